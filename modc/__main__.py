@@ -1,0 +1,5 @@
+import sys
+
+from modc.cli import main
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""From equations to kernels that the runtime can call."""

@@ -1,0 +1,123 @@
+"""Kernels for a list of expressions: from memory, from the cache, or newly generated.
+
+The key is the content of the expressions, so no change of values, shocks, comments or layout recompiles anything.
+"""
+
+import hashlib
+import marshal
+import math
+import sys
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+from types import CodeType, ModuleType
+from typing import Any
+
+import numpy as np
+
+from modc import cache as disk
+from modc.codegen.source import Signature, kernel_source
+from modc.rendering import TEMPLATES
+from modc.runtime import functions
+from modc.runtime.kernel import Kernel
+from modc.syntax.expression import Call, Expr, Name, nodes
+
+KEPT_IN_MEMORY = 64
+_loaded: dict[tuple[str, bool], Kernel] = {}
+
+
+class Kernels:
+    """The kernels of some expressions, each order made when it is first asked for."""
+
+    def __init__(self, expressions: Sequence[Expr], signature: Signature) -> None:
+        self.expressions = expressions
+        self.signature = signature
+        self.key = disk.content_key(_generator_digest(), repr(signature), _content(expressions))
+
+    def of_order(self, order: int, jit: bool = False) -> Kernel:
+        name = f"kernel_{self.key}_{order}"
+        if (name, jit) not in _loaded:
+            if len(_loaded) >= KEPT_IN_MEMORY:
+                del _loaded[next(iter(_loaded))]
+            source, code = marshal.loads(disk.cached(name, lambda: self._generate(name, order)))
+            _loaded[name, jit] = _as_kernel(_under_numba(name, source) if jit else _on_numpy(code), order, jit)
+        return _loaded[name, jit]
+
+    def _generate(self, name: str, order: int) -> bytes:
+        from modc.model.derivatives import differentiate  # a cached run never imports SymEngine
+
+        derivatives = differentiate(self.expressions, self.signature.inputs, order)
+        source = kernel_source(derivatives, self.signature, len(self.expressions), order)
+        path = disk.cache_folder() / f"{name}.py"
+        disk.store(path, source.encode())  # for people to read
+        return marshal.dumps((source, compile(source, str(path), "exec")))
+
+
+@cache
+def _generator_digest() -> str:
+    """Changes with the code that writes kernels, so that no upgrade meets a stale one."""
+    package = Path(__file__).parent.parent
+    files = ["codegen/source.py", "model/derivatives.py", "model/functions.py", "syntax/expression.py"]
+    paths = [*(package / file for file in files), TEMPLATES / "kernel.py.j2", Path(functions.__file__)]
+    return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()
+
+
+def _content(expressions: Sequence[Expr]) -> str:
+    numbers: dict[object, int] = {}
+    number_of: dict[Expr, int] = {}
+    for node in nodes(*expressions):
+        if isinstance(node, Call):
+            key: object = (node.function, *[number_of[argument] for argument in node.arguments])
+        else:
+            key = (node.name, node.shift, node.steady, None) if isinstance(node, Name) else repr(node.value)
+        number_of[node] = numbers.setdefault(key, len(numbers))
+    return repr((list(numbers), [number_of[root] for root in expressions]))
+
+
+def _on_numpy(code: CodeType) -> dict[str, Any]:
+    def unchanged(function: object) -> object:
+        return function
+
+    namespace = {**functions.ON_ARRAYS, "inf": math.inf, "nan": math.nan, "on_point": unchanged, "on_path": unchanged}
+    exec(code, namespace)
+    return namespace
+
+
+def _under_numba(name: str, source: str) -> dict[str, Any]:
+    import numba
+
+    # numba keeps its machine code beside the source file, and looks the module up by name when it loads that.
+    path = disk.cache_folder() / f"{name}.py"
+    stored = disk.store(path, source.encode())
+
+    def decorator(dimensions: int) -> Any:
+        given, constants = (numba.types.Array(numba.float64, n, "A", readonly=True) for n in (dimensions, 1))
+        signature = numba.void(*[given] * 4, constants, numba.types.Array(numba.float64, dimensions, "A"))
+
+        def compiled(function: Any) -> Any:
+            try:
+                return numba.njit(signature, cache=stored, error_model="numpy", nogil=True)(function)
+            except Exception:  # a damaged or unwritable cache; a fault of the kernel itself comes again
+                return numba.njit(signature, error_model="numpy", nogil=True)(function)
+
+        return compiled
+
+    module = sys.modules[name] = ModuleType(name)
+    vars(module).update(
+        functions.under_numba(), inf=math.inf, nan=math.nan, on_point=decorator(1), on_path=decorator(2)
+    )
+    code = compile(source, str(path), "exec")
+    exec(code, vars(module))
+    return vars(module) | {"fill_constants": _on_numpy(code)["fill_constants"]}
+
+
+def _as_kernel(names: dict[str, Any], order: int, jit: bool) -> Kernel:
+    return Kernel(
+        index=np.array(names["INDEX"], int).reshape(-1, order + 1),
+        constant_count=names["CONSTANT_COUNT"],
+        fill_constants=names["fill_constants"],
+        parts=tuple(part for part, _ in names["PARTS"]),
+        part_of_equation=np.repeat(np.arange(len(names["PARTS"])), [count for _, count in names["PARTS"]]),
+        at_point=names["all_parts"],
+        along_path=names["each_column" if jit else "all_parts"],
+    )

@@ -1,0 +1,1 @@
+"""What the statements of a model file do, one module per family."""

@@ -1,0 +1,103 @@
+"""Tables of options, and reading a command's options against its table."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from modc.errors import ModelFileError, UnsupportedError, suggestion
+from modc.syntax.tree import Command, Option, OptionValue, Span
+
+
+@dataclass(frozen=True)
+class Kind:
+    """What an option takes. `read` returns None for a value that does not fit."""
+
+    wanted: str
+    read: Callable[[OptionValue], Any]
+
+
+@dataclass(frozen=True)
+class Setting:
+    """An option that is honoured.
+
+    As in Dynare, it stays in force for later commands, under `key` if that differs from its name, unless it is `once`.
+    """
+
+    kind: Kind
+    key: str = ""
+    once: bool = False
+
+
+@dataclass(frozen=True)
+class Refused:
+    """An option of Dynare's that could change a result and that modc does not have."""
+
+    hint: str = ""
+
+
+class NoEffect:
+    """An option that picks one of Dynare's algorithms or displays, and cannot change a result."""
+
+
+OptionTable: TypeAlias = Mapping[str, Setting | Refused | NoEffect]
+
+
+def _whole(value: OptionValue, least: int) -> int | None:
+    return int(value) if isinstance(value, float) and value.is_integer() and value >= least else None
+
+
+def _flag(value: OptionValue) -> bool | None:
+    return {None: True, "true": True, "false": False, 1.0: True, 0.0: False}.get(value)  # type: ignore[arg-type]
+
+
+def _items(value: OptionValue) -> tuple[OptionValue, ...]:
+    return value if isinstance(value, tuple) and not isinstance(value, Span) else (value,)
+
+
+FLAG = Kind("no value", _flag)
+OFF = Kind("no value", lambda value: False if value is None else None)
+COUNT = Kind("a whole number", lambda value: _whole(value, 0))
+POSITIVE_COUNT = Kind("a whole number above zero", lambda value: _whole(value, 1))
+POSITIVE = Kind(
+    "a number above zero", lambda value: value if isinstance(value, float) and 0 < value < math.inf else None
+)
+TEXT = Kind("a text in quotes", lambda value: value if isinstance(value, str) else None)
+
+LABEL: OptionTable = {"label": Setting(TEXT, once=True)}
+PRINTING: OptionTable = {"noprint": Setting(FLAG), "print": Setting(OFF, "noprint")}
+
+
+def no_effect(names: str) -> OptionTable:
+    return dict.fromkeys(names.split(), NoEffect())
+
+
+def read_options(command: Command, table: OptionTable) -> dict[str, Any]:
+    """The values of the options that are honoured, by key. Does not refuse any; `refuse_options` does."""
+    values = {}
+    for option in command.options:
+        entry = table.get(option.name)
+        if entry is None:
+            raise _unknown(command, option, table)
+        if isinstance(entry, Setting):
+            value = values[entry.key or option.name] = entry.kind.read(option.value)
+            if value is None:
+                raise ModelFileError(f"the option `{option.name}` takes {entry.kind.wanted}", option.place)
+    return values
+
+
+def refuse_options(command: Command, table: OptionTable) -> None:
+    for option in command.options:
+        if isinstance(entry := table.get(option.name), Refused):
+            raise UnsupportedError(
+                f"modc does not have the option `{option.name}` of `{command.keyword}`", option.place, entry.hint
+            )
+
+
+def _unknown(command: Command, option: Option, table: OptionTable) -> ModelFileError:
+    if not option.name:
+        return ModelFileError(f"an option of `{command.keyword}` needs a name, as in `name = value`", option.place)
+    known = f"Its options: {', '.join(sorted(filter(None, table)))}." if table else ""
+    return ModelFileError(
+        f"`{command.keyword}` has no option `{option.name}`", option.place, suggestion(option.name, table) or known
+    )

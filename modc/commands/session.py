@@ -1,0 +1,165 @@
+"""The state that one command of a file leaves for the next."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from modc.commands.options import OptionTable
+from modc.commands.systems import Systems
+from modc.errors import ModcError, ModelFileError, Notice, Place, UsageError, raise_all, suggestion
+from modc.model.model import Kind
+from modc.program import Program
+from modc.results import Step, Table
+from modc.runtime.arrays import Floats
+from modc.syntax.expression import Name
+from modc.syntax.tree import Command
+
+JIT_CHOICES = ("auto", "always", "never")
+Options: TypeAlias = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class RunOptions:
+    parameters: Mapping[str, object] = field(default_factory=dict)
+    until: str | None = None
+    jit: str = "auto"
+    progress: Callable[[str], None] = lambda _: None
+
+    def __post_init__(self) -> None:
+        if self.jit not in JIT_CHOICES:
+            raise UsageError(f"`jit` is one of {', '.join(JIT_CHOICES)}, not {self.jit!r}")
+
+
+@dataclass(frozen=True)
+class CommandSpec:
+    """A command: what it does, and its options. One that `computes` is skipped by `modc check`."""
+
+    run: Callable[[Session, Command, Options], None]
+    options: OptionTable = field(default_factory=dict)
+    computes: bool = False
+    variables: tuple[Kind, ...] = ()  # the kinds of name that may be listed after it
+
+
+@dataclass(frozen=True)
+class DatedShock:
+    name: str
+    first: int
+    last: int
+    values: Floats  # one value, or one for each period
+    place: Place
+    multiplies: bool = False
+
+
+class Session:
+    def __init__(self, program: Program, options: RunOptions) -> None:
+        self.program = program
+        self.model = model = program.model
+        self.run_options = options
+        self.systems = Systems(model)
+        self.overrides = _checked_overrides(options.parameters, program)
+        self.parameters = dict.fromkeys(model.parameters, math.nan) | self.overrides
+        # The variables as `initval`, `endval` and `steady` left them, and as they were before `endval`.
+        self.values = dict.fromkeys((*model.endogenous, *model.exogenous), 0.0)
+        self.before_endval: dict[str, float] | None = None
+        self.history: dict[tuple[str, int], float] | None = None
+        self.origins: dict[str, Place] = {}  # where each parameter or variable last got its value
+        self.faults: dict[str, ModcError] = {}  # why a value is NaN, in case a command needs it
+        self.shocks: list[DatedShock] = []
+        self.covariance = np.zeros((len(model.exogenous),) * 2)
+        self.homotopy: list[tuple[str, float | None, float]] = []
+        self.options: dict[str, Any] = {}
+        self.prepared: dict[str, Any] = {}  # what a setup command leaves for its solver
+        self.steps: list[Step] = []
+        self.warnings = [*program.warnings, *program.echoes]
+
+    def warn(self, message: str, place: Place | None = None) -> None:
+        if (notice := Notice(message, place)) not in self.warnings:
+            self.warnings.append(notice)
+
+    def compiles(self, worthwhile: bool = False) -> bool:
+        """Whether to run kernels under numba."""
+        return self.run_options.jit == "always" or (self.run_options.jit == "auto" and worthwhile)
+
+    def progress_for(self, command: Command, options: Options) -> Callable[[str], None]:
+        title = options.get("label", command.keyword)
+        return lambda text: self.run_options.progress(f"{title}: {text}")
+
+    def expect(self, name: Name, *kinds: Kind) -> None:
+        symbol = self.model.symbols.get(name.name)
+        if symbol is None:
+            known = [other for kind in kinds for other in self.model.names_of(kind)]
+            raise ModelFileError(f"`{name.name}` is not declared", name.place, suggestion(name.name, known))
+        if symbol.kind not in kinds:
+            wanted = " or ".join(kind.value for kind in kinds)
+            raise ModelFileError(f"`{name.name}` is {symbol.kind.value}, but {wanted} belongs here", name.place)
+
+    def assign(self, name: str, value: float, place: Place, fault: ModcError | None = None) -> None:
+        """Set a parameter or a variable. An override takes the place of every assignment of its parameter."""
+        if name in self.overrides:
+            return
+        (self.parameters if name in self.parameters else self.values)[name] = value
+        self.origins[name] = place
+        self.faults.pop(name, None)
+        if fault is not None:
+            self.faults[name] = fault
+
+    def fault_of(self, name: str, used_at: Place) -> ModcError:
+        """Why a parameter or a variable is NaN."""
+        if name in self.faults:
+            return self.faults[name]
+        if name in self.origins:
+            return ModelFileError(f"`{name}` is set to NaN here and used at {used_at}", self.origins[name])
+        hint = f"Assign it before it is needed, or pass `--set {name}=VALUE`."
+        return ModelFileError(f"the parameter `{name}` has no value", used_at, hint)
+
+    def require_values(self, names: Sequence[Name]) -> None:
+        missing = {name.name: name.place for name in reversed(names) if math.isnan(self.parameters.get(name.name, 0))}
+        raise_all([self.fault_of(name, place) for name, place in reversed(missing.items())])
+
+    def vector(self, names: Sequence[str]) -> Floats:
+        return np.array(
+            [self.parameters[name] if name in self.parameters else self.values[name] for name in names], float
+        )
+
+    def add_step(
+        self,
+        command: Command,
+        options: Options,
+        tables: Mapping[str, Table],
+        summary: str = "",
+        notes: Mapping[str, str] | None = None,
+    ) -> None:
+        parameters = Table.of_values("parameter", self.model.parameters, self.vector(self.model.parameters))
+        keyword = "perfect_foresight_solver" if command.keyword == "simul" else command.keyword
+        self.steps.append(
+            Step(
+                keyword,
+                options.get("label", ""),
+                command.place.line,
+                {**tables, "parameters": parameters},
+                summary,
+                notes or {},
+                shown=tuple(dict.fromkeys(name.name for name in command.names)),
+                printed=not options.get("noprint"),
+            )
+        )
+
+
+def _checked_overrides(given: Mapping[str, object], program: Program) -> dict[str, float]:
+    model, overrides = program.model, {}
+    for name, value in given.items():
+        if name not in model.parameters:
+            what = f"is {model.symbols[name].kind.value}, not" if name in model.symbols else "is not"
+            raise UsageError(
+                f"`{name}` {what} a parameter of {program.path.name}", hint=suggestion(str(name), model.parameters)
+            )
+        if not isinstance(value, numbers.Real) or math.isnan(value):
+            raise UsageError(f"the value of the parameter `{name}` must be a number, not {value!r}")
+        overrides[name] = float(value)
+    return overrides

@@ -1,0 +1,98 @@
+"""`shocks` and `mshocks`: dated values of exogenous variables, and their covariance matrix."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from modc.commands.evaluation import finite_number
+from modc.commands.options import FLAG, OptionTable, Refused, Setting
+from modc.commands.session import CommandSpec, DatedShock, Options, Session
+from modc.errors import ModelFileError, counted
+from modc.model.model import Kind
+from modc.syntax.tree import Clause, Command
+
+FORMS = "Write `var e; periods 1:2; values 0.1;`, `var e; stderr 0.1;`, `var e = 0.01;` or `corr e, u = 0.5;`."
+
+
+def _groups(command: Command) -> Iterator[list[Clause]]:
+    """Each `var` or `corr` line with the lines that follow it."""
+    group: list[Clause] = []
+    for entry in command.entries:
+        assert isinstance(entry, Clause)
+        if entry.word in ("var", "corr") and group:
+            yield group
+            group = []
+        group.append(entry)
+    if group:
+        yield group
+
+
+def shocks(session: Session, command: Command, options: Options) -> None:
+    if options.get("overwrite"):
+        session.shocks = []
+        if command.keyword == "shocks":
+            session.covariance = np.zeros_like(session.covariance)
+    correlations = []
+    for group in _groups(command):
+        head = group[0]
+        shape = ([clause.word for clause in group], len(head.names), len(head.values))
+        for name in head.names:
+            session.expect(name, Kind.EXOGENOUS)
+        if shape == (["var", "periods", "values"], 1, 0):
+            session.shocks += _dated(session, group, multiplies=command.keyword == "mshocks")
+        elif command.keyword == "mshocks":
+            raise ModelFileError("an entry of `mshocks` is `var e; periods ...; values ...;`", head.place)
+        elif shape == (["var", "stderr"], 1, 0):
+            _set_covariance(session, head, finite_number(session, group[1].values[0], "this standard error") ** 2)
+        elif shape in ((["var"], 1, 1), (["var"], 2, 1)):
+            _set_covariance(session, head, finite_number(session, head.values[0], "this variance"))
+        elif shape == (["corr"], 2, 1):
+            correlations.append(head)
+        else:
+            raise ModelFileError("this entry of `shocks` is incomplete or out of order", head.place, FORMS)
+    for head in correlations:  # last, since they depend on the variances
+        correlation = finite_number(session, head.values[0], "this correlation")
+        if abs(correlation) > 1:
+            raise ModelFileError(f"a correlation of {correlation:g} is outside -1 to 1", head.place)
+        first, second = (session.covariance[i, i] for i in _positions(session, head))
+        _set_covariance(session, head, correlation * math.sqrt(first * second))
+
+
+def _positions(session: Session, head: Clause) -> list[int]:
+    return [session.model.exogenous.index(name.name) for name in (head.names[0], head.names[-1])]
+
+
+def _set_covariance(session: Session, head: Clause, value: float) -> None:
+    row, column = _positions(session, head)
+    if row == column and value < 0:
+        raise ModelFileError(f"the variance of `{head.names[0].name}` is negative: {value:g}", head.place)
+    session.covariance[row, column] = session.covariance[column, row] = value
+
+
+def _dated(session: Session, group: list[Clause], multiplies: bool) -> list[DatedShock]:
+    head, dates, amounts = group
+    name = head.names[0].name
+    if len(dates.periods) != len(amounts.values):
+        cause = (
+            f"`{name}` has {counted(len(amounts.values), 'value')} for {len(dates.periods)} in the list of `periods`"
+        )
+        raise ModelFileError(cause, amounts.place, "Each period, or range such as 1:4, takes one value.")
+    return [
+        DatedShock(
+            name,
+            span.first,
+            span.last,
+            np.array([finite_number(session, amount, f"the value of `{name}`")]),
+            dates.place,
+            multiplies,
+        )
+        for span, amount in zip(dates.periods, amounts.values, strict=True)
+    ]
+
+
+OPTIONS: OptionTable = {"overwrite": Setting(FLAG, once=True), "learnt_in": Refused()}
+COMMANDS = {
+    "shocks": CommandSpec(shocks, {**OPTIONS, "surprise": Refused()}),
+    "mshocks": CommandSpec(shocks, {**OPTIONS, "relative_to_initval": Refused()}),
+}

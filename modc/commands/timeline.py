@@ -1,0 +1,100 @@
+"""The values of every variable at every date, from `initval`, `endval`, `histval` and `shocks`."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from modc import limits
+from modc.commands.session import DatedShock, Session
+from modc.commands.values import missing_history
+from modc.errors import ModelFileError, Place, listing
+from modc.model.functions import evaluate_all
+from modc.model.model import Model
+from modc.runtime.arrays import Floats, Ints
+from modc.syntax.expression import Name
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """A row for each of the user's variables. Its columns run from period `first`, at most 0, to past the horizon."""
+
+    names: tuple[str, ...]
+    first: int
+    periods: int
+    values: Floats
+
+    @staticmethod
+    def constant(model: Model, values: Mapping[str, float], periods: int) -> Timeline:
+        shifts = [0, *(name.shift for name in model.occurrences)]
+        first, last = min(0, min(shifts) + 1), periods + max(1, *shifts)
+        column = np.array(list(values.values()), float)[:, None]
+        return Timeline(tuple(values), first, periods, np.repeat(column, last - first + 1, axis=1))
+
+    def between(self, name: str, first: int, last: int) -> Floats:
+        """A view of one variable's values from period `first` to period `last`."""
+        return self.values[self.names.index(name), max(0, first - self.first) : max(0, last - self.first + 1)]
+
+    def sample(self, model: Model, names: Sequence[str], dates: Ints, known: Mapping[str, float]) -> Floats:
+        """The values of variables, helpers among them, at `dates`. `known` has the parameters and the steady state."""
+        rows = {name: row for row, name in enumerate(self.names)}
+
+        def value_of(name: Name) -> Floats | float:
+            if name.steady or name.name not in rows:
+                return known[name.name]
+            return np.take(self.values[rows[name.name], :], dates + name.shift - self.first, mode="clip")
+
+        nowhere = Place("", 0, 0)
+        sampled = np.empty((len(names), len(dates)))
+        for row, values in enumerate(evaluate_all([model.helpers.get(n, Name(n, nowhere)) for n in names], value_of)):
+            sampled[row] = values
+        return sampled
+
+
+def require_memory(numbers: float, what: str, place: Place) -> None:
+    """Refuse a problem of so many floating-point numbers if the machine cannot hold it."""
+    try:
+        available = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    except (AttributeError, ValueError, OSError):
+        available = 64 * 10**9
+    if 8 * numbers > limits.MEMORY_SHARE * available:
+        raise ModelFileError(
+            f"{what} would need about {8e-9 * numbers:,.0f} GB of memory, and there are {available / 1e9:.0f} GB", place
+        )
+
+
+def build_timeline(session: Session, periods: int, place: Place) -> Timeline:
+    timeline = Timeline.constant(session.model, session.values, periods)
+    if session.history is not None and session.before_endval is not None:
+        raise ModelFileError(
+            "`histval` and `endval` cannot be used together",
+            place,
+            "With `histval`, `initval` gives the terminal values.",
+        )
+    past = timeline.values[:, : 1 - timeline.first]
+    if session.before_endval is not None:
+        past[:] = np.array([session.before_endval[name] for name in timeline.names])[:, None]
+    if session.history is not None:
+        past[:] = 0.0
+        for (name, period), value in session.history.items():
+            timeline.between(name, period, period)[:] = value
+        if missing := missing_history(session):
+            session.warn(f"`histval` gives no value to {listing(missing)}; zero is used, as in Dynare", place)
+    for name, row in zip(timeline.names, timeline.values, strict=True):
+        if math.isnan(row.sum()):
+            raise session.fault_of(name, place)
+    for shock in session.shocks:
+        apply_shock(timeline, shock, place)
+    return timeline
+
+
+def apply_shock(timeline: Timeline, shock: DatedShock, setup: Place) -> None:
+    if shock.last > timeline.periods:
+        cause = f"`{shock.name}` is shocked in period {shock.last}, after the last simulated period, {timeline.periods}"
+        raise ModelFileError(cause, shock.place, f"Raise `periods` at {setup}, or use `endval` for a permanent change.")
+    span = timeline.between(shock.name, shock.first, shock.last)
+    span[:] = span * shock.values if shock.multiplies else shock.values

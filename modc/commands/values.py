@@ -1,0 +1,94 @@
+"""Parameter assignments, `initval`, `endval`, `histval` and `homotopy_setup`."""
+
+from collections.abc import Iterable
+
+from modc.commands.evaluation import assign, finite_number
+from modc.commands.options import FLAG, OptionTable, Refused, Setting
+from modc.commands.session import CommandSpec, Options, Session
+from modc.errors import ModelFileError, listing
+from modc.model.model import Kind
+from modc.syntax.tree import Assignment, Clause, Command
+
+VARIABLES = (Kind.ENDOGENOUS, Kind.EXOGENOUS)
+
+
+def assign_parameter(session: Session, line: Assignment) -> None:
+    if line.target.name in session.values:
+        hint = "Its value belongs in an `initval` or `steady_state_model` block."
+        raise ModelFileError(f"`{line.target.name}` is a variable, not a parameter", line.place, hint)
+    session.expect(line.target, Kind.PARAMETER)
+    _require_plain(line)
+    assign(session, line.target, line.value)
+
+
+def _require_plain(line: Assignment) -> None:
+    if line.target.shift or line.operator != "=":
+        raise ModelFileError("this line must have the form `name = expression;`", line.place)
+
+
+def _lines(command: Command) -> list[Assignment]:
+    return [entry for entry in command.entries if isinstance(entry, Assignment)]
+
+
+def _require_all(command: Command, missing: Iterable[str]) -> None:
+    if names := listing(missing):
+        raise ModelFileError(f"`all_values_required` is set, but this block gives no value to {names}", command.place)
+
+
+def set_values(session: Session, command: Command, options: Options) -> None:
+    if command.keyword == "endval":
+        session.before_endval = dict(session.values)
+    for line in _lines(command):
+        session.expect(line.target, *VARIABLES)
+        _require_plain(line)
+        assign(session, line.target, line.value)
+    if options.get("all_values_required"):
+        given = {line.target.name for line in _lines(command)}
+        _require_all(command, (name for name in session.values if name not in given))
+
+
+def histval(session: Session, command: Command, options: Options) -> None:
+    history = {}
+    for line in _lines(command):
+        name, period = line.target.name, line.target.shift
+        session.expect(line.target, *VARIABLES)
+        if period > 0 or line.operator != "=":
+            hint = "Period 1 is the first that is simulated, so the last one of history is 0."
+            raise ModelFileError("a line of `histval` has the form `x(0) = ...;` or `x(-1) = ...;`", line.place, hint)
+        history[name, period] = finite_number(session, line.value, f"`{name}({period})`")
+    session.history = history
+    if options.get("all_values_required"):
+        _require_all(command, missing_history(session))
+
+
+def missing_history(session: Session) -> list[str]:
+    """The past values that the model reads and `histval` does not give."""
+    needed = {(name.name, period): None for name in session.model.occurrences for period in range(name.shift + 1, 1)}
+    return [f"{name}({period})" for name, period in needed if (name, period) not in (session.history or {})]
+
+
+def homotopy_setup(session: Session, command: Command, options: Options) -> None:
+    session.homotopy = []
+    if options.get("from_initval_to_endval"):
+        if session.before_endval is None:
+            raise ModelFileError("`from_initval_to_endval` needs an `endval` block before it", command.place)
+        session.homotopy = [
+            (name, session.before_endval[name], session.values[name]) for name in session.model.exogenous
+        ]
+    for entry in command.entries:
+        assert isinstance(entry, Clause)
+        (name,) = entry.names
+        session.expect(name, Kind.PARAMETER, Kind.EXOGENOUS)
+        if len(entry.values) > 2:
+            raise ModelFileError("a line of this block is `name, final;` or `name, initial, final;`", entry.place)
+        *start, end = (finite_number(session, value, f"`{name.name}`") for value in entry.values)
+        session.homotopy.append((name.name, start[0] if start else None, end))
+
+
+ALL_VALUES: OptionTable = {"all_values_required": Setting(FLAG, once=True)}
+COMMANDS = {
+    "initval": CommandSpec(set_values, ALL_VALUES),
+    "endval": CommandSpec(set_values, {**ALL_VALUES, "learnt_in": Refused()}),
+    "histval": CommandSpec(histval, ALL_VALUES),
+    "homotopy_setup": CommandSpec(homotopy_setup, {"from_initval_to_endval": Setting(FLAG, once=True)}),
+}

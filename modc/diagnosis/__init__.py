@@ -1,0 +1,1 @@
+"""Why a model could not be solved, in the terms of its file."""

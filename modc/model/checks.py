@@ -1,0 +1,57 @@
+"""Checks of a model as a whole."""
+
+from modc.errors import ModcError, ModelFileError, Notice, counted, listing, raise_all
+from modc.model.model import Condition, Model
+
+
+def check_model(model: Model, warnings: list[Notice]) -> None:
+    if not model.equations:
+        return
+    used = {name.name for name in model.occurrences} | {condition.variable for _, condition in model.conditions}
+    errors: list[ModcError] = [
+        ModelFileError(f"the variable `{name}` appears in no equation", model.symbols[name].place)
+        for name in model.endogenous
+        if name not in used
+    ]
+    raise_all([*_count_equations(model), *errors, *_pair_static_equations(model), *_bounded_once(model)])
+    if unused := [name for name in model.exogenous if name not in used]:
+        warnings.append(Notice(f"no equation contains the exogenous {listing(unused)}", model.symbols[unused[0]].place))
+    if model.steady_state_model is not None:
+        assigned = {line.target.name for line in model.steady_state_model}
+        if missing := [name for name in model.endogenous if name not in assigned]:
+            message = (
+                f"`steady_state_model` does not set {listing(missing)}; the value from `initval`, or zero, is used"
+            )
+            warnings.append(Notice(message, model.symbols[missing[0]].place))
+
+
+def _count_equations(model: Model) -> list[ModcError]:
+    if len(model.equations) == len(model.endogenous):
+        return []
+    cause = (
+        f"the model has {counted(len(model.equations), 'equation')} for {counted(len(model.endogenous), 'variable')}"
+    )
+    return [ModelFileError(cause, model.equations[0].place)]
+
+
+def _pair_static_equations(model: Model) -> list[ModcError]:
+    dynamic = [equation for equation in model.equations if "dynamic" in equation.tags]
+    if len(dynamic) == len(model.static_equations):
+        return []
+    cause = (
+        f"{counted(len(model.static_equations), 'equation')} tagged [static] cannot stand in for {len(dynamic)} "
+        "tagged [dynamic]"
+    )
+    return [ModelFileError(cause, [*model.static_equations, *dynamic][0].place)]
+
+
+def _bounded_once(model: Model) -> list[ModcError]:
+    first: dict[str, Condition] = {}
+    hint = "One condition takes both bounds: `lower < x < upper`."
+    return [
+        ModelFileError(
+            f"`{condition.variable}` is already bounded at {first[condition.variable].place}", condition.place, hint
+        )
+        for _, condition in model.conditions
+        if first.setdefault(condition.variable, condition) is not condition
+    ]

@@ -1,0 +1,71 @@
+"""The functions of the model language, and the value of an expression."""
+
+import math
+import operator
+from collections.abc import Callable, Sequence
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from modc.errors import ModelFileError, counted
+from modc.runtime.functions import ON_ARRAYS, Function
+from modc.syntax.expression import Call, Expr, Name, Number, fold_all
+
+ALIASES = {"ln": "log"}
+CONSTANTS = {"inf": math.inf, "nan": math.nan}
+ARITIES: dict[str, tuple[int, ...]] = {
+    **{name: (1,) for name in ON_ARRAYS if name != "select"},
+    "max": (2,),
+    "min": (2,),
+    "normcdf": (1, 3),
+    "normpdf": (1, 3),
+}
+
+
+def _as_number(compare: Function) -> Function:
+    return lambda left, right: compare(left, right) * 1.0
+
+
+OPERATIONS: dict[str, Function] = ON_ARRAYS | {
+    "+": lambda *terms: reduce(operator.add, terms),
+    "*": lambda *factors: reduce(operator.mul, factors),
+    "-": operator.neg,
+    "/": np.divide,
+    "^": np.power,
+    "<": _as_number(np.less),
+    ">": _as_number(np.greater),
+    "<=": _as_number(np.less_equal),
+    ">=": _as_number(np.greater_equal),
+    "==": _as_number(np.equal),
+    "!=": _as_number(np.not_equal),
+    "normcdf": lambda x, mean=0.0, sd=1.0: ON_ARRAYS["erfc"]((mean - x) / sd / math.sqrt(2)) / 2,
+    "normpdf": lambda x, mean=0.0, sd=1.0: np.exp(-(((x - mean) / sd) ** 2) / 2) / (sd * math.sqrt(2 * math.pi)),
+}
+
+
+def builtin(node: Call) -> Call | None:
+    """The call under the function's own name, if it is one of the language's. Functions ignore case."""
+    name = ALIASES.get(node.function.lower(), node.function.lower())
+    if name not in ARITIES:
+        return None
+    if len(node.arguments) not in ARITIES[name]:
+        wanted = " or ".join(counted(count, "argument") for count in ARITIES[name])
+        raise ModelFileError(f"`{node.function}` takes {wanted}, not {len(node.arguments)}", node.place)
+    return Call(name, node.arguments, node.place)
+
+
+def evaluate_all(roots: Sequence[Expr], value_of: Callable[[Name], Any]) -> list[Any]:
+    """The values of resolved expressions: numbers, or arrays if `value_of` gives arrays. Never raises on NaN."""
+
+    def value(node: Expr, arguments: list[Any]) -> Any:
+        if isinstance(node, Call):
+            return OPERATIONS[node.function](*arguments)
+        return np.float64(node.value if isinstance(node, Number) else value_of(node))
+
+    with np.errstate(all="ignore"):
+        return fold_all(roots, value)
+
+
+def evaluate(root: Expr, value_of: Callable[[Name], Any]) -> Any:
+    return evaluate_all([root], value_of)[0]

@@ -1,0 +1,108 @@
+"""A checked model: its symbols and its equations, with every name resolved and every local written out."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from enum import Enum
+from functools import cached_property
+
+from modc.errors import Place
+from modc.syntax.expression import Expr, Name, Number, minus, names_in, rewrite_all, show
+from modc.syntax.tree import Assignment
+
+
+class Kind(Enum):
+    ENDOGENOUS = "an endogenous variable"
+    EXOGENOUS = "an exogenous variable"
+    PARAMETER = "a parameter"
+    LOCAL = "a model-local variable"
+
+
+@dataclass(frozen=True)
+class Symbol:
+    name: str
+    kind: Kind
+    place: Place
+    tex: str | None = None
+    attributes: Mapping[str, str] = field(default_factory=dict)
+    deterministic: bool = False  # declared by `varexo_det`
+
+
+@dataclass(frozen=True)
+class Condition:
+    """The bounds on the variable that an equation is complementary to."""
+
+    variable: str
+    lower: Expr | None
+    upper: Expr | None
+    place: Place
+
+
+@dataclass(frozen=True)
+class Equation:
+    left: Expr
+    right: Expr
+    place: Place
+    number: int
+    tags: Mapping[str, str] = field(default_factory=dict)
+    condition: Condition | None = None
+
+    @cached_property
+    def residual(self) -> Expr:
+        """Left minus right. No pass may change this sign: a complementarity condition depends on it."""
+        is_zero = isinstance(self.right, Number) and self.right.value == 0
+        return self.left if is_zero else minus(self.left, self.right)
+
+    @property
+    def title(self) -> str:
+        return f"equation {self.number}" + (f" '{self.tags['name']}'" if "name" in self.tags else "")
+
+    def text(self, most: int | None = None) -> str:
+        return f"{show(self.left, most)} = {show(self.right, most)}"
+
+
+@dataclass(frozen=True)
+class Model:
+    symbols: Mapping[str, Symbol]
+    equations: tuple[Equation, ...]
+    static_equations: tuple[Equation, ...] = ()  # those tagged [static], which stand in for those tagged [dynamic]
+    steady_state_model: tuple[Assignment, ...] | None = None
+    helpers: Mapping[str, Expr] = field(default_factory=dict)  # variables added by a pass, in the user's own terms
+    linear: bool = False
+
+    def names_of(self, kind: Kind) -> tuple[str, ...]:
+        return tuple(name for name, symbol in self.symbols.items() if symbol.kind is kind)
+
+    @cached_property
+    def endogenous(self) -> tuple[str, ...]:
+        """The user's variables in the order of declaration, then the helpers."""
+        return (*self.names_of(Kind.ENDOGENOUS), *self.helpers)
+
+    @cached_property
+    def exogenous(self) -> tuple[str, ...]:
+        return self.names_of(Kind.EXOGENOUS)
+
+    @cached_property
+    def parameters(self) -> tuple[str, ...]:
+        return self.names_of(Kind.PARAMETER)
+
+    @cached_property
+    def occurrences(self) -> list[Name]:
+        return names_in(*(equation.residual for equation in self.equations))
+
+    @property
+    def conditions(self) -> list[tuple[int, Condition]]:
+        return [(row, equation.condition) for row, equation in enumerate(self.equations) if equation.condition]
+
+    def is_variable(self, name: str) -> bool:
+        return name in self.helpers or self.symbols[name].kind in (Kind.ENDOGENOUS, Kind.EXOGENOUS)
+
+
+def rewrite_equations(equations: Sequence[Equation], rule: Callable[[Expr], Expr]) -> tuple[Equation, ...]:
+    """Apply a rule to both sides of each equation, keeping what they share shared."""
+    sides = rewrite_all([side for equation in equations for side in (equation.left, equation.right)], rule)
+    return tuple(
+        equation if (left, right) == (equation.left, equation.right) else replace(equation, left=left, right=right)
+        for equation, left, right in zip(equations, sides[::2], sides[1::2], strict=True)
+    )

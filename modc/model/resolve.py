@@ -1,0 +1,133 @@
+"""Giving each name in an expression its meaning: a symbol at a date, a local, a function."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from modc import limits
+from modc.errors import ModcError, ModelFileError, UnsupportedError, suggestion
+from modc.model.functions import ARITIES, CONSTANTS, builtin
+from modc.model.model import Kind, Symbol
+from modc.syntax.expression import PRECEDENCE, Call, Expr, Name, Number, fold_all, rewrite, show
+
+FOREIGN_OPERATORS = ("var_expectation", "pac_expectation", "pac_target_nonstationary", "adl")
+
+
+class Resolver:
+    """Resolves the expressions of one block. Faults are collected in `errors`, so that all are reported together."""
+
+    def __init__(self, symbols: Mapping[str, Symbol], errors: list[ModcError], dynamic: bool) -> None:
+        self.symbols = symbols
+        self.errors = errors
+        self.dynamic = dynamic  # whether leads, lags and the operators of the model block are allowed
+        self.locals: dict[str, Expr] = {}
+        self.external_functions: set[str] = set()
+        self._unknown: set[str] = set()
+
+    def __call__(self, expression: Expr) -> Expr:
+        return rewrite(expression, self._rule)
+
+    def _rule(self, node: Expr) -> Expr:
+        try:
+            if isinstance(node, Name):
+                return self._name(node)
+            return self._call(node) if isinstance(node, Call) and node.function not in PRECEDENCE else node
+        except ModelFileError as error:
+            self.errors.append(error)
+            return Number(0.0, node.place)
+
+    def _name(self, node: Name) -> Expr:
+        if node.name in self.locals:
+            return self.locals[node.name]
+        if node.name in self.symbols and self.symbols[node.name].kind is Kind.LOCAL:
+            raise ModelFileError(f"the local `{node.name}` is used before its `#` line defines it", node.place)
+        if node.name in self.symbols:
+            return node
+        if node.name.lower() in CONSTANTS:
+            return Number(CONSTANTS[node.name.lower()], node.place)
+        return self._undeclared(node.name, node)
+
+    def _undeclared(self, name: str, node: Expr) -> Expr:
+        if name in self._unknown:
+            return Number(0.0, node.place)
+        self._unknown.add(name)
+        known = [*self.symbols, *self.locals, *(ARITIES if isinstance(node, Call) else ())]
+        hint = suggestion(name, known) or "Declare it with `var`, `varexo` or `parameters`."
+        raise ModelFileError(f"`{name}` is not declared", node.place, hint)
+
+    def _call(self, node: Call) -> Expr:
+        word = node.function.lower()
+        if node.function in self.symbols or node.function in self.locals:
+            return self._dated(node)
+        if word == "steady_state" and self.dynamic:
+            return rewrite(_only_argument(node), self._at_steady_state)
+        if known := builtin(node):
+            return known
+        if node.function in self.external_functions or word in FOREIGN_OPERATORS:
+            raise UnsupportedError(
+                f"modc cannot evaluate `{node.function}`", node.place, "Write it out in the model language."
+            )
+        return self._undeclared(node.function, node)
+
+    def _dated(self, node: Call) -> Expr:
+        name, shift = node.function, whole_number(node.arguments[0]) if len(node.arguments) == 1 else None
+        if shift is None:
+            inside = ", ".join(show(argument, 30) for argument in node.arguments)
+            hint = f"For a product, write `{name}*({inside})`."
+            raise ModelFileError(
+                f"the lead or lag of `{name}` must be a whole number, not `{inside}`", node.place, hint
+            )
+        if not self.dynamic:
+            raise ModelFileError(f"`{name}` takes no lead or lag outside the model block", node.place)
+        if abs(shift) > limits.LEAD_OR_LAG:
+            raise ModelFileError(
+                f"a lead or lag of {abs(shift):,} is past the limit of {limits.LEAD_OR_LAG:,}", node.place
+            )
+        if shift and (name in self.locals or self.symbols[name].kind is Kind.LOCAL):
+            hint = "Define another local for that date, or make it a variable."
+            raise ModelFileError(f"the local `{name}` takes no lead or lag", node.place, hint)
+        constant = name in self.locals or self.symbols[name].kind is Kind.PARAMETER
+        return self._name(Name(name, node.place, 0 if constant else shift))
+
+    def _at_steady_state(self, node: Expr) -> Expr:
+        if not isinstance(node, Name) or self.symbols[node.name].kind is Kind.PARAMETER:
+            return node
+        if self.symbols[node.name].kind is Kind.EXOGENOUS:
+            raise ModelFileError(f"the exogenous `{node.name}` cannot stand in STEADY_STATE()", node.place)
+        return replace(node, shift=0, steady=True)
+
+
+def _only_argument(node: Call) -> Expr:
+    if len(node.arguments) != 1:
+        raise ModelFileError(f"`{node.function}` takes 1 argument, not {len(node.arguments)}", node.place)
+    return node.arguments[0]
+
+
+def whole_number(node: Expr) -> int | None:
+    match node:
+        case Number(value) if value.is_integer():
+            return int(value)
+        case Call("-", (Number(value),)) if value.is_integer():
+            return -int(value)
+    return None
+
+
+def check_size(roots: list[Expr]) -> None:
+    """Refuse what would exhaust the stack or the memory of the symbolic library."""
+
+    def measure(node: Expr, parts: list[tuple[int, int]]) -> tuple[int, int]:
+        if not parts:
+            return 1, 1
+        depths, sizes = zip(*parts, strict=True)
+        depth, size = 1 + max(depths), 1 + sum(sizes)
+        if depth > limits.EXPRESSION_DEPTH:
+            raise ModelFileError(
+                f"this expression nests deeper than the limit of {limits.EXPRESSION_DEPTH:,}", node.place
+            )
+        if size > limits.EXPRESSION_SIZE:
+            cause = (
+                f"with its locals written out, this expression is past the limit of {limits.EXPRESSION_SIZE:,} terms"
+            )
+            raise ModelFileError(cause, node.place)
+        return depth, size
+
+    fold_all(roots, measure)

@@ -1,0 +1,1 @@
+"""Results as terminal tables, figures, an HTML page and files."""

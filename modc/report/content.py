@@ -1,0 +1,67 @@
+"""What a report consists of. The terminal, the HTML page and the saved figures all show these."""
+
+from dataclasses import dataclass, field
+
+from modc.runtime.arrays import Floats
+
+# Distinct also to readers with the common kinds of colour blindness (Okabe and Ito).
+COLOURS = ("#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555")
+SHADES = ("#7F7F7F", "#E6B800", "#009E73", "#CC79A7")
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A table of texts. The first `text_columns` are words and the others numbers."""
+
+    title: str
+    header: list[str]
+    rows: list[list[str]]
+    text_columns: int = 1
+    note: str = ""
+    detail: bool = False  # left out of the terminal, and folded on the page
+
+
+@dataclass(frozen=True)
+class Line:
+    label: str
+    x: Floats
+    y: Floats
+    colour: str
+    dashed: bool = False
+
+
+@dataclass(frozen=True)
+class Shading:
+    label: str
+    spans: list[tuple[int, int]]
+    colour: str
+
+
+@dataclass(frozen=True)
+class Panel:
+    title: str
+    unit: str
+    lines: list[Line]
+    baseline: float | None = 0.0
+
+
+@dataclass(frozen=True)
+class Figure:
+    title: str
+    panels: list[Panel]
+    shadings: list[Shading] = field(default_factory=list)
+    x_label: str = "period"
+    note: str = ""
+    detail: bool = False
+
+    @property
+    def legend(self) -> list[Line]:
+        return list({line.label: line for panel in self.panels for line in panel.lines if line.label}.values())
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    remarks: list[str]
+    items: list[Grid | Figure]
+    printed: bool = True

@@ -1,0 +1,82 @@
+"""Figures as PNG, PDF or SVG files."""
+
+import math
+import textwrap
+import warnings
+from io import BytesIO
+from typing import Literal
+
+import matplotlib
+import matplotlib.figure
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+
+from modc.report.content import Figure, Line, Panel
+
+COLUMNS = 4
+STYLE = {
+    "text.parse_math": False,  # a dollar sign in a label is a dollar sign
+    "text.usetex": False,
+    "font.size": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.useoffset": False,
+}
+
+
+def figure_bytes(figure: Figure, file_format: str) -> bytes:
+    columns = min(COLUMNS, len(figure.panels))
+    rows = math.ceil(len(figure.panels) / columns)
+    with matplotlib.rc_context(STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        sheet = matplotlib.figure.Figure((max(3.1 * columns, 6), 2.3 * rows + 0.7), layout="constrained")
+        for position, panel in enumerate(figure.panels):
+            axes = sheet.add_subplot(rows, columns, position + 1)
+            _draw(axes, panel, figure)
+            if position >= len(figure.panels) - columns:
+                axes.set_xlabel(figure.x_label)
+        keys = [Line2D([], [], color=line.colour, linestyle=_dashes(line)) for line in figure.legend]
+        shades = [Patch(color=shading.colour, alpha=0.35) for shading in figure.shadings]
+        labels = [line.label for line in figure.legend] + [shading.label for shading in figure.shadings]
+        if labels:
+            sheet.legend([*keys, *shades], labels, loc="outside lower center", ncols=max(2, columns), frameon=False)
+        content = BytesIO()
+        sheet.savefig(content, format=file_format, dpi=min(130, 30_000 / sheet.get_figheight()))
+    return content.getvalue()
+
+
+def _dashes(line: Line) -> Literal["--", "-"]:
+    return "--" if line.dashed else "-"
+
+
+def _draw(axes: Axes, panel: Panel, figure: Figure) -> None:
+    for level, shading in enumerate(figure.shadings):
+        for first, last in shading.spans:
+            axes.axvspan(first - 0.5, last + 0.5, color=shading.colour, alpha=0.11, linewidth=0)
+            axes.axvspan(
+                first - 0.5,
+                last + 0.5,
+                0.025 * level,
+                0.025 * level + 0.02,
+                color=shading.colour,
+                alpha=0.7,
+                linewidth=0,
+            )
+    if panel.baseline is not None:
+        axes.axhline(panel.baseline, color="#777777", linewidth=0.7)
+    for line in panel.lines:
+        marker = "o" if len(line.x) == 1 else ""
+        axes.plot(
+            line.x,
+            line.y,
+            color=line.colour,
+            linestyle=_dashes(line),
+            linewidth=1.1 if line.dashed else 1.7,
+            marker=marker,
+        )
+    axes.set_title(textwrap.fill(panel.title, 40), loc="left", fontsize=9.5)
+    axes.set_ylabel(panel.unit)
+    axes.margins(x=0)
+    axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=figure.x_label == "period"))

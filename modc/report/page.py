@@ -1,0 +1,89 @@
+"""The HTML report: one file with no scripts and nothing to fetch.
+
+Its panels are SVG from a template. matplotlib needs about 50 ms for each, which for a large model is far longer
+than the solution takes, so it draws only the figures that are saved on request.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from modc.rendering import render
+from modc.report.content import Figure, Line, Panel, Section
+from modc.report.sections import parameter_grid
+from modc.report.text import number
+from modc.results import Run
+from modc.runtime.arrays import Floats
+from modc.version import __version__
+
+WIDTH, HEIGHT = 320, 190
+LEFT, RIGHT, TOP, BOTTOM = 52, 308, 8, 166
+MOST_POINTS = 2000
+
+
+@dataclass(frozen=True)
+class Axis:
+    low: float
+    high: float
+    start: float
+    end: float
+
+    def __call__(self, value: float | Floats) -> Floats:
+        position: Floats = np.round(
+            self.start + (np.asarray(value) - self.low) / (self.high - self.low) * (self.end - self.start), 1
+        )
+        return position
+
+    def ticks(self, least_step: float = 0.0) -> list[tuple[float, str]]:
+        """A few round values, each with its position."""
+        rough = max((self.high - self.low) / 7, least_step)
+        magnitude = 10.0 ** math.floor(math.log10(rough))
+        step = next(factor * magnitude for factor in (1, 2, 5, 10) if factor * magnitude >= rough)
+        values = [k * step for k in range(math.ceil(self.low / step), math.floor(self.high / step) + 1)]
+        return [(float(self(value)), number(value, 10)) for value in values]
+
+
+@dataclass(frozen=True)
+class Drawing:
+    x: Axis
+    y: Axis
+
+    @staticmethod
+    def of(panel: Panel) -> "Drawing":
+        xs = np.concatenate([line.x for line in panel.lines])
+        ys = np.concatenate([*(line.y for line in panel.lines), [] if panel.baseline is None else [panel.baseline]])
+        ys = ys[np.abs(ys) < 1e300]
+        low, high = (float(ys.min()), float(ys.max())) if len(ys) else (0.0, 0.0)
+        margin = (
+            0.06 * (high - low) if high - low > 1e-9 * max(abs(low), abs(high), 1e-3) else max(abs(high) / 10, 1e-2)
+        )
+        left, right = float(xs.min()), float(xs.max())
+        x = Axis(left, right, LEFT, RIGHT) if right > left else Axis(left - 1, right + 1, LEFT, RIGHT)
+        return Drawing(x, Axis(low - margin, high + margin, BOTTOM, TOP))
+
+    def points(self, line: Line) -> str:
+        kept = np.flatnonzero(np.abs(line.y) < 1e300)[:: 1 + len(line.y) // MOST_POINTS]
+        kept = np.repeat(kept, 2) if len(kept) == 1 else kept  # a dot
+        return " ".join(
+            f"{x},{y}" for x, y in zip(self.x(line.x[kept]).tolist(), self.y(line.y[kept]).tolist(), strict=True)
+        )
+
+    def band(self, span: tuple[int, int]) -> tuple[float, float]:
+        """The left edge and the width of the periods in `span`."""
+        left, right = np.clip(self.x(np.array([span[0] - 0.5, span[1] + 0.5])), LEFT, RIGHT).tolist()
+        return left, round(right - left, 1)
+
+
+def html_page(run: Run, sections: list[Section]) -> str:
+    if run.steps and run.steps[0].table("parameters").rows:
+        sections = [*sections, Section("Calibration", [], [parameter_grid(run)])]
+    return render(
+        "report.html.j2",
+        run=run,
+        sections=sections,
+        version=__version__,
+        is_figure=lambda item: isinstance(item, Figure),
+        drawing_of=Drawing.of,
+        frame={"width": WIDTH, "height": HEIGHT, "left": LEFT, "right": RIGHT, "top": TOP, "bottom": BOTTOM},
+    )

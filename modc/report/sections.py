@@ -1,0 +1,58 @@
+"""The sections of a run's report."""
+
+from collections.abc import Callable
+
+from modc.report.content import Grid, Section
+from modc.report.paths import path_section
+from modc.report.text import number
+from modc.results import Run, Step
+
+MOST_PRINTED = 40  # rows of a steady state; a longer one is on the page and in its CSV file
+
+
+def sections(run: Run) -> list[Section]:
+    """One section for each step, except that all simulated paths share one, to be seen side by side."""
+    simulations = [step for step in run.steps if step.command not in SECTIONS]
+    return [
+        path_section(run, simulations) if step in simulations else SECTIONS[step.command](run, step)
+        for step in run.steps
+        if step not in simulations[1:]
+    ]
+
+
+def parameter_grid(run: Run) -> Grid:
+    """The parameters, with a further column for each step at which one had changed."""
+    columns: dict[str, list[str]] = {}
+    for step in run.steps:
+        values = [number(value, 8) for value in step.table("parameters").values[:, 0]]
+        if not columns or values != list(columns.values())[-1]:
+            columns[f"{len(columns) + 1}: {step.label or step.command}, line {step.line}"] = values
+    names = map(str, run.steps[0].table("parameters").rows)
+    rows = [list(row) for row in zip(names, *columns.values(), strict=True)]
+    return Grid("Parameters", ["parameter", *(columns if len(columns) > 1 else ["value"])], rows, detail=True)
+
+
+def _heading(step: Step, title: str) -> str:
+    return f"{title}: {step.label}" if step.label else title
+
+
+def _steady_state(run: Run, step: Step) -> Section:
+    values = step.table("steady_state").by_row()
+    # Rounding error around zero is no information.
+    rows = [
+        [str(name), run.variables[str(name)].long_name, number(value * (abs(value) > 1e-14))]
+        for name, value in values.items()
+    ]
+    grid = Grid("Values", ["variable", "", "value"], rows, text_columns=2, detail=len(rows) > MOST_PRINTED)
+    return Section(_heading(step, "Steady state"), [f"{len(rows)} variables, {step.summary}"], [grid], step.printed)
+
+
+def _residuals(run: Run, step: Step) -> Section:
+    rows = [
+        [str(row), step.notes[str(row)], number(value, 3)] for row, value in step.table("residuals").by_row().items()
+    ]
+    grid = Grid("Static equations", ["equation", "", "residual"], rows, text_columns=2)
+    return Section(_heading(step, "Residuals"), [step.summary], [grid], step.printed)
+
+
+SECTIONS: dict[str, Callable[[Run, Step], Section]] = {"steady": _steady_state, "resid": _residuals}

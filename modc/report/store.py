@@ -1,0 +1,108 @@
+"""`results.json`: a whole run in one versioned file. docs/results.md describes the format."""
+
+import json
+import math
+import os
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from modc.errors import Notice, Place, UsageError
+from modc.results import Run, Step, Table, Variable
+from modc.version import __version__
+
+FILE_NAME = "results.json"
+FORMAT = "modc-results"
+FORMAT_VERSION = 1
+
+
+def to_json(run: Run, files: Sequence[str]) -> str:
+    """`files` are the others written beside it, which a later run may replace."""
+    content = {
+        "format": FORMAT,
+        "format_version": FORMAT_VERSION,
+        "modc_version": __version__,
+        "file": run.file,
+        "files": list(files),
+        "stopped_by": run.stopped_by,
+        "warnings": [_notice(warning) for warning in run.warnings],
+        "variables": {name: asdict(variable) for name, variable in run.variables.items()},
+        "steps": [_step(step) for step in run.steps],
+    }
+    return json.dumps(content, allow_nan=False, separators=(",", ":")) + "\n"
+
+
+def _notice(notice: Notice) -> dict[str, Any]:
+    place = notice.place and {
+        "file": Path(notice.place.file).name,
+        "line": notice.place.line,
+        "column": notice.place.column,
+    }
+    return {"message": notice.message, "place": place}
+
+
+def _step(step: Step) -> dict[str, Any]:
+    return {
+        "command": step.command,
+        "label": step.label,
+        "line": step.line,
+        "summary": step.summary,
+        "notes": dict(step.notes),
+        "shown": step.shown,
+        "printed": step.printed,
+        "tables": {name: _table(table) for name, table in step.tables.items()},
+    }
+
+
+def _table(table: Table) -> dict[str, Any]:
+    values = table.values.tolist()
+    if not np.isfinite(table.values).all():  # JSON has no such numbers
+        values = [[value if math.isfinite(value) else str(value) for value in row] for row in values]
+    return {"row_title": table.row_title, "rows": table.rows, "columns": table.columns, "values": values}
+
+
+def read_content(path: Path) -> dict[str, Any]:
+    try:
+        content = json.loads(path.read_text(encoding="utf-8"))
+    except OSError as problem:
+        raise UsageError(f"cannot read {path}: {problem.strerror}") from None
+    except (ValueError, RecursionError):
+        content = None
+    if not isinstance(content, dict) or content.get("format") != FORMAT:
+        raise UsageError(f"{path} does not hold results of modc")
+    return content
+
+
+def load(path: str | os.PathLike[str]) -> Run:
+    """The run stored in a results folder, or in its `results.json`."""
+    file = Path(path) / FILE_NAME if Path(path).is_dir() else Path(path)
+    content = read_content(file)
+    if content.get("format_version") != FORMAT_VERSION:
+        cause = f"{file} has format version {content.get('format_version')}, and this modc reads up to {FORMAT_VERSION}"
+        raise UsageError(cause, hint="Upgrade modc to open it.")
+    try:
+        return Run(
+            content["file"],
+            tuple(map(_load_step, content["steps"])),
+            {name: Variable(**fields) for name, fields in content["variables"].items()},
+            tuple(Notice(w["message"], w["place"] and Place(**w["place"])) for w in content["warnings"]),
+            content["stopped_by"],
+        )
+    except (KeyError, TypeError, ValueError, AttributeError) as problem:
+        raise UsageError(f"{file} is damaged: {problem!r}") from None
+
+
+def _load_step(stored: dict[str, Any]) -> Step:
+    tables = {
+        name: Table(
+            t["row_title"],
+            tuple(t["rows"]),
+            tuple(t["columns"]),
+            np.array(t["values"], float).reshape(len(t["rows"]), len(t["columns"])),
+        )
+        for name, t in stored["tables"].items()
+    }
+    return Step(**{**stored, "tables": tables, "shown": tuple(stored["shown"])})

@@ -1,0 +1,135 @@
+"""Expressions: three kinds of node, and the walks that every pass is built on.
+
+Nodes compare by identity and may be shared, so walks visit each once and need no recursion.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import TypeAlias, TypeVar
+
+from modc.errors import Place
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Number:
+    value: float
+    place: Place
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Name:
+    name: str
+    place: Place
+    shift: int = 0  # the lead (positive) or lag (negative)
+    steady: bool = False  # inside STEADY_STATE()
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Call:
+    """A function or an operator. `+` and `*` take any number of arguments, and `-` negates its only one."""
+
+    function: str
+    arguments: tuple[Expr, ...]
+    place: Place
+
+
+Expr: TypeAlias = Number | Name | Call
+
+COMPARISONS = ("<", ">", "<=", ">=", "==", "!=")
+PRECEDENCE = {"==": 1, "!=": 1, "<": 2, ">": 2, "<=": 2, ">=": 2, "+": 3, "*": 4, "/": 4, "-": 5, "^": 6}
+ATOM = 7
+
+
+def call(function: str, *arguments: Expr) -> Call:
+    return Call(function, arguments, arguments[0].place)
+
+
+def minus(left: Expr, right: Expr) -> Call:
+    return call("+", left, call("-", right))
+
+
+def nodes(*roots: Expr, known: Container[Expr] = ()) -> Iterator[Expr]:
+    """Every distinct node, arguments before the call that takes them, from left to right. Stops at `known` ones."""
+    seen: set[Expr] = set()
+    stack = [(root, False) for root in reversed(roots)]
+    while stack:
+        node, opened = stack.pop()
+        if opened:
+            yield node
+        elif node not in seen and node not in known:
+            seen.add(node)
+            if isinstance(node, Call):
+                stack.append((node, True))
+                stack.extend([(argument, False) for argument in reversed(node.arguments)])
+            else:
+                yield node
+
+
+def names_in(*roots: Expr) -> list[Name]:
+    return [node for node in nodes(*roots) if isinstance(node, Name)]
+
+
+def fold_all(roots: Sequence[Expr], combine: Callable[[Expr, list[T]], T]) -> list[T]:
+    """Compute a value for each node from the values of its arguments, and return those of the roots."""
+    done: dict[Expr, T] = {}
+    for node in nodes(*roots):
+        done[node] = combine(node, [done[a] for a in node.arguments] if isinstance(node, Call) else [])
+    return [done[root] for root in roots]
+
+
+def fold(root: Expr, combine: Callable[[Expr, list[T]], T]) -> T:
+    return fold_all([root], combine)[0]
+
+
+def with_arguments(node: Expr, arguments: Iterable[Expr]) -> Expr:
+    changed = tuple(arguments)
+    return Call(node.function, changed, node.place) if isinstance(node, Call) and changed != node.arguments else node
+
+
+def rewrite_all(roots: Sequence[Expr], rule: Callable[[Expr], Expr]) -> list[Expr]:
+    """Apply `rule` to every node from the leaves up. What it leaves alone stays shared."""
+    return fold_all(roots, lambda node, arguments: rule(with_arguments(node, arguments)))
+
+
+def rewrite(root: Expr, rule: Callable[[Expr], Expr]) -> Expr:
+    return rewrite_all([root], rule)[0]
+
+
+def show_number(value: float) -> str:
+    return repr(value).removesuffix(".0")
+
+
+def show(root: Expr, most: int | None = None) -> str:
+    """The expression in the model language, with the brackets that it needs, cut to `most` characters."""
+
+    def text(node: Expr, parts: list[tuple[str, int]]) -> tuple[str, int]:
+        shown, binding = show_node(node, parts)
+        return (shown if most is None or len(shown) <= most else shown[: most - 3] + "..."), binding
+
+    return fold(root, text)[0]
+
+
+def show_node(node: Expr, parts: list[tuple[str, int]]) -> tuple[str, int]:
+    """The text of one node and how tightly it binds, given the same for its arguments."""
+    if isinstance(node, Number):
+        return show_number(node.value), PRECEDENCE["-"] if node.value < 0 else ATOM
+    if isinstance(node, Name) and node.steady:
+        return f"STEADY_STATE({node.name})", ATOM
+    if isinstance(node, Name):
+        return node.name + (f"({node.shift:+d})" if node.shift else ""), ATOM
+    if node.function not in PRECEDENCE:
+        return f"{node.function}({', '.join(text for text, _ in parts)})", ATOM
+    binding = PRECEDENCE[node.function]
+    if node.function == "-":  # -(a*b) and (-a)*b are one number, so a product needs no brackets
+        text, inner = parts[0]
+        bare = inner >= PRECEDENCE["*"] and not text.startswith("-")
+        return (f"-{text}", min(binding, inner)) if bare else (f"-({text})", binding)
+    first = binding + (node.function == "^")
+    texts = [text if inner >= (binding + 1 if i else first) else f"({text})" for i, (text, inner) in enumerate(parts)]
+    if node.function == "+":
+        return texts[0] + "".join(f" - {t[1:]}" if t.startswith("-") else f" + {t}" for t in texts[1:]), binding
+    return (f" {node.function} " if node.function in COMPARISONS else node.function).join(texts), binding

@@ -1,0 +1,193 @@
+"""Expanded text to statements. A piece that cannot be read is reported and skipped, so one pass finds them all."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import lark
+
+from modc.errors import ManyErrors, ModcError, ModelFileError, Place, UnsupportedError, raise_all
+from modc.syntax import keywords
+from modc.syntax.builder import Builder, locate
+from modc.syntax.expression import Expr
+from modc.syntax.grammars import load_parser
+from modc.syntax.messages import missing_semicolon, syntax_error, without_comments
+from modc.syntax.scanner import Scanner
+from modc.syntax.source import Source
+from modc.syntax.tree import Command, Declaration, Entry, Foreign, Native, Option, Statement
+
+ASSIGNED = re.compile(r"\s*(=(?!=)|\.[A-Za-z])")
+ESTIMATION_SETTING = re.compile(r"(\.\w+)?\.(prior|options|subsamples)\b")
+# A line that opens a block or command cannot be an entry, so the block before it lacks its `end;`.
+NEXT_STATEMENT = re.compile(r"\s*(\([^;=]*(=[^;()]*)*\))?[\w\s,]*;")
+VERBATIM = re.compile(r"verbatim\s*;", re.I)
+SEVERAL_TARGETS = re.compile(r"\[[\w\s,]*\]\s*=")
+TRAILING_END = re.compile(r"(?<![\w.])end\s*$", re.I)
+
+
+@cache
+def _parser() -> lark.Lark:
+    starts = sorted({"declaration", "command", "assignment", "expr", *keywords.BLOCKS.values()})
+    return load_parser(Path(__file__).with_name("grammar.lark"), starts, Builder())
+
+
+def _parse_piece(text: str, rule: str, place_of: Callable[[int], Place]) -> Any:
+    def parses(part: str) -> bool:
+        try:
+            _parser().parse(part, start=rule)
+        except lark.UnexpectedInput:
+            return False
+        return True
+
+    token = locate.set(place_of)
+    try:
+        return _parser().parse(text, start=rule)
+    except lark.UnexpectedInput as error:
+        raise syntax_error(error, text, place_of, parses) from None
+    finally:
+        locate.reset(token)
+
+
+def parse_expression(text: str, place: Place) -> Expr:
+    """Read an expression that stands in a string, such as an `mcp` tag."""
+    expression: Expr = _parse_piece(text, "expr", lambda _: place)
+    return expression
+
+
+def parse(source: Source) -> tuple[Statement, ...]:
+    reader = _Reader(source)
+    statements: list[Statement] = []
+    while len(reader.errors) <= 5 * ManyErrors.SHOWN:
+        try:
+            if not reader.scanner.skip_blank():
+                break
+            statements += reader.verbatim() or [reader.statement()]
+        except ModelFileError as error:
+            reader.errors.append(error)
+    raise_all(reader.errors)
+    return tuple(statements)
+
+
+class _Reader:
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.scanner = Scanner(source)
+        self.declared: set[str] = set()
+        self.errors: list[ModcError] = []
+
+    def verbatim(self) -> list[Native]:
+        """The lines of a `verbatim` block, if one starts here. The first `end;` closes it, as in Dynare."""
+        scanner = self.scanner
+        opening = VERBATIM.match(scanner.text, scanner.position)
+        if not opening:
+            return []
+        lines = [Native("", self.source.place(scanner.position))]
+        scanner.position = opening.end()
+        while scanner.skip_blank():
+            if scanner.take_end():
+                return lines
+            place = self.source.place(scanner.position)
+            lines.append(Native(scanner.take_native(), place))
+        raise ModelFileError("this `verbatim` block is never closed by `end;`", lines[0].place)
+
+    def statement(self) -> Statement:
+        scanner = self.scanner
+        word, place = scanner.word(), self.source.place(scanner.position)
+        keyword = word.lower()
+        if word in self.declared and scanner.followed_by(ESTIMATION_SETTING):
+            scanner.take_statement()
+            return Foreign("prior", place)
+        if keyword in keywords.ALL and not scanner.followed_by(ASSIGNED):
+            return self.keyword_statement(keyword, place)
+        if word in self.declared:
+            assignment: Statement = self.piece("assignment", *scanner.take_statement())
+            return assignment
+        return Native(scanner.take_native(), place)
+
+    def keyword_statement(self, keyword: str, place: Place) -> Statement:
+        if keyword in keywords.DECLARATIONS:
+            return self.declaration()
+        if keyword in keywords.BLOCKS:
+            return self.block(keyword, place)
+        if keyword == "periods":
+            horizon = self.piece("shock_entry", *self.scanner.take_statement()).periods[-1].last
+            return Command(keyword, (Option("periods", float(horizon), place),), (), place)
+        if keyword in keywords.COMMANDS:
+            extent = self.scanner.take_line() if keyword in keywords.ENDED_BY_LINE else self.scanner.take_statement()
+            return self.command(*extent)
+        self.scanner.take_statement()
+        while keyword in keywords.FOREIGN_BLOCKS and self.inside(keyword, place):
+            self.scanner.take_statement()
+        return Foreign(keyword, place)
+
+    def piece(self, rule: str, start: int, stop: int) -> Any:
+        text = self.source.text[start:stop]
+        result = _parse_piece(text, rule, lambda offset: self.source.place(start + offset))
+        if stop == len(self.source.text):
+            raise self.semicolon_after(start, stop)
+        return result
+
+    def semicolon_after(self, start: int, stop: int) -> ModelFileError:
+        return missing_semicolon(self.source.text[start:stop], lambda offset: self.source.place(start + offset))
+
+    def stop_at_next_statement(self, start: int, stop: int) -> None:
+        """Lists of names run on over lines, so a keyword that starts a line shows that a semicolon is missing."""
+        for found in re.finditer(
+            r"\n[ \t]*(\w+)[ \t]*([;(]|$|\w)", without_comments(self.source.text[start:stop]), re.M
+        ):
+            if found[1].lower() in keywords.RESERVED and found[1] not in self.declared:
+                self.scanner.position = start + found.start(1)
+                raise self.semicolon_after(start, start + found.start())
+
+    def declaration(self) -> Declaration:
+        start, stop = self.scanner.take_statement()
+        self.stop_at_next_statement(start, stop)
+        declaration: Declaration = self.piece("declaration", start, stop)
+        self.declared.update(entry.name for entry in declaration.names)
+        return declaration
+
+    def command(self, start: int, stop: int) -> Command:
+        self.stop_at_next_statement(start, stop)
+        command: Command = self.piece("command", start, stop)
+        return command
+
+    def block(self, keyword: str, place: Place) -> Command:
+        start, stop = self.scanner.take_statement()
+        opening = re.match(r"\w+\s*(\((?:'[^']*'|[^)'])*\))?", without_comments(self.source.text[start:stop]))
+        if opening and opening.string[opening.end() :].strip():
+            self.errors.append(self.semicolon_after(start, start + opening.end()))
+            stop = self.scanner.position = start + opening.end()
+        entries: list[Entry] = []
+        while self.inside(keyword, place):
+            first, last = self.scanner.take_statement()
+            if ending := TRAILING_END.search(without_comments(self.source.text[first:last])):
+                self.errors.append(self.semicolon_after(first, first + (ending.start() or ending.end())))
+                break
+            try:
+                if keyword == "steady_state_model" and SEVERAL_TARGETS.match(self.source.text, first):
+                    raise UnsupportedError(
+                        "modc cannot call the MATLAB function of this line", self.source.place(first)
+                    )
+                entries.append(self.piece(keywords.BLOCKS[keyword], first, last))
+            except ModelFileError as error:
+                self.errors.append(error)
+        return replace(self.command(start, stop), entries=tuple(entries))
+
+    def inside(self, keyword: str, place: Place) -> bool:
+        """Whether another entry of the block follows. Moves past its `end;` if not."""
+        scanner = self.scanner
+        if scanner.skip_blank():
+            if scanner.take_end():
+                return False
+            word = scanner.word()
+            if word.lower() == "end" and re.match(r"[ \t]*(\n|//|%)", scanner.text[scanner.position + 3 :][:200]):
+                scanner.position += 3
+                self.errors.append(self.semicolon_after(scanner.position - 3, scanner.position))
+                return False
+            opens = word.lower() in keywords.RESERVED - keywords.DECLARATIONS and word not in self.declared
+            if not (opens and scanner.followed_by(NEXT_STATEMENT)):
+                return True
+        raise ModelFileError(f"this `{keyword}` block is never closed by `end;`", place)

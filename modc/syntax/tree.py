@@ -1,0 +1,105 @@
+"""The statements of a model file, as written."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
+
+from modc.errors import Place
+from modc.syntax.expression import Expr, Name
+
+
+class Span(NamedTuple):
+    """The whole numbers `first:last`."""
+
+    first: int
+    last: int
+
+
+OptionValue: TypeAlias = "float | str | Span | Expr | Option | tuple[OptionValue, ...] | None"
+
+
+@dataclass(frozen=True)
+class Option:
+    """`name` or `name = value`: an option, an equation's tag or an attribute of a declared name."""
+
+    name: str
+    value: OptionValue
+    place: Place
+
+
+@dataclass(frozen=True)
+class DeclaredName:
+    name: str
+    tex: str | None
+    attributes: tuple[Option, ...]
+    place: Place
+
+
+@dataclass(frozen=True)
+class Declaration:
+    keyword: str
+    options: tuple[Option, ...]
+    names: tuple[DeclaredName, ...]
+    place: Place
+
+
+@dataclass(frozen=True)
+class Assignment:
+    target: Name
+    value: Expr
+    place: Place
+    operator: str = "="
+
+
+@dataclass(frozen=True)
+class EquationLine:
+    left: Expr
+    right: Expr | None
+    condition: Expr | None  # what follows ⟂
+    tags: tuple[Option, ...]
+    place: Place
+
+
+@dataclass(frozen=True)
+class Clause:
+    """A line of a block that starts with a word, such as `var e = 0.1` or `periods 1:4`."""
+
+    word: str
+    names: tuple[Name, ...]
+    values: tuple[Expr, ...]
+    place: Place
+    periods: tuple[Span, ...] = ()
+
+
+Entry: TypeAlias = Assignment | EquationLine | Clause
+
+
+@dataclass(frozen=True)
+class Command:
+    """A command, or a block if it has entries."""
+
+    keyword: str
+    options: tuple[Option, ...]
+    names: tuple[Name, ...]
+    place: Place
+    entries: tuple[Entry, ...] = ()
+
+
+@dataclass(frozen=True)
+class Foreign:
+    """A Dynare command or block that modc knows by name only."""
+
+    keyword: str
+    place: Place
+
+
+@dataclass(frozen=True)
+class Native:
+    """A line that Dynare would hand to MATLAB, without its comments."""
+
+    text: str
+    place: Place
+
+
+Statement: TypeAlias = Declaration | Assignment | Command | Foreign | Native

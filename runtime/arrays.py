@@ -1,0 +1,16 @@
+"""The array types of the runtime. Variables run down the rows and periods along the columns."""
+
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.int64]
+Bools: TypeAlias = NDArray[np.bool_]
+
+
+def largest(values: Floats) -> float:
+    """The largest magnitude, with NaN counted as infinite so that no test of the form `< tolerance` passes it."""
+    peak = float(np.abs(values).max(initial=0.0))
+    return np.inf if np.isnan(peak) else peak

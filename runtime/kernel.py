@@ -1,0 +1,74 @@
+"""A model as the runtime sees it: generated functions and the indices of what they compute."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from .arrays import Floats, Ints
+from .complementarity import Bounds
+
+Part: TypeAlias = Callable[[Floats, Floats, Floats, Floats, Floats, Floats], None]
+
+
+@dataclass(frozen=True)
+class Kernel:
+    """The residuals of some equations, or their non-zero derivatives of one order.
+
+    Each row of `index` names one output: its equation, then the inputs that it is differentiated by, ascending.
+    With n variables, inputs 0 to n-1 are their lags, then come their current values, their leads and the shocks.
+    """
+
+    index: Ints
+    constant_count: int
+    fill_constants: Callable[[Floats, Floats, Floats], None]
+    parts: tuple[Part, ...]
+    part_of_equation: Ints
+    at_point: Part
+    along_path: Part
+
+    def bind(self, parameters: Floats, steady: Floats) -> BoundKernel:
+        """Evaluate, once, all that depends only on parameters and on STEADY_STATE()."""
+        constants = np.empty(self.constant_count)
+        with np.errstate(all="ignore"):
+            self.fill_constants(parameters, steady, constants)
+        return BoundKernel(self, constants)
+
+
+@dataclass(frozen=True)
+class BoundKernel:
+    kernel: Kernel
+    constants: Floats
+
+    def __call__(self, lag: Floats, now: Floats, lead: Floats, shocks: Floats) -> Floats:
+        """The outputs at one point, or at each column of two-dimensional arguments."""
+        if now.ndim == 2 and now.shape[1] == 1:  # NumPy is several times faster on numbers than on short rows
+            return self(lag[:, 0], now[:, 0], lead[:, 0], shocks[:, 0])[:, None]
+        out = np.empty((len(self.kernel.index), *now.shape[1:]))
+        evaluate = self.kernel.at_point if now.ndim == 1 else self.kernel.along_path
+        with np.errstate(all="ignore"):
+            evaluate(lag, now, lead, shocks, self.constants, out)
+        return out
+
+    def at_rest(self, values: Floats, shocks: Floats, equations: Iterable[int] | None = None) -> Floats:
+        """The outputs where nothing moves. Given `equations`, the outputs of others may be left as NaN."""
+        if equations is None:
+            return self(values, values, values, shocks)
+        out = np.full(len(self.kernel.index), np.nan)
+        with np.errstate(all="ignore"):
+            for part in {self.kernel.part_of_equation[equation] for equation in equations}:
+                self.kernel.parts[part](values, values, values, shocks, self.constants, out)
+        return out
+
+
+@dataclass(frozen=True)
+class Equations:
+    """As many equations as variables, at given parameters."""
+
+    size: int
+    residuals: BoundKernel
+    jacobian: BoundKernel
+    bounds: Bounds

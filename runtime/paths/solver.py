@@ -1,0 +1,109 @@
+"""The path of a model between given initial and terminal values, all periods at once."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .. import homotopy, newton
+from ..arrays import Floats
+from ..jacobian import Jacobian
+from ..kernel import Equations
+from ..newton import Outcome, Problem, Settings
+from ..threads import single_threaded
+
+
+@dataclass(frozen=True)
+class Experiment:
+    initial: Floats  # the variables in period 0
+    terminal: Floats  # and in period T + 1
+    shocks: Floats  # one column for each of the periods 1 to T
+
+
+@dataclass(frozen=True)
+class Path:
+    outcome: Outcome
+    share_reached: float | None = None  # how far a homotopy came, if one was tried
+    undetermined: Floats | None = None  # large where a singular system leaves a variable free
+
+
+def stacked_problem(equations: Equations, experiment: Experiment) -> Problem:
+    size, index = equations.size, equations.jacobian.kernel.index
+    by_variable = np.flatnonzero(index[:, 1] < 3 * size)
+    rows, inputs = index[by_variable].T
+
+    def arguments(values: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+        padded = np.column_stack([experiment.initial, values, experiment.terminal])
+        return padded[:, :-2], padded[:, 1:-1], padded[:, 2:], experiment.shocks
+
+    def jacobian(values: Floats) -> Jacobian:
+        entries = equations.jacobian(*arguments(values))[by_variable]
+        return Jacobian(size, size, rows, inputs % size, inputs // size - 1, entries)
+
+    return Problem(lambda values: equations.residuals(*arguments(values)), jacobian, equations.bounds)
+
+
+def solve(
+    equations: Equations, experiment: Experiment, guess: Floats, settings: Settings, calm: Experiment | None
+) -> Path:
+    """Solve from `guess`. If that fails, start from `calm`, in which nothing happens, and let the shocks grow."""
+    problem = stacked_problem(equations, experiment)
+    with single_threaded(), np.errstate(all="ignore"):
+        swept = _period_by_period(equations, experiment, guess, settings)
+        outcome = newton.solve(problem, guess if swept is None else swept.values, settings)
+        if swept is not None and swept.met_singularity:
+            outcome = replace(outcome, met_singularity=True)
+        share = None
+        if not outcome.precise and calm is not None:
+            continued, share = _by_homotopy(equations, experiment, calm, settings)
+            if continued.precise or (continued.converged and not outcome.converged):
+                outcome = replace(continued, iterations=outcome.iterations + continued.iterations)
+        suspect = outcome.met_singularity and np.isfinite(outcome.error)
+        return Path(outcome, share, newton.is_singular(problem, outcome.values) if suspect else None)
+
+
+def _period_by_period(
+    equations: Equations, experiment: Experiment, guess: Floats, settings: Settings
+) -> Outcome | None:
+    """Solve a model without leads from its first period on, or one without lags from its last period back.
+
+    Each period starts from its neighbour's solution, so the path can grow far from any guess and keeps to one root.
+    """
+    dates = set(equations.jacobian.kernel.index[:, 1] // equations.size) & {0, 2}
+    if len(dates) != 1:
+        return None
+    forwards, periods = dates == {0}, guess.shape[1]
+    values, singular = guess.copy(), False
+    known = experiment.initial if forwards else experiment.terminal
+    quiet = replace(settings, progress=lambda _: None)
+    for done, t in enumerate(range(periods) if forwards else reversed(range(periods))):
+        problem = stacked_problem(equations, Experiment(known, known, experiment.shocks[:, t : t + 1]))
+        outcome = newton.solve(problem, known[:, None], quiet)
+        if not outcome.converged:
+            outcome = newton.solve(problem, guess[:, t : t + 1], quiet)
+        if not outcome.converged:
+            return None
+        known = values[:, t] = outcome.values[:, 0]
+        singular |= outcome.met_singularity
+        settings.progress(f"period {done + 1} of {periods}")
+    return replace(outcome, values=values, met_singularity=singular)
+
+
+def _by_homotopy(
+    equations: Equations, target: Experiment, calm: Experiment, settings: Settings
+) -> tuple[Outcome, float]:
+    start = equations.bounds.project(np.repeat(calm.terminal[:, None], target.shocks.shape[1], axis=1))
+    # Zero if `calm` rests in a steady state. Otherwise it fades along with the rest.
+    imbalance = homotopy.imbalance(stacked_problem(equations, calm), start)
+
+    def problem_at(share: float) -> Problem:
+        def mixed(easy: Floats, hard: Floats) -> Floats:
+            return (1 - share) * easy + share * hard
+
+        between = Experiment(
+            mixed(calm.initial, target.initial),
+            mixed(calm.terminal, target.terminal),
+            mixed(calm.shocks, target.shocks),
+        )
+        return homotopy.offset(stacked_problem(equations, between), (1 - share) * imbalance)
+
+    return homotopy.follow(problem_at, start, settings)
