@@ -12,11 +12,13 @@ import numpy as np
 
 from .arrays import Floats, Ints, largest
 from .elimination import eliminate
+from .reduction import eliminate_statics_first
 
 if TYPE_CHECKING:
     from scipy.sparse import csc_array
 
 BACKWARD_ERROR = 1e-9
+WORTH_REDUCING = 60
 
 
 @dataclass(frozen=True)
@@ -88,7 +90,8 @@ class Jacobian:
         if not (np.isfinite(sizes).all() and sizes.all()):
             return None
         system, target = self.scaled(1 / sizes), right / sizes
-        solution = eliminate(system.rows, system.columns, system.shifts, system.values, target)
+        method = eliminate_statics_first if min(self.periods, 2 * self.width) >= WORTH_REDUCING else eliminate
+        solution = method(system.rows, system.columns, system.shifts, system.values, target)
         if self.periods > 1 and not system._is_solved_by(solution, target):
             # Elimination pivots only within a period, so it can fail on a regular system.
             solution = system._solve_sparse(target)

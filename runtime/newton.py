@@ -34,6 +34,7 @@ class Problem:
 @dataclass(frozen=True)
 class Settings:
     tolerance: float = 1e-5  # the largest residual accepted once no step improves it
+    exact: bool = False  # accept only a residual at the level of rounding error
     max_iterations: int = 50
     patience: int = 5  # full steps in a row that may fail to improve on the best point
     equilibrate: bool = False  # weigh each equation by its sensitivity at the guess
@@ -163,7 +164,7 @@ class _Search:
         if np.isfinite(point.merit) and not converged:
             jacobian = _finite(self.problem.jacobian(point.values))
             precise = self.meets(point, jacobian, NEARLY, relative=True)
-            converged = precise or self.meets(point, jacobian, self.settings.tolerance)
+            converged = precise or (not self.settings.exact and self.meets(point, jacobian, self.settings.tolerance))
         return Outcome(point.values, point.violations, bool(converged), iterations, bool(precise), self.met_singularity)
 
     def newton_direction(self, point: _Point, jacobian: Jacobian) -> Floats | None:

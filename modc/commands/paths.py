@@ -101,9 +101,11 @@ def solver(session: Session, command: Command, options: Options) -> None:
     equations = system.equations(session.parameters, resting[:, 0], session.compiles())
     bounds = equations.bounds
     lmmcp = options.get("lmmcp") or (options.get("stack_solve_algo"), options.get("solve_algo")) == (7, LMMCP_ALGORITHM)
+    # Where no path exists the residual can still be tiny, so a loose one passes only if the file sets `tolf`.
     settings = Settings(
-        options.get("dynatol.f", TOLERANCE),
-        options.get("simul.maxit", 50),
+        tolerance=options.get("dynatol.f", TOLERANCE),
+        exact="dynatol.f" not in options,
+        max_iterations=options.get("simul.maxit", 50),
         progress=session.progress_for(command, options),
     )
     path = solve(

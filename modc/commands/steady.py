@@ -127,7 +127,7 @@ def _solve(session: Session, command: Command, options: Options) -> SteadyState:
     guess = session.vector(model.endogenous)
     settings = Settings(
         options.get("solve_tolf", TOLERANCE),
-        options.get("steady.maxit", 100),
+        max_iterations=options.get("steady.maxit", 100),
         progress=session.progress_for(command, options),
     )
     equations = system.equations(session.parameters, guess, session.compiles())

@@ -11,6 +11,8 @@ from ..kernel import Equations
 from ..newton import Outcome, Problem, Settings
 from ..threads import single_threaded
 
+SHORTEST_HORIZON = 100
+
 
 @dataclass(frozen=True)
 class Experiment:
@@ -49,7 +51,8 @@ def solve(
     problem = stacked_problem(equations, experiment)
     with single_threaded(), np.errstate(all="ignore"):
         swept = _period_by_period(equations, experiment, guess, settings)
-        outcome = newton.solve(problem, guess if swept is None else swept.values, settings)
+        start = _from_shorter_horizon(equations, experiment, guess, settings) if swept is None else swept.values
+        outcome = newton.solve(problem, start, settings)
         if swept is not None and swept.met_singularity:
             outcome = replace(outcome, met_singularity=True)
         share = None
@@ -59,6 +62,18 @@ def solve(
                 outcome = replace(continued, iterations=outcome.iterations + continued.iterations)
         suspect = outcome.met_singularity and np.isfinite(outcome.error)
         return Path(outcome, share, newton.is_singular(problem, outcome.values) if suspect else None)
+
+
+def _from_shorter_horizon(equations: Equations, experiment: Experiment, guess: Floats, settings: Settings) -> Floats:
+    """A better guess for a long horizon: most iterations go to the first periods, and are cheaper without the rest."""
+    periods = guess.shape[1] // 4
+    if periods < SHORTEST_HORIZON or np.diff(experiment.shocks[:, periods // 2 :]).any():
+        return guess
+    shorter = replace(experiment, shocks=experiment.shocks[:, :periods])
+    start = _from_shorter_horizon(equations, shorter, guess[:, :periods], settings)
+    rough = replace(settings, max_iterations=min(20, settings.max_iterations))
+    outcome = newton.solve(stacked_problem(equations, shorter), start, rough)
+    return np.column_stack([outcome.values, guess[:, periods:]]) if outcome.converged else guess
 
 
 def _period_by_period(
