@@ -1,0 +1,100 @@
+import errno
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import modc
+from helpers import GROWTH, NEW_KEYNESIAN, ROOT, path_commands
+
+TEXT = GROWTH + "steady; shocks; var z; periods 1; values 1.1; end;" + path_commands(20)
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in Path(folder).iterdir()}
+
+
+def test_tables_and_json_hold_the_exact_numbers(run):
+    result = run(TEXT, out="out")
+    table = pd.read_csv("out/2_perfect_foresight_solver_paths.csv", index_col=0, dtype=str).astype(float)
+    table.index = table.index.astype(int)
+    pd.testing.assert_frame_equal(table, result.steps[1].paths, check_exact=True)
+    pd.testing.assert_frame_equal(modc.load("out").steps[1].paths, result.steps[1].paths, check_exact=True)
+
+
+def test_nan_is_stored_as_valid_json(run):
+    run("var x; parameters unset; model; x = 1; end; steady;", out="out")
+    json.loads(Path("out/results.json").read_text(), parse_constant=pytest.fail)
+    assert np.isnan(modc.load("out/results.json").steps[0].parameters["unset"])
+
+
+def test_results_of_format_1_open_whole():
+    stored = modc.load(ROOT / "tests/report/results_format_1.json")
+    assert stored.steps[-1].paths.loc[1, "i"] == -0.01
+    assert stored.steps[-1].binding["floor"].sum() == 2
+    assert "periods 1-2" in (stored.save("again") / "report.html").read_text()
+
+
+@pytest.mark.parametrize(
+    ("content", "message"), [("{", "does not hold"), ('{"format": "modc-results", "format_version": 99}', "Upgrade")]
+)
+def test_other_files_are_refused(write, content, message):
+    with pytest.raises(modc.UsageError, match=message):
+        modc.load(write(content, "results.json"))
+
+
+def test_a_failed_run_leaves_earlier_results_whole(run):
+    run(TEXT, out="out")
+    before = contents("out")
+    with pytest.raises(modc.SolveError, match="out-incomplete"):
+        run(TEXT.replace("1.1", "-1"), out="out")
+    assert contents("out") == before
+    assert [step.command for step in modc.load("out-incomplete").steps] == ["steady"]
+
+
+@pytest.mark.parametrize("problem", [OSError(errno.ENOSPC, "No space left on device"), KeyboardInterrupt()])
+def test_a_full_disk_or_ctrl_c_while_writing_leaves_earlier_results_whole(write, cli, monkeypatch, tmp_path, problem):
+    cli("run", write(TEXT), "--out", "out")
+    before, write_bytes = contents("out"), Path.write_bytes
+
+    def failing(path, content):
+        if path.name == "results.json":
+            raise problem
+        return write_bytes(path, content)
+
+    monkeypatch.setattr(Path, "write_bytes", failing)
+    assert cli("run", "model.mod", "--out", "out", "--set", "beta=0.9")[0] in (2, 130)
+    assert contents("out") == before
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["model.mod", "out"]
+
+
+def test_a_new_run_removes_its_stale_files_and_keeps_the_users(run, write):
+    run(TEXT, out="out")
+    write("mine", "out/notes.txt")
+    run(TEXT, out="out", until="steady", report=False)
+    assert set(contents("out")) == {"notes.txt", "results.json", "1_steady_steady_state.csv", "1_steady_parameters.csv"}
+
+
+def test_a_users_file_is_never_replaced(run, write):
+    mine = write("mine", "out/report.html")
+    with pytest.raises(modc.UsageError, match="did not write"):
+        run(TEXT, out="out")
+    assert mine.read_text() == "mine"
+
+
+def test_users_text_stays_text(run):
+    text = NEW_KEYNESIAN.replace("RULE", "[name='=1+1'] i = phi*p ⟂ i > floor_i;")
+    text = text.replace("var y", "var y (long_name='<script>$\\frac{$')") + path_commands(9, "lmmcp, label='../<b>x'")
+    run(text, out="out", figures=["svg", "png", "pdf"])
+    page = Path("out/report.html").read_text()
+    assert "<script" not in page
+    assert "<b>" not in page
+    assert "&lt;script&gt;" in page
+    assert Path("out/2_b_x_binding.csv").read_text().startswith("period,'=1+1\n")
+    assert [Path(f"out/responses.{kind}").read_bytes()[:4] for kind in ("svg", "png", "pdf")] == [
+        b"<?xm",
+        b"\x89PNG",
+        b"%PDF",
+    ]
