@@ -54,7 +54,7 @@ def run(
             folder = error.run.save(out, report, figures)
             error.hint = f"{error.hint}\nThe results up to here are in {folder}.".lstrip()
         raise
-    if out is not None and result.steps:
+    if out is not None and (result.steps or result.documents):
         result.save(out, report, figures)
     return result
 

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from modc.errors import ModcError, Notice, UsageError, printable
+from modc.errors import ModcError, Notice, UsageError, listing, printable
 from modc.shipped import description, find_model, shipped_models
 from modc.version import __version__
 
@@ -122,7 +122,7 @@ def _run(options: argparse.Namespace) -> None:
         raise
     progress.clear()
     _show(result)
-    if result.steps:
+    if result.steps or result.documents:
         print(f"Results: {out}{os.sep}" + ("" if options.no_report else f"\nReport:  {out / REPORT}"))
 
 
@@ -133,6 +133,11 @@ def _show(run: Run) -> None:
     for section in sections(run):
         if section.printed:
             print(section_text(section), end="\n\n", flush=True)
+    if lines := [str(notice.place.line) for notice in run.skipped if notice.place]:
+        print(
+            f"note: passed over, as the report explains: line{'s' * (len(lines) > 1)} {listing(lines, 40)}",
+            file=sys.stderr,
+        )
     _warn(run.warnings)
 
 

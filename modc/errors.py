@@ -105,12 +105,12 @@ def raise_all(errors: Sequence[ModcError]) -> None:
         raise distinct[0] if len(distinct) == 1 else ManyErrors(distinct)
 
 
-def suggestion(word: str, known: Iterable[str]) -> str:
+def suggestion(word: str, known: Iterable[str], cutoff: float = 0.7) -> str:
     """A hint that names the nearest known word, or nothing if none is near."""
     from difflib import get_close_matches
 
     by_lower = {name.lower(): name for name in known}
-    near = get_close_matches(word.lower(), by_lower, n=1, cutoff=0.7)
+    near = get_close_matches(word.lower(), by_lower, n=1, cutoff=cutoff)
     return f"Did you mean `{by_lower[near[0]]}`?" if near else ""
 
 

@@ -1,5 +1,9 @@
 """Bounds on what a model file may ask for. Each is far above real use; docs/language.md lists them."""
 
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 FILE_BYTES = 20_000_000
 EXPANDED_CHARACTERS = 20_000_000
 MACRO_STEPS = 1_000_000
@@ -8,3 +12,16 @@ EXPRESSION_DEPTH = 1_000
 EXPRESSION_SIZE = 100_000_000
 LEAD_OR_LAG = 1_000
 MEMORY_SHARE = 0.8
+LOOP_STEPS = 100_000
+MATRIX_ELEMENTS = 10_000_000
+
+
+@contextmanager
+def deep_recursion() -> Iterator[None]:
+    """Room on the stack for a recursive walk over the deepest expression allowed."""
+    before = sys.getrecursionlimit()
+    sys.setrecursionlimit(max(before, 30 * EXPRESSION_DEPTH))
+    try:
+        yield
+    finally:
+        sys.setrecursionlimit(before)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from modc.errors import Notice
+from modc.matlab.structure import Item, nest
 from modc.model.build import build_model
 from modc.model.model import Model
 from modc.syntax.macro.expand import expand
@@ -16,6 +17,7 @@ from modc.syntax.tree import Statement
 class Program:
     path: Path
     statements: tuple[Statement, ...]
+    items: tuple[Item, ...]  # the statements, nested by MATLAB's control flow
     model: Model
     warnings: tuple[Notice, ...]
     echoes: tuple[Notice, ...]
@@ -24,6 +26,7 @@ class Program:
 def read_program(path: Path, defines: Mapping[str, object], include_paths: Sequence[Path] = ()) -> Program:
     expansion = expand(path, defines, include_paths)
     statements = parse(expansion.source)
+    items = nest(statements)
     warnings = list(expansion.warnings)
     model = build_model(statements, warnings)
-    return Program(path, statements, model, tuple(warnings), expansion.echoes)
+    return Program(path, statements, items, model, tuple(warnings), expansion.echoes)

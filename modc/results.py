@@ -16,6 +16,8 @@ from modc.runtime.arrays import Floats
 if TYPE_CHECKING:
     import pandas as pd
 
+    from modc.solution import Solution
+
 Label = str | int
 
 
@@ -72,6 +74,7 @@ class Step:
     notes: Mapping[str, str] = field(default_factory=dict, repr=False)  # texts that go with rows or columns
     shown: tuple[str, ...] = field(default=(), repr=False)  # the variables chosen for display, if any were
     printed: bool = field(default=True, repr=False)
+    stored_solution: Solution | None = field(default=None, repr=False)
 
     def table(self, name: str) -> Table:
         if name not in self.tables:
@@ -80,6 +83,60 @@ class Step:
                 f"`{self.command}` (line {self.line}) has no `{name}`", hint=f"It has: {', '.join(kinds)}."
             )
         return self.tables[name]
+
+    def _family(self, prefix: str) -> dict[str, pd.DataFrame]:
+        if self.command != "stoch_simul":
+            self.table(prefix)
+        return {
+            key.partition("/")[2]: table.frame() for key, table in self.tables.items() if key.startswith(f"{prefix}/")
+        }
+
+    @property
+    def solution(self) -> Solution:
+        if self.stored_solution is None:
+            raise MissingResultError(f"`{self.command}` (line {self.line}) has no `solution`; `stoch_simul` has one")
+        return self.stored_solution
+
+    @property
+    def irfs(self) -> dict[str, pd.DataFrame]:
+        """For each shock, the distances from the steady state in periods 1, 2, ..."""
+        return self._family("irfs")
+
+    @property
+    def moments(self) -> pd.DataFrame:
+        """The columns mean, std and variance; for a simulation also skewness and kurtosis."""
+        return self.table("moments").frame()
+
+    @property
+    def covariance(self) -> pd.DataFrame:
+        return self.table("covariance").frame()
+
+    @property
+    def correlations(self) -> pd.DataFrame:
+        return self.table("correlations").frame()
+
+    @property
+    def autocorrelations(self) -> pd.DataFrame:
+        """A column for each of the lags 1, 2, ..."""
+        return self.table("autocorrelations").frame().rename(columns=lambda text: int(text.removeprefix("lag ")))
+
+    @property
+    def variance_decomposition(self) -> pd.DataFrame:
+        """The share of each shock in each variable's variance, in percent."""
+        return self.table("variance_decomposition").frame()
+
+    @property
+    def conditional_variance_decomposition(self) -> dict[int, pd.DataFrame]:
+        return {int(horizon): frame for horizon, frame in self._family("conditional_variance_decomposition").items()}
+
+    @property
+    def decision_rules(self) -> pd.DataFrame:
+        """The coefficient of each term, such as `k(-1)*e`, in each variable's rule."""
+        return self.table("decision_rules").frame()
+
+    @property
+    def eigenvalues(self) -> pd.DataFrame:
+        return self.table("eigenvalues").frame()
 
     @property
     def parameters(self) -> pd.Series[float]:
@@ -126,6 +183,12 @@ class Run:
     variables: Mapping[str, Variable] = field(default_factory=dict, repr=False)
     warnings: tuple[Notice, ...] = field(default=(), repr=False)
     stopped_by: str = field(default="", repr=False)  # the error that ended the run early, if one did
+    skipped: tuple[Notice, ...] = field(default=(), repr=False)  # the lines that were passed over, and why
+    documents: Mapping[str, str] = field(default_factory=dict, repr=False)  # LaTeX and text files, by name
+
+    def title_of(self, name: str) -> str:
+        long_name = self.variables[name].long_name if name in self.variables else ""
+        return f"{long_name} ({name})" if long_name and long_name != name else name
 
     def save(self, out: str | os.PathLike[str], report: bool = True, figures: Sequence[str] = ()) -> Path:
         """Write the tables, `results.json`, the HTML report, and figures in the given formats. Returns the folder."""

@@ -110,7 +110,7 @@ class _Search:
         patience, slow, iteration = self.settings.patience, 0, 0
         while np.isfinite(point.merit) and largest(point.violations) > NEGLIGIBLE:
             jacobian = _finite(self.problem.jacobian(point.values))
-            if self.meets(point, jacobian, TIGHT):
+            if self.meets(point, jacobian, min(TIGHT, self.settings.tolerance)):
                 return self.outcome(point, iteration)
             if iteration == self.settings.max_iterations or slow > 8:
                 return self.outcome(best, iteration)
@@ -148,7 +148,7 @@ class _Search:
 
     def meets(self, point: _Point, jacobian: Jacobian, tolerance: float, relative: bool = False) -> bool:
         """Whether every residual is small. An equation that barely responds to its variables has to be closer still."""
-        if not largest(point.violations) <= self.settings.tolerance:
+        if not largest(point.violations) <= max(self.settings.tolerance, 10 * TIGHT):
             return False
         sizes, magnitudes = np.abs(point.values), jacobian.absolute()
         sensitivity = magnitudes.dot(np.maximum(sizes, 1))

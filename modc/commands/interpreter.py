@@ -1,9 +1,10 @@
 """Running the statements of a file in order."""
 
-import contextlib
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
 
-from modc.commands import paths, shocks, steady, values
+from modc.commands import control, documents, inspection, matlab, paths, perturbation, shocks, steady, values
 from modc.commands.options import Setting, read_options, refuse_options
 from modc.commands.session import CommandSpec, RunOptions, Session
 from modc.errors import (
@@ -16,28 +17,30 @@ from modc.errors import (
     raise_all,
     suggestion,
 )
+from modc.matlab.structure import Control, Item, flattened
+from modc.matlab.workspace import Unknown
 from modc.program import Program
 from modc.report.units import UNITS
 from modc.results import Run, Variable
 from modc.syntax import keywords
 from modc.syntax.tree import Assignment, Command, Foreign, Native, Statement
 
-COMMANDS: dict[str, CommandSpec] = values.COMMANDS | shocks.COMMANDS | steady.COMMANDS | paths.COMMANDS
+FAMILIES = (values, shocks, steady, paths, perturbation, documents, inspection)
+COMMANDS: dict[str, CommandSpec] = {name: spec for family in FAMILIES for name, spec in family.COMMANDS.items()}
 SAME_AS = {"simul": "perfect_foresight_solver"}
 
 
 def run_program(program: Program, options: RunOptions) -> Run:
     session = Session(program, options)
-    statements = _up_to(program, options.until)
+    until = options.until and SAME_AS.get(str(options.until).lower(), str(options.until).lower())
     # A slip in the last command should not wait for the first one's long work.
-    raise_all([error for statement in statements for error in _faults_of(session, statement)])
+    raise_all([error for statement in _up_to(program, until) for error in _faults_of(session, statement)])
     try:
-        for statement in statements:
-            _execute(session, statement)
+        _Interpreter(session, until).run_file()
     except ModcError as error:
         error.run = _results(session, str(error))
         raise
-    if not session.steps and options.until is None:
+    if not session.steps and until is None:
         session.warn("the file has no computing command, such as `steady;`, so there are no results")
     return _results(session)
 
@@ -45,16 +48,11 @@ def run_program(program: Program, options: RunOptions) -> Run:
 def check_program(program: Program, options: RunOptions) -> tuple[Notice, ...]:
     """Go through the file without its computing commands, and raise all the faults met."""
     session = Session(program, options)
-    errors: list[ModcError] = []
-    for statement in program.statements:
-        errors += _faults_of(session, statement)
-        try:
-            _execute(session, statement, computing=False)
-        except UnsupportedError as error:
-            session.warn(f"a run stops here: {error.cause}", error.place)
-            break
-        except ModcError as error:
-            errors.append(error)
+    errors = [error for statement in program.statements for error in _faults_of(session, statement)]
+    try:
+        _Interpreter(session, None, errors).run_file()
+    except UnsupportedError as error:
+        session.warn(f"a run stops here: {error.cause}", error.place)
     raise_all(errors)
     return _results(session).warnings
 
@@ -62,13 +60,12 @@ def check_program(program: Program, options: RunOptions) -> tuple[Notice, ...]:
 def _up_to(program: Program, until: str | None) -> Sequence[Statement]:
     if until is None:
         return program.statements
-    wanted = SAME_AS.get(str(until).lower(), str(until).lower())
     present = {i: s.keyword for i, s in enumerate(program.statements) if isinstance(s, Command | Foreign)}
     for position, keyword in present.items():
-        if SAME_AS.get(keyword, keyword) == wanted:
+        if SAME_AS.get(keyword, keyword) == until:
             return program.statements[: position + 1]
     raise UsageError(
-        f"{program.path.name} has no command `{until}` to stop after", hint=suggestion(wanted, present.values())
+        f"{program.path.name} has no command `{until}` to stop after", hint=suggestion(until, present.values())
     )
 
 
@@ -83,44 +80,90 @@ def _faults_of(session: Session, statement: Statement) -> Iterator[ModcError]:
                 raise ModelFileError(
                     f"`{statement.keyword}` takes no list of names", name.place, "Is a `;` missing before it?"
                 )
-            session.expect(name, *spec.variables)
+            if name.name.removeprefix("LOG_") not in session.model.in_logs:
+                session.expect(name, *spec.variables)
     except ModcError as error:
         yield error
 
 
-def _execute(session: Session, statement: Statement, computing: bool = True) -> None:
-    match statement:
-        case Assignment():
-            values.assign_parameter(session, statement)
-        case Command(keyword) if keyword in COMMANDS:
-            _run_command(session, statement, computing)
-        case Foreign(keyword, place):
-            raise UnsupportedError(f"modc does not have `{keyword}`", place)
-        case Native(text, place) if text:
-            word = text.split("(")[0].split("=")[0].strip(" ;")
-            hint = suggestion(word, [*keywords.ALL, *session.model.symbols])
-            raise UnsupportedError(
-                "this line starts with no command or declared name, and modc does not run MATLAB", place, hint
+class _Interpreter:
+    """Given a list for `errors`, it only checks: it computes nothing, and collects faults instead of raising them."""
+
+    def __init__(self, session: Session, until: str | None, errors: list[ModcError] | None = None) -> None:
+        self.session = session
+        self.until = until
+        self.errors = errors
+
+    def run_file(self) -> None:
+        try:
+            self.run(self.session.program.items)
+        except control.Jump:
+            return
+
+    def run(self, items: Sequence[Item]) -> None:
+        for item in items:
+            try:
+                self.execute(item)
+            except ModcError as error:
+                if self.errors is None or isinstance(error, UnsupportedError):
+                    raise
+                self.errors.append(error)
+            except MemoryError:
+                raise SolveError("this needs more memory than there is", item.place) from None
+
+    def execute(self, item: Item) -> None:
+        session = self.session
+        match item:
+            case Assignment():
+                values.assign_parameter(session, item)
+            case Command(keyword) if keyword in COMMANDS:
+                self.run_command(item)
+                if SAME_AS.get(keyword, keyword) == self.until:
+                    raise control.Jump("return")
+            case Foreign(keyword, place) if keyword in keywords.INERT:
+                session.skip(place, f"`{keyword}` has no effect on the commands that modc has")
+            case Foreign(keyword, place):
+                raise UnsupportedError(f"modc does not have `{keyword}`", place, "docs/dynare.md lists what it has.")
+            case Native("break" | "continue" | "return"):
+                raise control.Jump(item.text)
+            case Native():
+                matlab.run_statement(session, item)
+            case Control() if self.errors is not None and session.results_unknown:
+                self.check_commands(item)
+            case Control():
+                control.run_control(session, item, control.Runner(self.run, self.doubt))
+
+    def check_commands(self, block: Control) -> None:
+        """Without results it is unknown which branch runs, so look at the commands of all."""
+        for statement in flattened([block]):
+            if isinstance(statement, Foreign):
+                self.execute(statement)
+            elif isinstance(statement, Native) and statement.text not in ("break", "continue"):
+                matlab.give_up(self.session, statement, Unknown(block.place, "it needs results"))
+
+    def doubt(self, statement: Command | Foreign, unknown: Unknown) -> None:
+        spec = COMMANDS.get(statement.keyword)
+        if (spec and spec.computes) or (isinstance(statement, Foreign) and statement.keyword not in keywords.INERT):
+            raise matlab.as_error(
+                unknown, f"Whether `{statement.keyword}` of line {statement.place.line} runs depends on it."
             )
+        if spec:
+            matlab.block_commands(self.session, unknown, statement.place)
 
-
-def _run_command(session: Session, command: Command, computing: bool) -> None:
-    spec = COMMANDS[command.keyword]
-    refuse_options(command, spec.options)
-    given = read_options(command, spec.options)
-    passing = {entry.key or name for name, entry in spec.options.items() if isinstance(entry, Setting) and entry.once}
-    session.options |= {key: value for key, value in given.items() if key not in passing}
-    if computing or not spec.computes:
-        with _memory_as_error(command):
+    def run_command(self, command: Command) -> None:
+        session, spec = self.session, COMMANDS[command.keyword]
+        refuse_options(command, spec.options)
+        given = read_options(command, spec.options)
+        passing = {
+            entry.key or name for name, entry in spec.options.items() if isinstance(entry, Setting) and entry.once
+        }
+        session.options |= {key: value for key, value in given.items() if key not in passing}
+        if spec.computes and session.blocker and not session.results_unknown:
+            raise session.blocker
+        if spec.computes and self.errors is not None:
+            inspection.check_inputs(session, command)
+        else:
             spec.run(session, command, session.options | given)
-
-
-@contextlib.contextmanager
-def _memory_as_error(command: Command) -> Iterator[None]:
-    try:
-        yield
-    except MemoryError:
-        raise SolveError(f"`{command.keyword}` ran out of memory", command.place) from None
 
 
 def _results(session: Session, stopped_by: str = "") -> Run:
@@ -134,4 +177,12 @@ def _results(session: Session, stopped_by: str = "") -> Run:
                 symbol.place,
             )
         variables[name] = Variable(symbol.attributes.get("long_name", ""), unit if unit in UNITS else "")
-    return Run(session.program.path.name, tuple(session.steps), variables, tuple(session.warnings), stopped_by)
+    return Run(
+        session.program.path.name,
+        tuple(session.steps),
+        variables,
+        tuple(session.warnings),
+        stopped_by,
+        tuple(session.skipped.values()),
+        session.documents,
+    )

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
+from modc import limits
 from modc.errors import ModelFileError, UnsupportedError, suggestion
 from modc.syntax.tree import Command, Option, OptionValue, Span
 
@@ -55,6 +56,20 @@ def _items(value: OptionValue) -> tuple[OptionValue, ...]:
     return value if isinstance(value, tuple) and not isinstance(value, Span) else (value,)
 
 
+def _periods(value: OptionValue) -> tuple[int, ...] | None:
+    spans = [item if isinstance(item, Span) else Span(*[_whole(item, 1) or 0] * 2) for item in _items(value)]
+    if not all(span.first >= 1 and span.last <= limits.LOOP_STEPS for span in spans):
+        return None
+    return tuple(dict.fromkeys(period for span in spans for period in range(span.first, span.last + 1)))
+
+
+def _band(value: OptionValue) -> tuple[float, float] | None:
+    match _items(value):
+        case (float(shortest), float(longest)) if 0 < shortest < longest:
+            return shortest, longest
+    return None
+
+
 FLAG = Kind("no value", _flag)
 OFF = Kind("no value", lambda value: False if value is None else None)
 COUNT = Kind("a whole number", lambda value: _whole(value, 0))
@@ -62,6 +77,15 @@ POSITIVE_COUNT = Kind("a whole number above zero", lambda value: _whole(value, 1
 POSITIVE = Kind(
     "a number above zero", lambda value: value if isinstance(value, float) and 0 < value < math.inf else None
 )
+NOT_NEGATIVE = Kind(
+    "a number from zero on", lambda value: value if isinstance(value, float) and 0 <= value < math.inf else None
+)
+NAMES = Kind(
+    "a list of names", lambda value: _items(value) if all(isinstance(item, str) for item in _items(value)) else None
+)
+PERIODS = Kind("periods from 1 on, such as [1 4 8] or [1:8]", _periods)
+BAND = Kind("the shortest and the longest period, such as [6 32]", _band)
+BAND_OR_FLAG = Kind(f"no value, or {BAND.wanted}", lambda value: True if value is None else _band(value))
 TEXT = Kind("a text in quotes", lambda value: value if isinstance(value, str) else None)
 
 LABEL: OptionTable = {"label": Setting(TEXT, once=True)}

@@ -6,19 +6,25 @@ import math
 import numbers
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, TypeAlias
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
 from modc.commands.options import OptionTable
+from modc.commands.structures import read_field
 from modc.commands.systems import Systems
 from modc.errors import ModcError, ModelFileError, Notice, Place, UsageError, raise_all, suggestion
+from modc.matlab.workspace import Workspace
 from modc.model.model import Kind
 from modc.program import Program
 from modc.results import Step, Table
 from modc.runtime.arrays import Floats
 from modc.syntax.expression import Name
 from modc.syntax.tree import Command
+
+if TYPE_CHECKING:
+    from modc.solution import Solution
 
 JIT_CHOICES = ("auto", "always", "never")
 Options: TypeAlias = Mapping[str, Any]
@@ -77,6 +83,30 @@ class Session:
         self.prepared: dict[str, Any] = {}  # what a setup command leaves for its solver
         self.steps: list[Step] = []
         self.warnings = [*program.warnings, *program.echoes]
+        self.documents: dict[str, str] = {}
+        self.seed = 0
+        self.workspace = Workspace(lambda name: read_field(self, name))
+        self.skipped: dict[tuple[str, int], Notice] = {}
+        self.blocker: ModcError | None = None  # a line that was not evaluated and could have changed anything
+        self.loop_steps = 0
+        self.results_unknown = False  # true once `modc check` has passed over a computing command
+
+    @cached_property
+    def random(self) -> np.random.Generator:
+        return np.random.default_rng(self.seed)
+
+    def reseed(self, seed: int) -> None:
+        self.seed = abs(seed)
+        vars(self).pop("random", None)
+
+    def skip(self, place: Place, reason: str, warn: bool = False) -> None:
+        self.skipped.setdefault((place.file, place.line), Notice(reason, place))
+        if warn and not self.results_unknown:
+            self.warn(f"this line is {reason}", place)
+
+    def stochastic_covariance(self) -> Floats:
+        rows = np.array([name in self.model.stochastic for name in self.model.exogenous], bool)
+        return self.covariance[np.ix_(rows, rows)]
 
     def warn(self, message: str, place: Place | None = None) -> None:
         if (notice := Notice(message, place)) not in self.warnings:
@@ -134,6 +164,7 @@ class Session:
         tables: Mapping[str, Table],
         summary: str = "",
         notes: Mapping[str, str] | None = None,
+        solution: Solution | None = None,
     ) -> None:
         parameters = Table.of_values("parameter", self.model.parameters, self.vector(self.model.parameters))
         keyword = "perfect_foresight_solver" if command.keyword == "simul" else command.keyword
@@ -147,6 +178,7 @@ class Session:
                 notes or {},
                 shown=tuple(dict.fromkeys(name.name for name in command.names)),
                 printed=not options.get("noprint"),
+                stored_solution=solution,
             )
         )
 

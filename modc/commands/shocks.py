@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from modc.commands.evaluation import finite_number
+from modc.commands.evaluation import finite_number, finite_numbers
 from modc.commands.options import FLAG, OptionTable, Refused, Setting
 from modc.commands.session import CommandSpec, DatedShock, Options, Session
 from modc.errors import ModelFileError, counted
@@ -37,6 +37,16 @@ def shocks(session: Session, command: Command, options: Options) -> None:
     for group in _groups(command):
         head = group[0]
         shape = ([clause.word for clause in group], len(head.names), len(head.values))
+        if (
+            "periods" not in shape[0]
+            and head.names
+            and all(name.name in session.model.endogenous for name in head.names)
+        ):
+            session.warn(
+                f"`{head.names[0].name}` is endogenous, so this is a measurement error, which only estimation uses",
+                head.place,
+            )
+            continue
         for name in head.names:
             session.expect(name, Kind.EXOGENOUS)
         if shape == (["var", "periods", "values"], 1, 0):
@@ -78,17 +88,13 @@ def _dated(session: Session, group: list[Clause], multiplies: bool) -> list[Date
             f"`{name}` has {counted(len(amounts.values), 'value')} for {len(dates.periods)} in the list of `periods`"
         )
         raise ModelFileError(cause, amounts.place, "Each period, or range such as 1:4, takes one value.")
-    return [
-        DatedShock(
-            name,
-            span.first,
-            span.last,
-            np.array([finite_number(session, amount, f"the value of `{name}`")]),
-            dates.place,
-            multiplies,
-        )
-        for span, amount in zip(dates.periods, amounts.values, strict=True)
-    ]
+    dated = []
+    for span, amount in zip(dates.periods, amounts.values, strict=True):
+        values = finite_numbers(session, amount, f"the value of `{name}`")
+        if len(values) not in (1, span.last - span.first + 1):
+            raise ModelFileError(f"{len(values)} values cannot fill the periods {span.first}:{span.last}", amount.place)
+        dated.append(DatedShock(name, span.first, span.last, values, dates.place, multiplies))
+    return dated
 
 
 OPTIONS: OptionTable = {"overwrite": Setting(FLAG, once=True), "learnt_in": Refused()}

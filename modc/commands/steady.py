@@ -12,6 +12,7 @@ from modc.commands.session import CommandSpec, Options, Session
 from modc.diagnosis.steady import closed_form_fails, no_steady_state, not_at_rest, undefined_line
 from modc.errors import ModelFileError, SolveError, UnsupportedError
 from modc.model.functions import evaluate
+from modc.model.trends import check_balanced_growth
 from modc.results import Table
 from modc.runtime.arrays import Floats, largest
 from modc.runtime.complementarity import violations
@@ -77,7 +78,7 @@ def static_residuals(session: Session) -> tuple[Floats, Floats]:
 def find_steady_state(session: Session, command: Command, options: Options, required: bool = True) -> str:
     """Put the steady state for the current parameters and shocks in `session.values`, and say how it was found."""
     require_model(session, command)
-    tolerance = options.get("solve_tolf", TOLERANCE)
+    tolerance = max(options.get("solve_tolf", TOLERANCE), 1e-10)  # rounding differs from Dynare's
     if session.model.steady_state_model is None:
         method = _solve_or_fail(session, command, options)
     else:
@@ -102,6 +103,7 @@ def find_steady_state(session: Session, command: Command, options: Options, requ
             )
     if session.model.static_equations and required and not options.get("nocheck"):
         _check_dynamic_equations(session, command, tolerance)
+    check_balanced_growth(session.model, session.parameters | session.values)
     return f"{method}, largest residual {largest(residuals):.1e}"
 
 

@@ -8,13 +8,20 @@ import numpy as np
 from modc.codegen.kernels import Kernels
 from modc.codegen.source import Signature
 from modc.errors import ModelFileError
+from modc.limits import deep_recursion
 from modc.model.functions import evaluate
-from modc.model.model import Model
-from modc.model.timing import one_period_model, static_model
+from modc.model.model import Equation, Model
+from modc.model.timing import (
+    in_logs,
+    one_period_model,
+    static_model,
+    without_expectations,
+    without_long_nonlinear_leads,
+)
 from modc.runtime.arrays import Floats
 from modc.runtime.complementarity import Bounds
 from modc.runtime.kernel import BoundKernel, Equations
-from modc.syntax.expression import Expr, Name, names_in
+from modc.syntax.expression import Call, Expr, Name, fold_all, names_in
 
 
 class System:
@@ -29,6 +36,19 @@ class System:
     def names_used(self) -> list[Name]:
         bounds = [side for _, condition in self.model.conditions for side in (condition.lower, condition.upper) if side]
         return [*self.model.occurrences, *names_in(*bounds)]
+
+    def first_nonlinear_equation(self) -> Equation | None:
+        def degree(node: Expr, parts: list[int]) -> int:
+            if not isinstance(node, Call):
+                return int(isinstance(node, Name) and not node.steady and self.model.is_variable(node.name))
+            if node.function in ("+", "-", "*") or (node.function == "/" and not parts[1]):
+                return min(2, sum(parts) if node.function == "*" else max(parts))
+            return 2 * any(parts)
+
+        degrees = fold_all([equation.residual for equation in self.model.equations], degree)
+        return next(
+            (equation for equation, found in zip(self.model.equations, degrees, strict=True) if found > 1), None
+        )
 
     def kernel(self, order: int, parameters: Mapping[str, float], steady: Floats, jit: bool = False) -> BoundKernel:
         return self.kernels.of_order(order, jit).bind(
@@ -65,4 +85,17 @@ class Systems:
 
     @cached_property
     def deterministic(self) -> System:
-        return System(one_period_model(self.model))
+        return System(one_period_model(without_expectations(self.model)))
+
+    @cached_property
+    def first_order(self) -> System:
+        return (
+            System(one_period_model(in_logs(without_expectations(self.model))))
+            if self.model.in_logs
+            else self.deterministic
+        )
+
+    @cached_property
+    def higher_order(self) -> System:
+        with deep_recursion():
+            return System(one_period_model(without_long_nonlinear_leads(in_logs(without_expectations(self.model)))))

@@ -46,7 +46,9 @@ class Timeline:
         def value_of(name: Name) -> Floats | float:
             if name.steady or name.name not in rows:
                 return known[name.name]
-            return np.take(self.values[rows[name.name], :], dates + name.shift - self.first, mode="clip")
+            # Before period 1 nobody foresees what follows.
+            reached = np.where(dates > 0, dates + name.shift, np.minimum(dates + name.shift, 0))
+            return np.take(self.values[rows[name.name], :], reached - self.first, mode="clip")
 
         nowhere = Place("", 0, 0)
         sampled = np.empty((len(names), len(dates)))
@@ -67,7 +69,7 @@ def require_memory(numbers: float, what: str, place: Place) -> None:
         )
 
 
-def build_timeline(session: Session, periods: int, place: Place) -> Timeline:
+def build_timeline(session: Session, periods: int, place: Place, with_shocks: bool = True) -> Timeline:
     timeline = Timeline.constant(session.model, session.values, periods)
     if session.history is not None and session.before_endval is not None:
         raise ModelFileError(
@@ -87,7 +89,7 @@ def build_timeline(session: Session, periods: int, place: Place) -> Timeline:
     for name, row in zip(timeline.names, timeline.values, strict=True):
         if math.isnan(row.sum()):
             raise session.fault_of(name, place)
-    for shock in session.shocks:
+    for shock in session.shocks if with_shocks else ():
         apply_shock(timeline, shock, place)
     return timeline
 

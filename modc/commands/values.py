@@ -5,7 +5,9 @@ from collections.abc import Iterable
 from modc.commands.evaluation import assign, finite_number
 from modc.commands.options import FLAG, OptionTable, Refused, Setting
 from modc.commands.session import CommandSpec, Options, Session
-from modc.errors import ModelFileError, listing
+from modc.errors import ModelFileError, UnsupportedError, listing
+from modc.matlab.values import matrix
+from modc.matlab.workspace import Unknown
 from modc.model.model import Kind
 from modc.syntax.tree import Assignment, Clause, Command
 
@@ -19,6 +21,11 @@ def assign_parameter(session: Session, line: Assignment) -> None:
     session.expect(line.target, Kind.PARAMETER)
     _require_plain(line)
     assign(session, line.target, line.value)
+    # MATLAB lines read a copy, which later changes to the parameter leave as it is.
+    name = line.target.name
+    fault = session.faults.get(name)
+    unknown = Unknown(fault.place or line.place, fault.cause) if isinstance(fault, UnsupportedError) else None
+    session.workspace.store(name, unknown or matrix(session.parameters[name]))
 
 
 def _require_plain(line: Assignment) -> None:
@@ -39,6 +46,8 @@ def set_values(session: Session, command: Command, options: Options) -> None:
     if command.keyword == "endval":
         session.before_endval = dict(session.values)
     for line in _lines(command):
+        if line.target.name in session.model.retired:
+            continue
         session.expect(line.target, *VARIABLES)
         _require_plain(line)
         assign(session, line.target, line.value)

@@ -1,102 +1,108 @@
 """From the statements of a file to its checked model."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
-from modc.errors import ModcError, ModelFileError, Notice, Place, UnsupportedError, raise_all, suggestion
+from modc.errors import ModcError, ModelFileError, Notice, UnsupportedError, raise_all, suggestion
+from modc.model import editing
 from modc.model.checks import check_model
+from modc.model.closed_form import read_closed_form
 from modc.model.conditions import read_condition
-from modc.model.functions import ALIASES, ARITIES, CONSTANTS
-from modc.model.model import Equation, Kind, Model, Symbol
+from modc.model.declarations import SymbolTable
+from modc.model.model import Equation, Kind, Model, rewrite_equations
 from modc.model.resolve import Resolver, check_size
-from modc.syntax.expression import Number, names_in
-from modc.syntax.tree import Assignment, Command, Declaration, Entry, EquationLine, Option, Statement
+from modc.model.trends import Trend, with_trends, without_trends
+from modc.syntax.expression import Call, Expr, Name, Number, names_in
+from modc.syntax.tree import (
+    Assignment,
+    Command,
+    Declaration,
+    Entry,
+    EquationLine,
+    Foreign,
+    Statement,
+    declared_in_passing,
+)
 
-KINDS = {
-    "var": Kind.ENDOGENOUS,
-    "varexo": Kind.EXOGENOUS,
-    "varexo_det": Kind.EXOGENOUS,
-    "parameters": Kind.PARAMETER,
-    "model_local_variable": Kind.LOCAL,
-}
 # These pick how Dynare evaluates a model, not what it computes.
 WITHOUT_EFFECT = """block bytecode use_dll cutoff mfs static_mfs no_static differentiate_forward_vars
     parallel_local_files balanced_growth_test_tol""".split()
-RESERVED = {*ARITIES, *ALIASES, *CONSTANTS, "steady_state", "expectation", "end"}
+# These add equations to the model, wherever in the file they stand.
+OPTIMAL_POLICY = ("ramsey_model", "ramsey_policy", "discretionary_policy")
 
 
 def build_model(statements: Sequence[Statement], warnings: list[Notice]) -> Model:
     """The model is that of the whole file, wherever its blocks stand among the commands."""
+    for statement in statements:
+        if isinstance(statement, Foreign) and statement.keyword in OPTIMAL_POLICY:
+            hint = "It adds the planner's conditions to the model; write them in the model block instead."
+            raise UnsupportedError(f"modc does not have `{statement.keyword}`", statement.place, hint)
     builder = _Builder(warnings)
     for statement in statements:
-        if isinstance(statement, Declaration):
-            builder.declare_all(statement)
+        builder.declare(statement)
     for statement in statements:
-        if isinstance(statement, Command) and statement.keyword == "model":
-            builder.read_model_block(statement)
-    formulas = [s for s in statements if isinstance(s, Command) and s.keyword == "steady_state_model"]
-    closed_form = builder.read_steady_state_model(formulas) if formulas else None
-    raise_all(builder.errors)
-    check_size([equation.residual for equation in builder.equations])
-    dynamic = [equation for equation in builder.equations if "static" not in equation.tags]
-    model = Model(
-        builder.symbols,
-        tuple(replace(equation, number=number) for number, equation in enumerate(dynamic, start=1)),
-        tuple(equation for equation in builder.equations if "static" in equation.tags),
-        closed_form,
-        linear=builder.linear,
-    )
+        try:
+            builder.edit(statement)
+        except ModelFileError as error:
+            builder.errors.append(error)
+    model = builder.finish([s for s in statements if isinstance(s, Command) and s.keyword == "steady_state_model"])
     check_model(model, warnings)
     return model
 
 
 class _Builder:
     def __init__(self, warnings: list[Notice]) -> None:
-        self.symbols: dict[str, Symbol] = {}
-        self.equations: list[Equation] = []
         self.errors: list[ModcError] = []
-        self.warnings = warnings
+        self.table = SymbolTable(self.errors, warnings)
+        self.symbols = self.table.symbols
         self.resolve = Resolver(self.symbols, self.errors, dynamic=True)
+        self.equations: list[Equation] = []
+        self.retired: list[str] = []
         self.linear = False
 
-    def declare_all(self, declaration: Declaration) -> None:
-        for option in declaration.options:
-            self.errors.append(
-                UnsupportedError(
-                    f"modc does not have the option `{option.name}` of `{declaration.keyword}`", option.place
-                )
-            )
-        for entry in declaration.names:
-            attributes = self.as_texts(entry.attributes)
-            kind = KINDS[declaration.keyword]
-            self.declare(
-                Symbol(entry.name, kind, entry.place, entry.tex, attributes, declaration.keyword == "varexo_det")
-            )
+    def declare(self, statement: Statement) -> None:
+        if isinstance(statement, Declaration):
+            self.table.read(statement)
+        elif isinstance(statement, Command):
+            self.table.declare_in_passing(declared_in_passing(statement))
+            if statement.keyword == "external_function":
+                self.resolve.external_functions |= {str(o.value) for o in statement.options if o.name == "name"}
 
-    def declare(self, symbol: Symbol) -> None:
-        earlier = self.symbols.get(symbol.name)
-        if earlier is None:
-            self.symbols[symbol.name] = symbol
-            self.check_not_reserved(symbol.name, symbol.place)
-        elif (earlier.kind, earlier.deterministic) == (symbol.kind, symbol.deterministic):
-            self.warnings.append(Notice(f"`{symbol.name}` is declared twice, first at {earlier.place}", symbol.place))
-        else:
-            cause = f"`{symbol.name}` is declared twice: at {earlier.place} it is {earlier.kind.value}"
-            self.errors.append(ModelFileError(cause, symbol.place))
+    def edit(self, statement: Statement) -> None:
+        match statement:
+            case Command("model" | "model_options"):
+                self.read_options(statement)
+            case Command("model_replace" | "model_remove"):
+                chosen = editing.selected(self.equations, statement)
+                self.equations = [equation for equation in self.equations if not any(equation is c for c in chosen)]
+                if statement.keyword == "model_remove":
+                    self.retire([editing.variable_of(equation, self.symbols) for equation in chosen])
+            case Declaration("var_remove", names=names):
+                for entry in filter(self.table.is_declared, names):
+                    if entry.name in self.names_used():
+                        raise ModelFileError(f"`{entry.name}` cannot be removed: an equation uses it", entry.place)
+                    self.retired.append(entry.name)
+                    del self.symbols[entry.name]
+        if isinstance(statement, Command) and statement.keyword in ("model", "model_replace"):
+            for entry in statement.entries:
+                try:
+                    self.read_entry(entry)
+                except ModelFileError as error:
+                    self.errors.append(error)
 
-    def check_not_reserved(self, name: str, place: Place) -> None:
-        if name.lower() in RESERVED:
-            self.errors.append(ModelFileError(f"`{name}` is a word of the language and cannot be a name", place))
+    def names_used(self) -> set[str]:
+        return {name.name for name in names_in(*(equation.residual for equation in self.equations))}
 
-    def as_texts(self, tags: Iterable[Option]) -> dict[str, str]:
-        texts: dict[str, str] = {}
-        for tag in tags:
-            if tag.name in texts:
-                self.errors.append(ModelFileError(f"`{tag.name}` is given twice", tag.place))
-            texts[tag.name] = str(tag.value or "")
-        return texts
+    def retire(self, names: list[str]) -> None:
+        used = self.names_used()
+        for name in dict.fromkeys(names):
+            if name in used:
+                self.symbols[name] = replace(self.symbols[name], kind=Kind.EXOGENOUS)
+            else:
+                self.retired.append(name)
+                self.symbols.pop(name, None)
 
-    def read_model_block(self, block: Command) -> None:
+    def read_options(self, block: Command) -> None:
         for option in block.options:
             self.linear |= option.name == "linear"
             if option.name not in ("linear", *WITHOUT_EFFECT):
@@ -104,19 +110,16 @@ class _Builder:
                 self.errors.append(
                     ModelFileError(f"`{block.keyword}` has no option `{option.name}`", option.place, hint)
                 )
-        for entry in block.entries:
-            try:
-                self.read_entry(entry)
-            except ModelFileError as error:
-                self.errors.append(error)
 
     def read_entry(self, entry: Entry) -> None:
         if isinstance(entry, EquationLine):
+            tags = {tag.name: str(tag.value or "") for tag in entry.tags}
+            if len(tags) < len(entry.tags):
+                raise ModelFileError("this equation has the same tag twice", entry.tags[0].place)
             left = self.resolve(entry.left)
             right = self.resolve(entry.right) if entry.right else Number(0.0, entry.place)
-            condition = read_condition(entry, self.resolve)
             self.equations.append(
-                Equation(left, right, entry.place, len(self.equations) + 1, self.as_texts(entry.tags), condition)
+                Equation(left, right, entry.place, len(self.equations) + 1, tags, read_condition(entry, self.resolve))
             )
             return
         assert isinstance(entry, Assignment)
@@ -125,39 +128,42 @@ class _Builder:
             raise ModelFileError(f"the local `{name}` is defined twice", entry.place)
         if name in self.symbols and self.symbols[name].kind is not Kind.LOCAL:
             raise ModelFileError(f"`{name}` is {self.symbols[name].kind.value} and cannot also be a local", entry.place)
-        self.check_not_reserved(name, entry.place)
+        self.table.check_not_reserved(name, entry.place)
         self.resolve.locals[name] = value
 
-    def read_steady_state_model(self, blocks: list[Command]) -> tuple[Assignment, ...]:
-        # A name that is not declared becomes a temporary when it is first assigned.
-        visible = {name: symbol for name, symbol in self.symbols.items() if symbol.kind is not Kind.LOCAL}
-        resolve = Resolver(visible, self.errors, dynamic=False)
-        assigned: set[str] = set()
-        lines = []
-        for block in blocks:
-            self.errors += [
-                ModelFileError("`steady_state_model` takes no options", option.place) for option in block.options
-            ]
-            for line in block.entries:
-                assert isinstance(line, Assignment)
-                target, value = line.target, resolve(line.value)
-                for name in names_in(value):
-                    if visible[name.name].kind is Kind.ENDOGENOUS and name.name not in assigned:
-                        self.errors.append(
-                            ModelFileError(f"`{name.name}` is used before this block gives it a value", name.place)
-                        )
-                        assigned.add(name.name)
-                if (
-                    visible.setdefault(target.name, Symbol(target.name, Kind.PARAMETER, target.place)).kind
-                    is Kind.EXOGENOUS
-                ):
-                    self.errors.append(
-                        ModelFileError(f"the exogenous `{target.name}` is set in `initval`, not here", line.place)
-                    )
-                if target.shift or line.operator != "=":
-                    self.errors.append(
-                        ModelFileError("a line of this block has the form `name = expression;`", line.place)
-                    )
-                assigned.add(target.name)
-                lines.append(replace(line, value=value))
-        return tuple(lines)
+    def trends(self, option: str) -> dict[str, Trend]:
+        return {
+            name: Trend(self.resolve(given.value), additive=key != option)
+            for key in (option, f"log_{option}")
+            for name, given in self.table.options[key].items()
+            if isinstance(given.value, Number | Name | Call)
+        }
+
+    def end_of_period(self, node: Expr) -> Expr:
+        early = isinstance(node, Name) and node.name in self.table.predetermined and not node.steady
+        return replace(node, shift=node.shift - 1) if early and isinstance(node, Name) else node
+
+    def finish(self, formulas: list[Command]) -> Model:
+        external = self.resolve.external_functions
+        closed_form = read_closed_form(formulas, self.symbols, self.errors, external) if formulas else None
+        deflators, growth = self.trends("deflator"), self.trends("growth_factor")
+        raise_all(self.errors)
+        check_size([equation.residual for equation in self.equations])
+        numbers = iter(range(1, len(self.equations) + 1))
+        original = tuple(e if "static" in e.tags else replace(e, number=next(numbers)) for e in self.equations)
+        equations = rewrite_equations(original, self.end_of_period) if self.table.predetermined else original
+        trending: tuple[Equation, ...] = ()
+        if deflators or growth:
+            trending = with_trends(equations, deflators, growth, Model(self.symbols, ()).is_variable)
+            equations = without_trends(trending, growth)
+        return Model(
+            self.symbols,
+            tuple(equation for equation in equations if "static" not in equation.tags),
+            tuple(equation for equation in equations if "static" in equation.tags),
+            closed_form,
+            linear=self.linear,
+            in_logs=tuple(name for name in self.table.options["log"] if name in self.symbols),
+            trending=trending,
+            original=original,
+            retired=frozenset(self.retired),
+        )

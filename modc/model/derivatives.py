@@ -8,9 +8,7 @@ derivatives from the chain rule here, because its own rules are wrong at the edg
 from __future__ import annotations
 
 import math
-import sys
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -41,7 +39,7 @@ def differentiate(residuals: Sequence[Expr], inputs: Mapping[tuple[str, int], in
     `inputs` numbers each pair of variable and date. Every other name is a constant. Equal parts of the results
     are one node.
     """
-    with _deep_recursion():
+    with limits.deep_recursion():
         algebra = _Algebra(inputs)
         entries: list[tuple[int, tuple[int, ...], Symbolic]] = [
             (row, (), value) for row, value in enumerate(fold_all(residuals, algebra.convert))
@@ -54,16 +52,6 @@ def differentiate(residuals: Sequence[Expr], inputs: Mapping[tuple[str, int], in
             ]
         trees = _Trees(algebra)
         return [Derivative(row, taken, trees.of(value)) for row, taken, value in entries]
-
-
-@contextmanager
-def _deep_recursion() -> Iterator[None]:
-    before = sys.getrecursionlimit()
-    sys.setrecursionlimit(max(before, 30 * limits.EXPRESSION_DEPTH))
-    try:
-        yield
-    finally:
-        sys.setrecursionlimit(before)
 
 
 def _number(value: float) -> Symbolic:

@@ -39,6 +39,7 @@ OPERATIONS: dict[str, Function] = ON_ARRAYS | {
     ">=": _as_number(np.greater_equal),
     "==": _as_number(np.equal),
     "!=": _as_number(np.not_equal),
+    "expectation": lambda _, value: value,  # with nothing uncertain
     "normcdf": lambda x, mean=0.0, sd=1.0: ON_ARRAYS["erfc"]((mean - x) / sd / math.sqrt(2)) / 2,
     "normpdf": lambda x, mean=0.0, sd=1.0: np.exp(-(((x - mean) / sd) ** 2) / 2) / (sd * math.sqrt(2 * math.pi)),
 }

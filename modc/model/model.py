@@ -8,7 +8,7 @@ from enum import Enum
 from functools import cached_property
 
 from modc.errors import Place
-from modc.syntax.expression import Expr, Name, Number, minus, names_in, rewrite_all, show
+from modc.syntax.expression import Expr, Name, Number, minus, names_in, rewrite_all, shifted, show
 from modc.syntax.tree import Assignment
 
 
@@ -17,6 +17,7 @@ class Kind(Enum):
     EXOGENOUS = "an exogenous variable"
     PARAMETER = "a parameter"
     LOCAL = "a model-local variable"
+    TREND = "a trend variable"
 
 
 @dataclass(frozen=True)
@@ -70,6 +71,10 @@ class Model:
     steady_state_model: tuple[Assignment, ...] | None = None
     helpers: Mapping[str, Expr] = field(default_factory=dict)  # variables added by a pass, in the user's own terms
     linear: bool = False
+    in_logs: tuple[str, ...] = ()  # declared by `var(log)`
+    trending: tuple[Equation, ...] = ()  # the equations of a detrended model, while they still had their trends
+    retired: frozenset[str] = frozenset()  # names that `model_remove` and `var_remove` took away
+    original: tuple[Equation, ...] = ()  # as written, before `predetermined_variables` and trends
 
     def names_of(self, kind: Kind) -> tuple[str, ...]:
         return tuple(name for name, symbol in self.symbols.items() if symbol.kind is kind)
@@ -84,6 +89,10 @@ class Model:
         return self.names_of(Kind.EXOGENOUS)
 
     @cached_property
+    def stochastic(self) -> tuple[str, ...]:
+        return tuple(name for name in self.exogenous if not self.symbols[name].deterministic)
+
+    @cached_property
     def parameters(self) -> tuple[str, ...]:
         return self.names_of(Kind.PARAMETER)
 
@@ -95,8 +104,13 @@ class Model:
     def conditions(self) -> list[tuple[int, Condition]]:
         return [(row, equation.condition) for row, equation in enumerate(self.equations) if equation.condition]
 
+    def dated(self, name: str, shift: int) -> str:
+        """A variable at a date, in the user's terms even if it is a helper."""
+        value = shifted(self.helpers.get(name, Name(name, Place("", 0, 0))), shift, self.is_variable)
+        return f"EXPECTATION({shift})({show(value, 60)})" if name.startswith("E[") and shift < 0 else show(value, 60)
+
     def is_variable(self, name: str) -> bool:
-        return name in self.helpers or self.symbols[name].kind in (Kind.ENDOGENOUS, Kind.EXOGENOUS)
+        return name in self.helpers or self.symbols[name].kind is not Kind.PARAMETER
 
 
 def rewrite_equations(equations: Sequence[Equation], rule: Callable[[Expr], Expr]) -> tuple[Equation, ...]:

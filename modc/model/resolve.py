@@ -7,7 +7,8 @@ from modc import limits
 from modc.errors import ModcError, ModelFileError, UnsupportedError, suggestion
 from modc.model.functions import ARITIES, CONSTANTS, builtin
 from modc.model.model import Kind, Symbol
-from modc.syntax.expression import PRECEDENCE, Call, Expr, Name, Number, fold_all, rewrite, show
+from modc.model.timing import without_expectation
+from modc.syntax.expression import PRECEDENCE, Call, Expr, Name, Number, fold_all, minus, rewrite, shifted, show
 
 FOREIGN_OPERATORS = ("var_expectation", "pac_expectation", "pac_target_nonstationary", "adl")
 
@@ -60,6 +61,13 @@ class Resolver:
             return self._dated(node)
         if word == "steady_state" and self.dynamic:
             return rewrite(_only_argument(node), self._at_steady_state)
+        if word == "expectation" and self.dynamic and len(node.arguments) == 2:
+            return self._expectation(node)
+        if word == "diff" and self.dynamic:
+            level = _only_argument(node)
+            return minus(level, shifted(level, -1, self._is_variable))
+        if word.startswith("|"):
+            return node.arguments[0]
         if known := builtin(node):
             return known
         if node.function in self.external_functions or word in FOREIGN_OPERATORS:
@@ -67,6 +75,17 @@ class Resolver:
                 f"modc cannot evaluate `{node.function}`", node.place, "Write it out in the model language."
             )
         return self._undeclared(node.function, node)
+
+    def _is_variable(self, name: str) -> bool:
+        return self.symbols[name].kind is not Kind.PARAMETER
+
+    def _expectation(self, node: Call) -> Expr:
+        date = whole_number(node.arguments[0])
+        if date is None or abs(date) > limits.LEAD_OR_LAG:
+            raise ModelFileError(
+                f"the date of EXPECTATION must be a whole number up to {limits.LEAD_OR_LAG:,}", node.place
+            )
+        return Call("expectation", (Number(float(date), node.place), node.arguments[1]), node.place)
 
     def _dated(self, node: Call) -> Expr:
         name, shift = node.function, whole_number(node.arguments[0]) if len(node.arguments) == 1 else None
@@ -89,10 +108,10 @@ class Resolver:
         return self._name(Name(name, node.place, 0 if constant else shift))
 
     def _at_steady_state(self, node: Expr) -> Expr:
-        if not isinstance(node, Name) or self.symbols[node.name].kind is Kind.PARAMETER:
-            return node
-        if self.symbols[node.name].kind is Kind.EXOGENOUS:
-            raise ModelFileError(f"the exogenous `{node.name}` cannot stand in STEADY_STATE()", node.place)
+        if not isinstance(node, Name) or (kind := self.symbols[node.name].kind) is Kind.PARAMETER:
+            return without_expectation(node)
+        if kind is not Kind.ENDOGENOUS:
+            raise ModelFileError(f"`{node.name}` is {kind.value} and cannot stand in STEADY_STATE()", node.place)
         return replace(node, shift=0, steady=True)
 
 

@@ -3,8 +3,12 @@
 from dataclasses import replace
 
 from modc.errors import Place
-from modc.model.model import Equation, Kind, Model, rewrite_equations
-from modc.syntax.expression import Expr, Name, rewrite
+from modc.model.model import Equation, Model, rewrite_equations
+from modc.syntax.expression import Call, Expr, Name, Number, call, names_in, rewrite, shifted, show, with_arguments
+
+
+def without_expectation(node: Expr) -> Expr:
+    return node.arguments[1] if isinstance(node, Call) and node.function == "expectation" else node
 
 
 def static_model(model: Model) -> Model:
@@ -13,44 +17,107 @@ def static_model(model: Model) -> Model:
     equations = [replace(next(stand_ins), number=e.number) if "dynamic" in e.tags else e for e in model.equations]
 
     def undated(node: Expr) -> Expr:
-        return Name(node.name, node.place) if isinstance(node, Name) and (node.shift or node.steady) else node
+        dated = isinstance(node, Name) and (node.shift or node.steady)
+        return Name(node.name, node.place) if dated and isinstance(node, Name) else without_expectation(node)
 
     return replace(model, equations=rewrite_equations(equations, undated), static_equations=())
 
 
-def shifted(model: Model, expression: Expr, periods: int) -> Expr:
-    def moved(node: Expr) -> Expr:
-        dated = isinstance(node, Name) and not node.steady and model.is_variable(node.name)
-        return replace(node, shift=node.shift + periods) if dated and isinstance(node, Name) else node
+class _Helpers:
+    """Adds variables to a model. Each is named by the text of what it stands for, so it clashes with no user's name."""
 
-    return rewrite(expression, moved) if periods else expression
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.definitions = dict(model.helpers)
+        self.links: list[Equation] = []
+
+    def shifted(self, expression: Expr, periods: int) -> Expr:
+        return shifted(expression, periods, lambda name: name in self.definitions or self.model.is_variable(name))
+
+    def add(self, name: str, value: Expr, shift: int, place: Place) -> Name:
+        """The helper that equals `value`, at the date `shift`."""
+        if name not in self.definitions:
+            self.definitions[name] = rewrite(value, self._in_user_terms)
+            self.links.append(
+                Equation(Name(name, place), value, place, len(self.model.equations) + len(self.links) + 1)
+            )
+        return Name(name, place, shift)
+
+    def _in_user_terms(self, node: Expr) -> Expr:
+        is_helper = isinstance(node, Name) and node.name in self.definitions
+        return self.shifted(self.definitions[node.name], node.shift) if is_helper and isinstance(node, Name) else node
+
+    def with_equations(self, equations: tuple[Equation, ...]) -> Model:
+        return replace(self.model, equations=(*equations, *self.links), helpers=self.definitions)
+
+
+def without_expectations(model: Model) -> Model:
+    """EXPECTATION(-1)(x) is last period's value of a helper that equals x(+1)."""
+    helpers = _Helpers(model)
+
+    def rule(node: Expr) -> Expr:
+        match node:
+            case Call("expectation", (Number(date), expected), place):
+                value = helpers.shifted(expected, -int(date))
+                return helpers.add(f"E[{show(value)}]", value, int(date), place)
+        return node
+
+    return helpers.with_equations(rewrite_equations(model.equations, rule))
+
+
+def in_logs(model: Model) -> Model:
+    """Under `var(log)` the equations hold exp(LOG_x) for x, so that an approximation is one in the logarithm."""
+
+    def rule(node: Expr) -> Expr:
+        logged = isinstance(node, Name) and node.name in model.in_logs and not node.steady
+        return call("exp", replace(node, name=f"LOG_{node.name}")) if logged and isinstance(node, Name) else node
+
+    equations, helpers = list(rewrite_equations(model.equations, rule)), dict(model.helpers)
+    for name in model.in_logs:
+        level = Name(name, model.symbols[name].place)
+        helpers[f"LOG_{name}"] = call("log", level)
+        equations.append(Equation(level, rule(level), level.place, len(equations) + 1))
+    return replace(model, equations=tuple(equations), helpers=helpers)
+
+
+def without_long_nonlinear_leads(model: Model) -> Model:
+    """Give a helper to each nonlinear term that looks more than one period ahead.
+
+    A helper for x(+1) alone would be an expectation, and E f(x(+2)) is not E f(E x(+2)). At first order, and without
+    uncertainty, the two agree.
+    """
+    helpers = _Helpers(model)
+
+    def reach(expression: Expr) -> int:
+        return max((name.shift for name in names_in(expression)), default=0)
+
+    def shortened(node: Expr) -> Expr:
+        if not isinstance(node, Call) or (lead := reach(node)) < 2:
+            return node
+        uncertain = [argument for argument in node.arguments if reach(argument) > 0]
+        scaled = len(uncertain) == 1 and (
+            node.function == "*" or (node.function == "/" and uncertain[0] is node.arguments[0])
+        )
+        if node.function in "+-" or scaled:
+            return with_arguments(node, map(shortened, node.arguments))
+        value = helpers.shifted(node, 1 - lead)
+        return helpers.add(f"E[{show(value)}]", value, lead - 1, node.place)
+
+    equations = tuple(replace(e, left=shortened(e.left), right=shortened(e.right)) for e in model.equations)
+    return helpers.with_equations(equations)
 
 
 def one_period_model(model: Model) -> Model:
-    """An equivalent model whose variables reach one period at most and whose shocks are all current.
-
-    Each further period takes a helper variable. Its name cannot be written in a file, so it clashes with none.
-    """
-    helpers = dict(model.helpers)
-    links: list[Equation] = []
-
-    def within_reach(name: str, shift: int, place: Place) -> Name:
-        is_shock = name in model.symbols and model.symbols[name].kind is Kind.EXOGENOUS
-        step = 1 if shift > 0 else -1
-        reached = Name(name, place, 0 if is_shock else step)
-        for distance in range(reached.shift, shift, step):
-            helper = f"{name}({distance:+d})"
-            if helper not in helpers:
-                helpers[helper] = shifted(model, model.helpers.get(name, Name(name, place)), distance)
-                links.append(Equation(Name(helper, place), reached, place, len(model.equations) + len(links) + 1))
-            reached = Name(helper, place, step)
-        return reached
+    """An equivalent model whose variables reach one period at most and whose shocks are all current."""
+    helpers, shocks = _Helpers(model), set(model.exogenous)
 
     def rule(node: Expr) -> Expr:
         if not (isinstance(node, Name) and node.shift):
             return node
-        near = abs(node.shift) == 1 and node.name not in model.exogenous
-        return node if near else within_reach(node.name, node.shift, node.place)
+        step = 1 if node.shift > 0 else -1
+        reached = Name(node.name, node.place, 0 if node.name in shocks else step)
+        for distance in range(reached.shift, node.shift, step):
+            reached = helpers.add(f"{node.name}({distance:+d})", reached, step, node.place)
+        return node if reached.name == node.name else reached
 
-    equations = rewrite_equations(model.equations, rule)
-    return replace(model, equations=(*equations, *links), helpers=helpers)
+    return helpers.with_equations(rewrite_equations(model.equations, rule))

@@ -83,6 +83,10 @@ def _files(run: Run, report: bool, formats: Sequence[str]) -> Iterator[tuple[str
     for position, step in enumerate(run.steps, start=1):
         for name, table in step.tables.items():
             yield f"{unique(f'{position} {(step.label or step.command)[:40]} {name}')}.csv", csv_text(table).encode()
+    yield from (
+        (f"{unique(Path(name).stem)}.{file_name(Path(name).suffix)}", text.encode())
+        for name, text in run.documents.items()
+    )
     content = sections(run) if report or formats else []
     if report:
         from modc.report.page import html_page

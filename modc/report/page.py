@@ -11,7 +11,7 @@ import numpy as np
 
 from modc.rendering import render
 from modc.report.content import Figure, Line, Panel, Section
-from modc.report.sections import parameter_grid
+from modc.report.sections import parameter_grid, skipped_lines
 from modc.report.text import number
 from modc.results import Run
 from modc.runtime.arrays import Floats
@@ -78,6 +78,8 @@ class Drawing:
 def html_page(run: Run, sections: list[Section]) -> str:
     if run.steps and run.steps[0].table("parameters").rows:
         sections = [*sections, Section("Calibration", [], [parameter_grid(run)])]
+    if run.skipped:
+        sections = [*sections, Section("MATLAB and other lines", [], [skipped_lines(run)])]
     return render(
         "report.html.j2",
         run=run,

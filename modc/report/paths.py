@@ -136,7 +136,7 @@ def _figure(
             lines.append(
                 Line(f"{lines[1].label}, mirrored", lines[1].x, 2 * baseline - lines[1].y, lines[1].colour, dashed=True)
             )
-        panels.append(Panel(f"{variable.long_name} ({name})" if variable.long_name else name, unit, lines, baseline))
+        panels.append(Panel(run.title_of(name), unit, lines, baseline))
     spans = {
         f"{constraint} binds" + (f" ({experiment.name})" if len(experiments) > 1 else ""): runs(
             table.column(constraint)[:window] > 0

@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 from modc.report.content import Grid, Section
 from modc.report.paths import path_section
-from modc.report.text import number
+from modc.report.perturbation import check_section, stoch_simul_section, table_grid
+from modc.report.text import heading, number
 from modc.results import Run, Step
 
 MOST_PRINTED = 40  # rows of a steady state; a longer one is on the page and in its CSV file
@@ -32,10 +33,6 @@ def parameter_grid(run: Run) -> Grid:
     return Grid("Parameters", ["parameter", *(columns if len(columns) > 1 else ["value"])], rows, detail=True)
 
 
-def _heading(step: Step, title: str) -> str:
-    return f"{title}: {step.label}" if step.label else title
-
-
 def _steady_state(run: Run, step: Step) -> Section:
     values = step.table("steady_state").by_row()
     # Rounding error around zero is no information.
@@ -44,7 +41,7 @@ def _steady_state(run: Run, step: Step) -> Section:
         for name, value in values.items()
     ]
     grid = Grid("Values", ["variable", "", "value"], rows, text_columns=2, detail=len(rows) > MOST_PRINTED)
-    return Section(_heading(step, "Steady state"), [f"{len(rows)} variables, {step.summary}"], [grid], step.printed)
+    return Section(heading(step, "Steady state"), [f"{len(rows)} variables, {step.summary}"], [grid], step.printed)
 
 
 def _residuals(run: Run, step: Step) -> Section:
@@ -52,7 +49,28 @@ def _residuals(run: Run, step: Step) -> Section:
         [str(row), step.notes[str(row)], number(value, 3)] for row, value in step.table("residuals").by_row().items()
     ]
     grid = Grid("Static equations", ["equation", "", "residual"], rows, text_columns=2)
-    return Section(_heading(step, "Residuals"), [step.summary], [grid], step.printed)
+    return Section(heading(step, "Residuals"), [step.summary], [grid], step.printed)
 
 
-SECTIONS: dict[str, Callable[[Run, Step], Section]] = {"steady": _steady_state, "resid": _residuals}
+def _description(run: Run, step: Step) -> Section:
+    grids = [table_grid("Variables", step.tables["structure"])] if "structure" in step.tables else []
+    return Section("The model", [step.summary], [*grids], step.printed)
+
+
+def skipped_lines(run: Run) -> Grid:
+    rows = [
+        [str(notice.place.line), notice.place.text.strip()[:80], notice.message]
+        for notice in run.skipped
+        if notice.place
+    ]
+    return Grid("Lines passed over", ["line", "text", "why"], rows, text_columns=3, detail=True)
+
+
+SECTIONS: dict[str, Callable[[Run, Step], Section]] = {
+    "steady": _steady_state,
+    "resid": _residuals,
+    "check": check_section,
+    "stoch_simul": stoch_simul_section,
+    "model_info": _description,
+    "model_diagnostics": _description,
+}

@@ -1,5 +1,6 @@
 """`results.json`: a whole run in one versioned file. docs/results.md describes the format."""
 
+import base64
 import json
 import math
 import os
@@ -12,6 +13,8 @@ import numpy as np
 
 from modc.errors import Notice, Place, UsageError
 from modc.results import Run, Step, Table, Variable
+from modc.runtime.perturbation.policy import Policy
+from modc.solution import Solution
 from modc.version import __version__
 
 FILE_NAME = "results.json"
@@ -29,6 +32,8 @@ def to_json(run: Run, files: Sequence[str]) -> str:
         "files": list(files),
         "stopped_by": run.stopped_by,
         "warnings": [_notice(warning) for warning in run.warnings],
+        "skipped": [_notice(line) for line in run.skipped],
+        "documents": dict(run.documents),
         "variables": {name: asdict(variable) for name, variable in run.variables.items()},
         "steps": [_step(step) for step in run.steps],
     }
@@ -36,12 +41,35 @@ def to_json(run: Run, files: Sequence[str]) -> str:
 
 
 def _notice(notice: Notice) -> dict[str, Any]:
-    place = notice.place and {
-        "file": Path(notice.place.file).name,
-        "line": notice.place.line,
-        "column": notice.place.column,
+    place = notice.place and notice.place._replace(file=Path(notice.place.file).name)._asdict()
+    return {
+        "message": notice.message,
+        "place": place and {key: place[key] for key in ("file", "line", "column", "text")},
     }
-    return {"message": notice.message, "place": place}
+
+
+def _load_notices(stored: list[dict[str, Any]]) -> tuple[Notice, ...]:
+    return tuple(Notice(notice["message"], notice["place"] and Place(**notice["place"])) for notice in stored)
+
+
+def _solution(solution: Solution) -> dict[str, Any]:
+    # As bytes: a third-order rule has millions of coefficients, and `decision_rules` is there to be read.
+    arrays = {
+        name: {"shape": array.shape, "base64": base64.b64encode(array.astype("<f8").tobytes()).decode()}
+        for name, array in vars(solution.policy).items()
+        if name not in ("states", "pruning")
+    }
+    policy = {"states": solution.policy.states.tolist(), "pruning": solution.pruning, "arrays": arrays}
+    return {"variables": solution.variables, "shocks": solution.shocks, **policy}
+
+
+def _load_solution(stored: dict[str, Any]) -> Solution:
+    arrays = {
+        name: np.frombuffer(base64.b64decode(array["base64"]), "<f8").astype(float).reshape(array["shape"])
+        for name, array in stored["arrays"].items()
+    }
+    policy = Policy(states=np.array(stored["states"], int), pruning=stored["pruning"], **arrays)
+    return Solution(tuple(stored["variables"]), tuple(stored["shocks"]), policy)
 
 
 def _step(step: Step) -> dict[str, Any]:
@@ -53,6 +81,7 @@ def _step(step: Step) -> dict[str, Any]:
         "notes": dict(step.notes),
         "shown": step.shown,
         "printed": step.printed,
+        "solution": step.stored_solution and _solution(step.stored_solution),
         "tables": {name: _table(table) for name, table in step.tables.items()},
     }
 
@@ -88,8 +117,10 @@ def load(path: str | os.PathLike[str]) -> Run:
             content["file"],
             tuple(map(_load_step, content["steps"])),
             {name: Variable(**fields) for name, fields in content["variables"].items()},
-            tuple(Notice(w["message"], w["place"] and Place(**w["place"])) for w in content["warnings"]),
+            _load_notices(content["warnings"]),
             content["stopped_by"],
+            _load_notices(content["skipped"]),
+            content["documents"],
         )
     except (KeyError, TypeError, ValueError, AttributeError) as problem:
         raise UsageError(f"{file} is damaged: {problem!r}") from None
@@ -105,4 +136,8 @@ def _load_step(stored: dict[str, Any]) -> Step:
         )
         for name, t in stored["tables"].items()
     }
-    return Step(**{**stored, "tables": tables, "shown": tuple(stored["shown"])})
+    solution = stored.pop("solution")
+    return Step(
+        **stored | {"tables": tables, "shown": tuple(stored["shown"])},
+        stored_solution=solution and _load_solution(solution),
+    )

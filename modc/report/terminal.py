@@ -12,6 +12,8 @@ QUIET_SECONDS = 0.5
 def section_text(section: Section) -> str:
     grids = [item for item in section.items if isinstance(item, Grid) and not item.detail]
     head = [printable(section.title), *(f"  {printable(remark)}" for remark in section.remarks)]
+    if not grids and any(isinstance(item, Grid) for item in section.items):
+        head.append("  The tables are in the results folder.")
     return "\n\n".join(["\n".join(head), *map(grid_text, grids)])
 
 

@@ -7,6 +7,7 @@ from collections.abc import Container
 import numpy as np
 
 from modc.errors import listing
+from modc.results import Step
 from modc.runtime.arrays import Bools
 
 
@@ -34,3 +35,7 @@ def file_name(text: str, taken: Container[str] = ()) -> str:
         count += 1
         name = f"{base}_{count}"
     return name
+
+
+def heading(step: Step, title: str) -> str:
+    return f"{title}: {step.label}" if step.label else title

@@ -99,6 +99,18 @@ def rewrite(root: Expr, rule: Callable[[Expr], Expr]) -> Expr:
     return rewrite_all([root], rule)[0]
 
 
+def shifted(expression: Expr, periods: int, is_variable: Callable[[str], bool]) -> Expr:
+    def moved(node: Expr) -> Expr:
+        match node:
+            case Name(name, place, shift, steady=False) if is_variable(name):
+                return Name(name, place, shift + periods)
+            case Call("expectation", (Number(date, place), expected)):
+                return with_arguments(node, (Number(date + periods, place), expected))
+        return node
+
+    return rewrite(expression, moved) if periods else expression
+
+
 def show_number(value: float) -> str:
     return repr(value).removesuffix(".0")
 
@@ -121,6 +133,8 @@ def show_node(node: Expr, parts: list[tuple[str, int]]) -> tuple[str, int]:
         return f"STEADY_STATE({node.name})", ATOM
     if isinstance(node, Name):
         return node.name + (f"({node.shift:+d})" if node.shift else ""), ATOM
+    if node.function == "expectation":
+        return f"EXPECTATION({parts[0][0]})({parts[1][0]})", ATOM
     if node.function not in PRECEDENCE:
         return f"{node.function}({', '.join(text for text, _ in parts)})", ATOM
     binding = PRECEDENCE[node.function]

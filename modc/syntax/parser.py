@@ -17,7 +17,17 @@ from modc.syntax.grammars import load_parser
 from modc.syntax.messages import missing_semicolon, syntax_error, without_comments
 from modc.syntax.scanner import Scanner
 from modc.syntax.source import Source
-from modc.syntax.tree import Command, Declaration, Entry, Foreign, Native, Option, Statement
+from modc.syntax.tree import (
+    Command,
+    Declaration,
+    Entry,
+    EquationLine,
+    Foreign,
+    Native,
+    Option,
+    Statement,
+    declared_in_passing,
+)
 
 ASSIGNED = re.compile(r"\s*(=(?!=)|\.[A-Za-z])")
 ESTIMATION_SETTING = re.compile(r"(\.\w+)?\.(prior|options|subsamples)\b")
@@ -115,6 +125,10 @@ class _Reader:
         if keyword == "periods":
             horizon = self.piece("shock_entry", *self.scanner.take_statement()).periods[-1].last
             return Command(keyword, (Option("periods", float(horizon), place),), (), place)
+        if keyword in keywords.FILE_COMMANDS:
+            start, stop = self.scanner.take_statement()
+            name = without_comments(self.source.text[start + len(keyword) : stop]).strip(" \t\n()'\"")
+            return Command(keyword, (Option("filename", name, place),), (), place)
         if keyword in keywords.COMMANDS:
             extent = self.scanner.take_line() if keyword in keywords.ENDED_BY_LINE else self.scanner.take_statement()
             return self.command(*extent)
@@ -171,10 +185,14 @@ class _Reader:
                     raise UnsupportedError(
                         "modc cannot call the MATLAB function of this line", self.source.place(first)
                     )
-                entries.append(self.piece(keywords.BLOCKS[keyword], first, last))
+                entry = self.piece(keywords.BLOCKS[keyword], first, last)
+                declares = isinstance(entry, EquationLine) and "|" in self.source.text[first:last]
+                entries.append(replace(entry, declares=True) if declares else entry)
             except ModelFileError as error:
                 self.errors.append(error)
-        return replace(self.command(start, stop), entries=tuple(entries))
+        block = replace(self.command(start, stop), entries=tuple(entries))
+        self.declared.update(name for _, name, _ in declared_in_passing(block))
+        return block
 
     def inside(self, keyword: str, place: Place) -> bool:
         """Whether another entry of the block follows. Moves past its `end;` if not."""

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
 from modc.errors import Place
-from modc.syntax.expression import Expr, Name
+from modc.syntax.expression import Call, Expr, Name, nodes
 
 
 class Span(NamedTuple):
@@ -59,6 +60,7 @@ class EquationLine:
     condition: Expr | None  # what follows ⟂
     tags: tuple[Option, ...]
     place: Place
+    declares: bool = False  # whether it may hold an `x|e`
 
 
 @dataclass(frozen=True)
@@ -103,3 +105,25 @@ class Native:
 
 
 Statement: TypeAlias = Declaration | Assignment | Command | Foreign | Native
+
+DECLARED_BY = {
+    "endogenous": "var",
+    "exogenous": "varexo",
+    "parameter": "parameters",
+    "|e": "var",
+    "|x": "varexo",
+    "|p": "parameters",
+}
+
+
+def declared_in_passing(block: Command) -> Iterator[tuple[str, str, Place]]:
+    """The declarations that a model block makes in tags and as `x|e`: keyword, name and place."""
+    for line in block.entries:
+        if isinstance(line, EquationLine):
+            yield from (
+                (DECLARED_BY[tag.name], str(tag.value), tag.place) for tag in line.tags if tag.name in DECLARED_BY
+            )
+        if isinstance(line, EquationLine) and line.declares:
+            for node in nodes(line.left, line.right or line.left):
+                if isinstance(node, Call) and node.function.startswith("|") and isinstance(node.arguments[0], Name):
+                    yield DECLARED_BY[node.function], node.arguments[0].name, node.place

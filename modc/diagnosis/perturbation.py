@@ -1,0 +1,52 @@
+"""Why there is no perturbation solution."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from modc.errors import SolveError, counted, listing
+from modc.model.model import Model
+from modc.syntax.tree import Command
+
+if TYPE_CHECKING:
+    from modc.commands.session import Session
+    from modc.runtime.arrays import Ints
+    from modc.runtime.perturbation.first_order import FirstOrder, Linearization
+
+
+def input_name(model: Model, column: int) -> str:
+    """The dated variable or the shock behind a kernel's input."""
+    date, row = divmod(column, len(model.endogenous))
+    return (
+        model.dated(model.endogenous[row], date - 1)
+        if date < 3
+        else model.exogenous[column - 3 * len(model.endogenous)]
+    )
+
+
+def undefined_derivative(session: Session, model: Model, entry: Ints) -> SolveError:
+    equation, names = model.equations[entry[0]], [input_name(model, column) for column in entry[1:]]
+    values = [
+        f"{name} = {session.values[name]:g}"
+        for name in dict.fromkeys(n.split("(")[0] for n in names)
+        if name in session.values
+    ]
+    cause = f"the derivative of {equation.title} by {', '.join(names)} is not finite at the steady state"
+    return SolveError(cause + (f", where {listing(values)}" if values else ""), equation.place)
+
+
+def no_unique_solution(model: Model, command: Command, linear: Linearization, result: FirstOrder) -> SolveError:
+    from modc.runtime.perturbation.first_order import Verdict
+
+    forward = [model.dated(model.endogenous[row], 1) for row in linear.forward]
+    count = (
+        f"{counted(result.unstable, 'root')} outside the unit circle for "
+        f"{counted(len(forward), 'forward-looking variable')}"
+    )
+    cause = {
+        Verdict.INDETERMINATE: f"the model is indeterminate, with many stable solutions: {count}",
+        Verdict.UNSTABLE: f"the model has no stable solution: {count}",
+        Verdict.RANK: f"the rank condition fails: there are {count}, but those variables cannot offset those roots",
+        Verdict.SINGULAR: "the linearised equations are dependent, and leave some variable undetermined at every date",
+    }[result.verdict]
+    return SolveError(cause, command.place, f"Forward-looking: {listing(forward, 20) or 'none'}.")

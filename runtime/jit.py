@@ -1,0 +1,34 @@
+"""Loops that run under NumPy as they stand, and under numba when the work repays compiling them."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any, TypeVar, cast
+
+Loop = TypeVar("Loop", bound=Callable[..., Any])
+
+
+@cache
+def _compiled(function: Callable[..., Any]) -> Callable[..., Any]:
+    import numba
+
+    def uncached() -> Any:
+        return numba.njit(error_model="numpy", nogil=True)(function)
+
+    try:
+        compiled = numba.njit(cache=True, error_model="numpy", nogil=True)(function)
+    except RuntimeError:  # no folder for numba's cache can be written
+        compiled = uncached()
+
+    def call(*arguments: Any) -> Any:
+        nonlocal compiled
+        try:
+            return compiled(*arguments)
+        except Exception:  # a damaged cache or a full disk; a fault of the loop itself comes again
+            compiled = uncached()
+            return compiled(*arguments)
+
+    return call
+
+
+def loop(function: Loop, jit: bool) -> Loop:
+    return cast(Loop, _compiled(function)) if jit else function

@@ -1,0 +1,145 @@
+"""The stable solution of A y(t-1) + B y(t) + C E y(t+1) + D u(t) = 0 (Klein 2000, Villemot 2011)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import Enum
+
+import numpy as np
+from scipy.linalg import lapack, qr
+
+from ..arrays import Floats, Ints
+
+QZ_CRITERIUM = 1 + 1e-6  # so that a unit root counts as stable
+ZERO_THRESHOLD = 1e-9
+RANK_THRESHOLD = 1e-12
+
+
+@dataclass(frozen=True)
+class Linearization:
+    lag: Floats
+    now: Floats
+    lead: Floats
+    shock: Floats
+    states: Ints  # the variables that appear with a lag
+    forward: Ints  # and with a lead
+
+    @staticmethod
+    def of(index: Ints, values: Floats, size: int, shocks: int) -> Linearization:
+        """From the outputs of a Jacobian kernel at one point."""
+        dense = np.zeros((size, 3 * size + shocks))
+        dense[index[:, 0], index[:, 1]] = values
+        present = np.zeros(dense.shape[1], bool)
+        present[index[:, 1]] = True
+        lag, now, lead, shock = np.split(dense, [size, 2 * size, 3 * size], axis=1)
+        return Linearization(
+            lag, now, lead, shock, np.flatnonzero(present[:size]), np.flatnonzero(present[2 * size : 3 * size])
+        )
+
+    def today(self, rule: Floats) -> Floats:
+        """B + C G: how the equations respond to y(t) once y(t+1) follows the rule. `rule` has a column per state."""
+        matrix = self.now.copy()
+        matrix[:, self.states] += self.lead[:, self.forward] @ rule
+        return matrix
+
+
+class Verdict(Enum):
+    UNIQUE = "unique"
+    INDETERMINATE = "too few unstable roots"
+    UNSTABLE = "too many unstable roots"
+    RANK = "the rank condition fails"
+    SINGULAR = "the equations are dependent"
+
+
+@dataclass(frozen=True)
+class FirstOrder:
+    verdict: Verdict
+    roots: np.ndarray[tuple[int], np.dtype[np.complex128]]  # by rising modulus
+    unstable: int
+    rule: Floats  # y(t) by the lagged states and then the shocks; empty unless the verdict is UNIQUE
+
+
+def solve(model: Linearization, criterium: float = QZ_CRITERIUM, zero_threshold: float = ZERO_THRESHOLD) -> FirstOrder:
+    states, nothing = len(model.states), np.empty((0, 0))
+    pencil = _pencil(model)
+    if pencil is None:
+        return FirstOrder(Verdict.SINGULAR, np.empty(0, complex), 0, nothing)
+    alpha, beta, basis = _ordered_qz(*pencil, criterium)
+    unstable = int((np.abs(alpha) >= criterium * beta).sum())
+    with np.errstate(all="ignore"):
+        roots = np.where(beta > 1e-14 * np.abs(alpha), alpha / beta, np.inf)
+    roots = roots[np.argsort(np.abs(roots), kind="stable")]
+    if (np.maximum(np.abs(alpha), beta) < zero_threshold).any():
+        return FirstOrder(Verdict.SINGULAR, roots, unstable, nothing)
+    if unstable != len(model.forward):
+        return FirstOrder(
+            Verdict.UNSTABLE if unstable > len(model.forward) else Verdict.INDETERMINATE, roots, unstable, nothing
+        )
+    expected = solve_regular(basis[:states, :states].T, basis[states:, :states].T, scale=False)
+    sides = np.hstack([model.lag[:, model.states], model.shock])
+    rule = None if expected is None else solve_regular(model.today(expected.T), -sides)
+    return (
+        FirstOrder(Verdict.RANK, roots, unstable, nothing)
+        if rule is None
+        else FirstOrder(Verdict.UNIQUE, roots, unstable, rule)
+    )
+
+
+def solve_regular(matrix: Floats, right: Floats, scale: bool = True) -> Floats | None:
+    """The solution of a linear system, or None if it is singular to working precision."""
+    if not len(matrix):
+        return right.copy()
+    rows, columns = _equilibration([matrix]) if scale else (np.ones(len(matrix)),) * 2
+    scaled = matrix * rows[:, None] * columns
+    factors, pivots, failed = lapack.dgetrf(scaled)
+    norm = float(np.abs(scaled).sum(axis=0).max()) if scale else 1.0
+    if failed or not lapack.dgecon(factors, norm)[0] > (1e-15 if scale else RANK_THRESHOLD):
+        return None
+    solution: Floats = lapack.dgetrs(factors, pivots, right * rows[:, None])[0] if right.size else right
+    return solution * columns[:, None]
+
+
+def _equilibration(blocks: list[Floats]) -> tuple[Floats, Floats]:
+    """Factors for rows and columns that bring the largest entry of each near one, so that thresholds mean something."""
+    sizes = np.max(np.abs(blocks), axis=0)
+    rows = 1 / np.where((largest := sizes.max(axis=1)) > 1e-14, largest, 1.0)
+    return rows, 1 / np.where((largest := (sizes * rows[:, None]).max(axis=0)) > 1e-14, largest, 1.0)
+
+
+def _pencil(model: Linearization) -> tuple[Floats, Floats] | None:
+    """E and F in F w(t+1) = E w(t), for w(t) = (states at t-1, forward variables at t). None if statics are free."""
+    states, forward = model.states, model.forward
+    rows, columns = _equilibration([model.lag, model.now, model.lead])
+    dynamic = np.zeros(len(rows), bool)
+    dynamic[states] = dynamic[forward] = True
+    only_forward = ~np.isin(forward, states)
+    blocks = [model.lag[:, states], model.now[:, forward] * only_forward, model.now[:, states], model.lead[:, forward]]
+    both_sides = np.hstack(blocks) * rows[:, None]
+    if statics := int((~dynamic).sum()):
+        rotation, triangle, _ = qr(
+            model.now[:, ~dynamic] * rows[:, None] * columns[~dynamic], pivoting=True, check_finite=False
+        )
+        if abs(triangle[statics - 1, statics - 1]) < 1e-13:
+            return None
+        both_sides = rotation[:, statics:].T @ both_sides
+    size = len(states) + len(forward)
+    earlier, later = np.zeros((2, size, size))
+    earlier[: len(both_sides)], later[: len(both_sides)] = -both_sides[:, :size], both_sides[:, size:]
+    # A variable with a lag and a lead stands in w twice, and one more row says that the two are the same.
+    twice = np.flatnonzero(~only_forward)
+    links = len(both_sides) + np.arange(len(twice))
+    earlier[links, len(states) + twice] = later[links, np.searchsorted(states, forward[twice])] = 1
+    return earlier, later
+
+
+def _ordered_qz(
+    earlier: Floats, later: Floats, criterium: float
+) -> tuple[np.ndarray[tuple[int], np.dtype[np.complex128]], Floats, Floats]:
+    """The roots as alpha/beta, and the right Schur vectors with those of the stable roots first."""
+    if not len(earlier):
+        return np.empty(0, complex), np.empty(0), earlier
+    s, t, _, real, imaginary, beta, _, z, _, failed = lapack.dgges(lambda *_: 0, earlier, later, jobvsl=0)
+    stable = np.hypot(real, imaginary) < criterium * np.abs(beta)
+    # Where reordering fails the roots are too ill-conditioned to separate, which the zero basis turns into a rank failure.
+    reordered = lapack.dtgsen(stable, s, t, z, z, ijob=0, wantq=0, lwork=4 * len(s) + 16, liwork=1)
+    return real + 1j * imaginary, np.abs(beta), 0 * z if failed or reordered[-1] else reordered[6]

@@ -1,0 +1,1 @@
+"""Moments, filters and decompositions."""

@@ -1,0 +1,41 @@
+"""Filters for series that stand in the columns of an array. Each returns the cycle."""
+
+import numpy as np
+from scipy.linalg import solveh_banded
+
+from ..arrays import Floats
+
+BAXTER_KING_WINDOW = 12
+
+
+def hodrick_prescott(series: Floats, smoothing: float) -> Floats:
+    """The residual of the trend that minimises squared residuals plus `smoothing` times squared second differences."""
+    inner = np.ones(len(series) - 2)
+    bands = [np.convolve(inner, weights) for weights in ([0, 0, 1], [0, -2, -2], [1, 4, 1])]
+    system = smoothing * np.array(bands) + np.array([[0], [0], [1]])
+    centred = series - series.mean(axis=0)
+    return np.asarray(centred - solveh_banded(system, centred, check_finite=False), float)
+
+
+def one_sided_hodrick_prescott(series: Floats, smoothing: float) -> Floats:
+    """The same trend seen with the data up to each date, by a Kalman filter (Stock and Watson 1999)."""
+    transition, noise = np.array([[2.0, -1], [1, 0]]), np.diag([1 / smoothing, 0])
+    state = np.array([[2.0, -1], [3, -2]]) @ series[:2]
+    variance, cycle = 1e5 * np.eye(2), np.empty_like(series)
+    for t, observed in enumerate(series):
+        gain = variance[:, 0] / (variance[0, 0] + 1)
+        state = state + np.outer(gain, observed - state[0])
+        cycle[t] = observed - state[0]
+        state, variance = (
+            transition @ state,
+            transition @ (variance - np.outer(gain, variance[0])) @ transition.T + noise,
+        )
+    return cycle
+
+
+def baxter_king(series: Floats, shortest: float, longest: float, window: int = BAXTER_KING_WINDOW) -> Floats:
+    """The band-pass filter of Baxter and King (1999). It loses `window` periods at each end."""
+    offsets = np.arange(-window, window + 1)
+    weights = 2 / shortest * np.sinc(2 * offsets / shortest) - 2 / longest * np.sinc(2 * offsets / longest)
+    windows = np.lib.stride_tricks.sliding_window_view(series, len(offsets), axis=0)
+    return np.asarray(windows @ (weights - weights.mean()), float)
