@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from modc.errors import Notice
-from modc.matlab.structure import Item, nest
+from modc.matlab.structure import Item, flattened, nest
 from modc.model.build import build_model
 from modc.model.model import Model
+from modc.syntax.header import read_header
 from modc.syntax.macro.expand import expand
 from modc.syntax.parser import parse
 from modc.syntax.tree import Statement
@@ -21,12 +22,14 @@ class Program:
     model: Model
     warnings: tuple[Notice, ...]
     echoes: tuple[Notice, ...]
+    strict: bool = True  # false under Dynare's `nostrict`
 
 
 def read_program(path: Path, defines: Mapping[str, object], include_paths: Sequence[Path] = ()) -> Program:
-    expansion = expand(path, defines, include_paths)
+    header = read_header(path)
+    expansion = expand(path, {**header.defines, **defines}, [*include_paths, *header.include])
     statements = parse(expansion.source)
     items = nest(statements)
     warnings = list(expansion.warnings)
-    model = build_model(statements, warnings)
-    return Program(path, statements, items, model, tuple(warnings), expansion.echoes)
+    model = build_model(statements, warnings, header.strict)
+    return Program(path, tuple(flattened(items)), items, model, tuple(warnings), expansion.echoes, header.strict)

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from . import complementarity
-from .arrays import Floats, largest
+from .arrays import Bools, Floats, largest
 from .complementarity import Bounds, Reformulation
 from .jacobian import Jacobian
 
@@ -22,6 +22,7 @@ TIGHT = 1e-11  # aimed at, whatever the user would accept: near a solution one m
 NEGLIGIBLE = 1e-14
 ROUNDING = 20 * np.finfo(float).eps
 NEARLY = 1e-9
+FREE_ABOVE = 1e-2
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,11 @@ class Outcome:
         return largest(self.violations)
 
 
+class Singularity(NamedTuple):
+    free: Bools  # by variable and period
+    passing: bool  # in some periods only, and due to derivatives that happen to vanish, as on one side of a kink
+
+
 class _Point(NamedTuple):
     values: Floats
     residuals: Floats
@@ -67,16 +73,20 @@ def solve(problem: Problem, guess: Floats, settings: Settings) -> Outcome:
         return _Search(problem, settings).run(guess)
 
 
-def is_singular(problem: Problem, values: Floats) -> Floats | None:
-    """Where a solution is not locally unique: the size of each variable in the free direction. None if it is."""
+def singularity(problem: Problem, values: Floats) -> Singularity | None:
+    """None if `values` is locally the only solution."""
     with np.errstate(all="ignore"):
         jacobian = _finite(problem.jacobian(values))
         if problem.bounds:
-            jacobian = _chained(
-                jacobian, problem.bounds, complementarity.median(problem.bounds, values, problem.residuals(values))
-            )
+            pairs = complementarity.median(problem.bounds, values, problem.residuals(values))
+            jacobian = _chained(jacobian, problem.bounds, pairs)
         direction = jacobian.null_direction()
-    return direction if largest(direction) > 1e-2 else None
+        if largest(direction) <= FREE_ABOVE:
+            return None
+        noise = np.random.default_rng(0).uniform(0.5, 1, jacobian.values.shape)
+        generic = replace(jacobian, values=np.where(jacobian.values == 0, noise, jacobian.values))
+        free = direction > 0.01 * direction.max()
+        return Singularity(free, not free.all(axis=1).any() and largest(generic.null_direction()) <= FREE_ABOVE)
 
 
 def _finite(jacobian: Jacobian) -> Jacobian:

@@ -11,7 +11,6 @@ import numpy as np
 from modc import limits
 from modc.commands import matlab
 from modc.commands.session import Session
-from modc.errors import ModelFileError, Place
 from modc.matlab.reader import Unevaluable, parse
 from modc.matlab.structure import Branch, Control, Item, flattened
 from modc.matlab.values import Value, floats, truth
@@ -47,7 +46,10 @@ def run_control(session: Session, control: Control, runner: Runner) -> None:
                     break
     except Unevaluable as problem:
         remaining = Control(control.branches[control.branches.index(deciding) :])
-        _give_up(session, remaining, matlab.unknown_from(problem, deciding.place), runner)
+        unknown = matlab.unknown_from(problem, deciding.place)
+        _give_up(session, remaining, unknown, runner)
+        if isinstance(problem, _TooLong):
+            matlab.block_commands(session, unknown, deciding.place)
 
 
 def _value(session: Session, text: str) -> Value:
@@ -69,7 +71,7 @@ def _is_taken(session: Session, head: Branch, branch: Branch) -> bool:
 
 def _loop(session: Session, head: Branch, runner: Runner) -> None:
     def body_goes_on() -> bool:
-        count_step(session, head.place)
+        _spend(session, 1 + len(head.body))
         try:
             runner.run(head.body)
         except Jump as jump:
@@ -86,6 +88,7 @@ def _loop(session: Session, head: Branch, runner: Runner) -> None:
     if header is None:
         raise Unevaluable("a loop has the form `for name = values`")
     over = _value(session, header[3])
+    _spend(session, 0, planned=(1 + len(head.body)) * (len(over) if isinstance(over, list) else floats(over).shape[1]))
     for element in (
         ([item] for item in over) if isinstance(over, list) else (column[:, None] for column in floats(over).T)
     ):
@@ -94,10 +97,14 @@ def _loop(session: Session, head: Branch, runner: Runner) -> None:
             break
 
 
-def count_step(session: Session, place: Place) -> None:
-    session.loop_steps += 1
-    if session.loop_steps > limits.LOOP_STEPS:
-        raise ModelFileError(f"MATLAB loops are past their limit of {limits.LOOP_STEPS:,} steps", place)
+class _TooLong(Unevaluable):
+    pass
+
+
+def _spend(session: Session, steps: int, planned: int = 0) -> None:
+    session.loop_steps += steps
+    if session.loop_steps + planned > limits.LOOP_STEPS:
+        raise _TooLong(f"it takes MATLAB loops past their limit of {limits.LOOP_STEPS:,} steps")
 
 
 def _give_up(session: Session, control: Control, unknown: Unknown, runner: Runner) -> None:

@@ -154,6 +154,7 @@ class _Interpreter:
         session, spec = self.session, COMMANDS[command.keyword]
         refuse_options(command, spec.options)
         given = read_options(command, spec.options)
+        given = {**spec.defaults, **given} if not command.called_from_matlab else given
         passing = {
             entry.key or name for name, entry in spec.options.items() if isinstance(entry, Setting) and entry.once
         }

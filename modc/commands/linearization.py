@@ -108,8 +108,8 @@ class Expander:
                 )
 
 
-def first_order(linear: Linearization, options: Options) -> FirstOrder:
+def first_order(linear: Linearization, steady: Floats, options: Options) -> FirstOrder:
     from modc.runtime.perturbation import first_order as solver
 
     criterium = options.get("qz_criterium", solver.QZ_CRITERIUM)
-    return solver.solve(linear, criterium, options.get("qz_zero_threshold", solver.ZERO_THRESHOLD))
+    return solver.solve(linear, steady, criterium, options.get("qz_zero_threshold", solver.ZERO_THRESHOLD))

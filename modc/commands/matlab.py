@@ -91,10 +91,12 @@ def give_up(session: Session, line: Native, unknown: Unknown) -> None:
 
 def _own_code(session: Session, name: str) -> str | None:
     """The text of the user's `name.m`, if it lies beside the model file."""
-    try:
-        return re.sub(r"%.*", "", read_text(session.program.path.with_name(f"{name}.m")))
-    except ModcError:
-        return None
+    if name not in session.own_code:
+        try:
+            session.own_code[name] = re.sub(r"%.*", "", read_text(session.program.path.with_name(f"{name}.m")))
+        except ModcError:
+            session.own_code[name] = None
+    return session.own_code[name]
 
 
 def _reaches_out(session: Session, name: str) -> bool:
@@ -111,9 +113,24 @@ def _assign(session: Session, line: Native) -> None:
     target, source = parse(line.text)
     name = dotted_name(target.children[0] if target.data == "index" else target)
     if source is None or name is None:
+        workspace.value_of(source or target)  # an unknown function is the more telling reason
         raise Unevaluable("modc assigns only to one variable or to its elements")
     if name == "Sigma_e" and source.data == "matrix":
         structures.write_field(session, "M_.Sigma_e", _triangle(session, source), line.place)
+        return
+    if (
+        target.data == "name"
+        and source.data == "index"
+        and dotted_name(source.children[0]) == "load"
+        and source.children[1]
+    ):
+        with as_unevaluable():
+            _load(
+                session, [str(workspace.value_of(node)) for node in source.children[1].children], line.place, into=name
+            )
+        return
+    if (target.data, source.data) == ("name", "name") and "options_" in (name, source.children[0]):
+        _copy_options(session, name, str(source.children[0]))
         return
     value = workspace.value_of(source)
     if target.data == "index":
@@ -135,6 +152,18 @@ def _assign(session: Session, line: Native) -> None:
             "put the assignment at the start of a line"
         )
         session.warn(message, line.place)
+
+
+def _copy_options(session: Session, target: str, source: str) -> None:
+    """`saved = options_;` and, later, `options_ = saved;`."""
+    if source == "options_":
+        session.prepared[f"options {target}"] = dict(session.options)
+    elif f"options {source}" in session.prepared and not any(
+        name.split(".")[0] == source for name in session.workspace.variables
+    ):
+        session.options = dict(session.prepared[f"options {source}"])
+    else:
+        raise Unevaluable("it replaces all of `options_`")
 
 
 def _triangle(session: Session, source: Node) -> Value:
@@ -165,6 +194,10 @@ def _arguments(session: Session, word: str, line: Native) -> list[Value]:
 
 
 def _call(session: Session, word: str, line: Native) -> None:
+    if word == "cd":
+        session.prepared["left its folder"] = True
+        session.skip(line.place, "has no effect on results")
+        return
     if word in ("set_param_value", "set_dynare_seed", "rng", "error", "load", "clear", "clearvars", "global"):
         with as_unevaluable():
             _act(session, word, _arguments(session, word, line), line.place)
@@ -196,9 +229,11 @@ def _act(session: Session, word: str, arguments: list[Value], place: Place) -> N
         session.skip(place, "has no effect on results")
 
 
-def _load(session: Session, texts: list[str], place: Place) -> None:
-    """Read numbers from a MAT file or a text table beside the model."""
+def _load(session: Session, texts: list[str], place: Place, into: str = "") -> None:
+    """Read numbers from a MAT file or a text table beside the model, as variables or as the fields of `into`."""
     file, *wanted = [text for text in texts if not text.startswith("-")]
+    if session.prepared.get("left its folder"):
+        raise Unevaluable("it reads a file after `cd`")
     path = session.program.path.parent / file
     path = path if path.suffix else path.with_suffix(".mat")
     try:
@@ -207,11 +242,13 @@ def _load(session: Session, texts: list[str], place: Place) -> None:
         raise Unevaluable(f"{printable(file)} cannot be read") from None
     for name, value in found.items():
         if name in wanted or not wanted:
-            if name in structures.STRUCTURES:
+            target = f"{into}.{name}" if into and path.suffix.lower() == ".mat" else into or name
+            if target.split(".")[0] in structures.STRUCTURES:
                 raise Unevaluable(f"{printable(file)} replaces `{name}`")
             is_numeric = isinstance(value, np.ndarray) and value.dtype.kind in "fiub" and value.ndim <= 2
             session.workspace.store(
-                name, floats(value) if is_numeric else Unknown(place, f"`{name}` in {printable(file)} is not a matrix")
+                target,
+                floats(value) if is_numeric else Unknown(place, f"`{name}` in {printable(file)} is not a matrix"),
             )
     session.warnings += [Notice(f"{printable(file)} has no `{name}`", place) for name in wanted if name not in found]
 

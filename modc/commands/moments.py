@@ -39,7 +39,7 @@ def _band(options: Options) -> tuple[float, float]:
 
 
 def _shares(parts: Floats, totals: Floats) -> Floats:
-    return 100 * parts / np.where(totals > CONSTANT_BELOW, totals, np.nan)[:, None]
+    return np.asarray(100 * parts / np.where(totals > CONSTANT_BELOW, totals, np.nan)[:, None])
 
 
 def _tables(
@@ -91,11 +91,12 @@ def theoretical_moments(session: Session, command: Command, options: Options, so
                 "point", tuple(range(len(density))), ("(frequency)", *solved.names), density
             )
     variance = np.diag(autocovariances[0])
+    shift = 0 if filtering and policy.order == 1 else moments.shift  # a filter removes unit roots
     if drifting := [name for name, value in zip(solved.names, variance, strict=True) if np.isnan(value)]:
         session.warn(f"a unit root leaves {listing(drifting)} without moments", command.place)
     with np.errstate(all="ignore"):
         autocorrelations = np.diagonal(autocovariances[1:], axis1=1, axis2=2).T / variance[:, None]
-    tables |= _tables(solved.names, {"mean": policy.steady[rows] + moments.shift}, autocovariances[0], autocorrelations)
+    tables |= _tables(solved.names, {"mean": policy.steady[rows] + shift}, autocovariances[0], autocorrelations)
     if not (options.get("nodecomposition") or policy.pruning):
         by_shock = space.variance_by_shock(solved.factor)[rows] if by_shock is None else by_shock
         tables["variance_decomposition"] = Table(
@@ -151,7 +152,7 @@ def simulated_moments(
             return (filters.hodrick_prescott if filtering == "hp_filter" else filters.one_sided_hodrick_prescott)(
                 kept, options[filtering]
             )
-        return kept - kept.mean(axis=0)
+        return np.asarray(kept - kept.mean(axis=0))
 
     sample = sample_moments(cycle(paths), lags)
     columns = {"mean": paths[drop:, solved.rows].mean(axis=0), "skewness": sample.skewness, "kurtosis": sample.kurtosis}

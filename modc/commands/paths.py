@@ -116,8 +116,11 @@ def solver(session: Session, command: Command, options: Options) -> None:
         None if options.get("no_homotopy") else calm,
     )
     outcome = path.outcome
-    if path.undetermined is not None and (outcome.converged or not path.share_reached):
-        raise undetermined(model, command, path.undetermined)
+    if path.singularity and outcome.converged and path.singularity.passing:
+        cause = undetermined(model, command, path.singularity.free).cause
+        session.warn(f"{cause}; other values there would do as well as those shown", command.place)
+    elif path.singularity and not path.singularity.passing and (outcome.converged or not path.share_reached):
+        raise undetermined(model, command, path.singularity.free)
     if not outcome.converged:
         raise no_path(session, model, command, experiment, path)
     if not outcome.precise:

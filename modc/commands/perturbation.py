@@ -62,8 +62,9 @@ def check(session: Session, command: Command, options: Options) -> None:
 
     with at_steady_state(session, command, options):
         system = session.systems.first_order
-        linear = Expander(session, system, command).linearization()
-        result = first_order(linear, options)
+        expander = Expander(session, system, command)
+        linear = expander.linearization()
+        result = first_order(linear, expander.steady, options)
         roots = np.column_stack([np.abs(result.roots), result.roots.real, result.roots.imag])
         table = Table("root", tuple(range(1, len(roots) + 1)), ("modulus", "real", "imaginary"), roots)
         summary = (
@@ -79,7 +80,7 @@ def check(session: Session, command: Command, options: Options) -> None:
 
 def _order(session: Session, command: Command, options: Options) -> int:
     order: int = options.get("order", 2)
-    if session.model.linear:
+    if session.model.linear or options.get("linear"):
         if (curved := session.systems.first_order.first_nonlinear_equation()) is not None:
             session.warn(f"the model is declared `linear`, but {curved.title} is not; it is linearised", curved.place)
         return 1
@@ -112,7 +113,7 @@ def solve_perturbation(session: Session, command: Command, options: Options, ord
         )
     expander.warn_of_kinks()
     linear = expander.linearization()
-    result = first_order(linear, options)
+    result = first_order(linear, expander.steady, options)
     if result.verdict is not Verdict.UNIQUE:
         raise no_unique_solution(model, command, linear, result)
     expansion, steady = Expansion(linear.states, result.rule), expander.steady
@@ -317,6 +318,7 @@ ROOT_OPTIONS: OptionTable = {
     **LABEL,
     **PRINTING,
     **SOLVER_OPTIONS,
+    "nocheck": Setting(FLAG),
     "qz_criterium": Setting(POSITIVE),
     "qz_zero_threshold": Setting(POSITIVE),
 }
@@ -326,7 +328,7 @@ STOCH_SIMUL_OPTIONS: OptionTable = {
     **dict.fromkeys(("irf", "periods", "ar", "drop"), Setting(COUNT)),
     **dict.fromkeys(("hp_filter", "one_sided_hp_filter", "dr_display_tol"), Setting(NOT_NEGATIVE)),
     **dict.fromkeys(
-        "pruning loglinear relative_irf nocorr nodecomposition nofunctions nomoments spectral_density".split(),
+        "linear pruning loglinear relative_irf nocorr nodecomposition nofunctions nomoments spectral_density".split(),
         Setting(FLAG),
     ),
     **{name: Setting(OFF, f"no{name}") for name in ("corr", "functions", "moments")},
@@ -345,5 +347,7 @@ STOCH_SIMUL_OPTIONS: OptionTable = {
 }
 COMMANDS = {
     "check": CommandSpec(check, ROOT_OPTIONS, computes=True),
-    "stoch_simul": CommandSpec(stoch_simul, STOCH_SIMUL_OPTIONS, computes=True, variables=(Kind.ENDOGENOUS,)),
+    "stoch_simul": CommandSpec(
+        stoch_simul, STOCH_SIMUL_OPTIONS, computes=True, defaults={"order": 2}, variables=(Kind.ENDOGENOUS,)
+    ),
 }

@@ -49,6 +49,7 @@ class CommandSpec:
     run: Callable[[Session, Command, Options], None]
     options: OptionTable = field(default_factory=dict)
     computes: bool = False
+    defaults: Options = field(default_factory=dict)  # options that do not carry over, but return to these values
     variables: tuple[Kind, ...] = ()  # the kinds of name that may be listed after it
 
 
@@ -88,6 +89,7 @@ class Session:
         self.workspace = Workspace(lambda name: read_field(self, name))
         self.skipped: dict[tuple[str, int], Notice] = {}
         self.blocker: ModcError | None = None  # a line that was not evaluated and could have changed anything
+        self.own_code: dict[str, str | None] = {}  # the `.m` files beside the model that have been looked at
         self.loop_steps = 0
         self.results_unknown = False  # true once `modc check` has passed over a computing command
 
@@ -106,7 +108,7 @@ class Session:
 
     def stochastic_covariance(self) -> Floats:
         rows = np.array([name in self.model.stochastic for name in self.model.exogenous], bool)
-        return self.covariance[np.ix_(rows, rows)]
+        return self.covariance.compress(rows, 0).compress(rows, 1)
 
     def warn(self, message: str, place: Place | None = None) -> None:
         if (notice := Notice(message, place)) not in self.warnings:

@@ -48,7 +48,7 @@ HARMLESS_OPTIONS = re.compile(
     r"(nograph|nodisplay|graph_format|TeX|verbosity|debug|console_mode|threads|plot_\w+|impulse_responses|figures|"
     r"SpectralDensity\.\w+|contemporaneous_correlation|slowc|maxit_|solve_maxit|solve_tolx|dynatol\.x|markowitz|"
     r"simul\.robust_lin_solve|lmmcp\.\w+|aim_solver|k_order_solver|dr_\w+|sylvester\w*|lyapunov_\w+|gstep|jacobian_flag|"
-    r"trust_region\w*|minimal_workspace|rplottype|smpl|varobs|datafile|mode_\w+|mh_\w+|prior_\w+|lik_\w+|kalman_\w+|"
+    r"trust_region\w*|[sS]chur_vec_tol|minimal_workspace|rplottype|smpl|varobs|datafile|mode_\w+|mh_\w+|prior_\w+|lik_\w+|kalman_\w+|"
     r"first_obs|nobs|presample|prefilter|smoother|forecast\w*|bayesian_irf|diffuse_filter|optim_opt|parallel\w*|osr|"
     r"particle|ms|mom|identification|opt_gsa|initial_date|initial_period|nointeractive|ep\.(verbosity|debug))(\.\w+)*"
 )
@@ -104,6 +104,8 @@ def read_field(session: Session, field: str) -> Value | None:
 
 def _result(session: Session, field: str) -> Value | None:
     tables = session.steps[-1].tables
+    if field == "info":  # a failure would have ended the run
+        return matrix(0.0)
     if field == "oo_.dr.ys":
         return tables["steady_state"].values
     if field in ("oo_.mean", "oo_.var") and "moments" in tables:

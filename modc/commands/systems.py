@@ -10,6 +10,7 @@ from modc.codegen.source import Signature
 from modc.errors import ModelFileError
 from modc.limits import deep_recursion
 from modc.model.functions import evaluate
+from modc.model.logarithms import with_log_ratios
 from modc.model.model import Equation, Model
 from modc.model.timing import (
     in_logs,
@@ -77,7 +78,7 @@ class System:
 
 class Systems:
     def __init__(self, model: Model) -> None:
-        self.model = model
+        self.model = with_log_ratios(model)
 
     @cached_property
     def static(self) -> System:

@@ -24,7 +24,11 @@ def assign_parameter(session: Session, line: Assignment) -> None:
     # MATLAB lines read a copy, which later changes to the parameter leave as it is.
     name = line.target.name
     fault = session.faults.get(name)
-    unknown = Unknown(fault.place or line.place, fault.cause) if isinstance(fault, UnsupportedError) else None
+    unknown = (
+        Unknown(fault.place or line.place, fault.cause.rpartition("this line: ")[2])
+        if isinstance(fault, UnsupportedError)
+        else None
+    )
     session.workspace.store(name, unknown or matrix(session.parameters[name]))
 
 
@@ -46,7 +50,10 @@ def set_values(session: Session, command: Command, options: Options) -> None:
     if command.keyword == "endval":
         session.before_endval = dict(session.values)
     for line in _lines(command):
-        if line.target.name in session.model.retired:
+        if line.target.name not in session.model.symbols and (
+            line.target.name in session.model.retired or not session.program.strict
+        ):
+            session.warn(f"`{line.target.name}` is not part of the model, so this value is not used", line.place)
             continue
         session.expect(line.target, *VARIABLES)
         _require_plain(line)

@@ -15,16 +15,13 @@ from modc.syntax.tree import Command
 
 if TYPE_CHECKING:
     from modc.commands.session import Session
-    from modc.runtime.arrays import Floats
+    from modc.runtime.arrays import Bools
     from modc.runtime.paths.solver import Experiment, Path
 
 
-def undetermined(model: Model, command: Command, direction: Floats) -> SolveError:
-    free = direction > 0.01 * direction.max()
+def undetermined(model: Model, command: Command, free: Bools) -> SolveError:
     names = [
-        f"{model.endogenous[row]} in {spells(free[row])}"
-        for row in worst_first(direction.max(axis=1))
-        if free[row].any()
+        f"{model.dated(model.endogenous[row], 0)} in {spells(free[row])}" for row in np.flatnonzero(free.any(axis=1))
     ]
     hint = "An equation may repeat another, or a variable may appear in none at some date."
     if not free[:, : free.shape[1] // 2].any():
@@ -32,7 +29,7 @@ def undetermined(model: Model, command: Command, direction: Floats) -> SolveErro
             "This is at the end of the horizon, where leads take their terminal values and no longer depend on today's "
             "choices. Write such a lead out in terms of the variables that are chosen today."
         )
-    return SolveError(f"the system is singular, and leaves undetermined: {listing(names, 5)}", command.place, hint)
+    return SolveError(f"the system is singular, and leaves undetermined: {listing(names)}", command.place, hint)
 
 
 def no_path(session: Session, model: Model, command: Command, experiment: Experiment, path: Path) -> SolveError:

@@ -15,13 +15,13 @@ from modc.matlab.values import Matrix, Value, floats, matrix, real, scalar, shap
 from modc.model.functions import ARITIES, OPERATIONS
 
 DISPLAY_ONLY = frozenset(
-    """addpath annotation area assert axes axis bar beep box cla clc clf close colorbar colormap contour
-    contourf csvwrite datatomfile dbstop delete diary disp disp_dr display dlmwrite drawnow dyn_figure dyn_latex_table
-    dyn_saveas dyntable echo exportgraphics fclose figure fill format fprintf fputs grid hist histogram hold legend line
-    linkaxes loglog mesh mkdir more movegui orient patch pause plot plot3 print printf rmpath save saveas savefig scatter
-    semilogx semilogy set sgtitle shading shg skipline sprintf stairs stem subplot suptitle surf table text tic
-    tiledlayout nexttile title toc verbatim view warning writematrix writetable xlabel xlim xline xlswrite xticklabels
-    xticks ylabel ylim yline yticks yyaxis zlabel zlim send_endogenous_variables_to_workspace
+    """addpath annotation area assert axes axis bar beep box cla clc clf close colorbar colormap contour contourf
+    csvwrite datatomfile dbstop delete diary disp disp_dr display dlmwrite drawnow dyn_figure dyn_latex_table
+    dyn_saveas dyntable echo exportgraphics fclose figure fill format fprintf fputs grid hist histogram hold legend
+    line linkaxes loglog mesh mkdir more movegui orient patch pause plot plot3 print printf rmpath save saveas
+    savefig scatter semilogx semilogy set sgtitle shading shg skipline sprintf stairs stem subplot suptitle surf
+    table text tic tiledlayout nexttile title toc verbatim view warning writematrix writetable xlabel xlim xline
+    xlswrite xticklabels xticks ylabel ylim yline yticks yyaxis zlabel zlim send_endogenous_variables_to_workspace
     send_exogenous_variables_to_workspace send_irfs_to_workspace write_latex_prior_table""".split()
 )
 
@@ -119,7 +119,7 @@ def _spread(function: Callable[..., Any]) -> Callable[[Value], Value]:
 
 
 def _linspace(start: Value, stop: Value, count: Value | None = None) -> Matrix:
-    return matrix(np.linspace(scalar(start), scalar(stop), *within_limit(100 if count is None else scalar(count))))
+    return matrix(np.linspace(scalar(start), scalar(stop), within_limit(100 if count is None else scalar(count))[0]))
 
 
 def _identity(*sizes: Value) -> Value:

@@ -40,7 +40,7 @@ def split_line(line: Native) -> Iterator[Native]:
 
 def _unambiguous(text: str) -> str:
     """Make explicit what MATLAB reads from spaces: `[a -b]` has two elements, and `[a - b]` has one."""
-    tokens, opened, out = TOKEN.findall(text), ["("], []
+    tokens, opened, out = TOKEN.findall(text), ["("], list[str]()
     for position, token in enumerate(tokens):
         if token in "([{":
             opened.append(token)

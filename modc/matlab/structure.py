@@ -10,11 +10,15 @@ from typing import TypeAlias
 from modc import limits
 from modc.errors import ModelFileError, Place
 from modc.matlab.reader import split_line
-from modc.syntax.tree import Native, Statement
+from modc.syntax.tree import Command, Native, Statement
 
 OPENERS = ("if", "for", "parfor", "while", "switch", "try", "function")
 CONTINUES = {"elseif": "if", "else": "if", "case": "switch", "otherwise": "switch", "catch": "try"}
 CLOSER = re.compile(r"end(if|for|while|switch|function|_try_catch)?")
+COMMAND_CALL = re.compile(
+    r"(steady|resid|check|perfect_foresight_setup|perfect_foresight_solver)(?:\(\))?"
+    r"|(?:\[[\w\s,~]*\]|info)\s*=\s*(stoch_simul)\s*\((?:\s*M_\s*,\s*options_\s*,\s*oo_\s*,)?\s*(?:var_list_|\[\]|\{\})\s*\)"
+)
 FIRST_WORD = re.compile(r"\w*")
 
 
@@ -72,10 +76,16 @@ def nest(statements: Iterable[Statement]) -> tuple[Item, ...]:
                     )
                 opened.pop()
             else:
-                body.append(statement)
+                body.append(_as_command(statement))
     if opened:
         raise ModelFileError(f"this `{opened[-1].branches[0].word}` is never closed by `end`", opened[-1].place)
     return tuple(top)
+
+
+def _as_command(statement: Statement) -> Statement:
+    """Dynare's commands are MATLAB functions too, and loops often call them as such."""
+    found = COMMAND_CALL.fullmatch(statement.text) if isinstance(statement, Native) else None
+    return Command(found[1] or found[2], (), (), statement.place, called_from_matlab=True) if found else statement
 
 
 def flattened(items: Sequence[Item]) -> Iterator[Statement]:

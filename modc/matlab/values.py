@@ -123,7 +123,7 @@ def _positions(index: Index, length: int) -> Matrix:
         return np.flatnonzero(flat)
     if not ((flat >= 1) & (flat == np.floor(flat)) & (flat <= limits.MATRIX_ELEMENTS)).all():
         raise Unevaluable("an index is not a whole number from 1 on")
-    return flat.astype(int) - 1
+    return np.asarray(flat - 1, int)
 
 
 def pick(value: Value, indices: Sequence[Index]) -> Value:
@@ -136,7 +136,7 @@ def pick(value: Value, indices: Sequence[Index]) -> Value:
     if len(indices) == 2:
         rows, columns = map(_positions, indices, value.shape)
         within_limit(len(rows), len(columns))
-        return value[np.ix_(rows, columns)]
+        return matrix(value[np.ix_(rows, columns)])
     (index,) = indices
     flat = value.ravel(order="F")[_positions(index, value.size)]
     if (

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -97,7 +98,7 @@ class Workspace:
     def _value(self, node: Node) -> Value:
         if name := dotted_name(node):
             return matrix(self._ends[-1]) if name == "end" else self.apply(name, [])
-        parts = node.children
+        parts: list[Any] = node.children
         match node.data:
             case "number":
                 return matrix(float(parts[0].lower().replace("d", "e")))

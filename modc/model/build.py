@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from modc.errors import ModcError, ModelFileError, Notice, UnsupportedError, raise_all, suggestion
+from modc.errors import ModcError, ModelFileError, Notice, Place, UnsupportedError, raise_all, suggestion
 from modc.model import editing
 from modc.model.checks import check_model
 from modc.model.closed_form import read_closed_form
 from modc.model.conditions import read_condition
 from modc.model.declarations import SymbolTable
-from modc.model.model import Equation, Kind, Model, rewrite_equations
+from modc.model.model import Equation, Kind, Model, Symbol, Trend, rewrite_equations
 from modc.model.resolve import Resolver, check_size
-from modc.model.trends import Trend, with_trends, without_trends
+from modc.model.trends import with_trends, without_trends
 from modc.syntax.expression import Call, Expr, Name, Number, names_in
 from modc.syntax.tree import (
     Assignment,
@@ -31,13 +31,13 @@ WITHOUT_EFFECT = """block bytecode use_dll cutoff mfs static_mfs no_static diffe
 OPTIMAL_POLICY = ("ramsey_model", "ramsey_policy", "discretionary_policy")
 
 
-def build_model(statements: Sequence[Statement], warnings: list[Notice]) -> Model:
+def build_model(statements: Sequence[Statement], warnings: list[Notice], strict: bool = True) -> Model:
     """The model is that of the whole file, wherever its blocks stand among the commands."""
     for statement in statements:
         if isinstance(statement, Foreign) and statement.keyword in OPTIMAL_POLICY:
             hint = "It adds the planner's conditions to the model; write them in the model block instead."
             raise UnsupportedError(f"modc does not have `{statement.keyword}`", statement.place, hint)
-    builder = _Builder(warnings)
+    builder = _Builder(warnings, strict)
     for statement in statements:
         builder.declare(statement)
     for statement in statements:
@@ -51,12 +51,14 @@ def build_model(statements: Sequence[Statement], warnings: list[Notice]) -> Mode
 
 
 class _Builder:
-    def __init__(self, warnings: list[Notice]) -> None:
+    def __init__(self, warnings: list[Notice], strict: bool) -> None:
+        self.strict = strict
         self.errors: list[ModcError] = []
         self.table = SymbolTable(self.errors, warnings)
         self.symbols = self.table.symbols
         self.resolve = Resolver(self.symbols, self.errors, dynamic=True)
         self.equations: list[Equation] = []
+        self.resolve.undeclared = None if strict else self.take_as_exogenous
         self.retired: list[str] = []
         self.linear = False
 
@@ -84,11 +86,15 @@ class _Builder:
                     self.retired.append(entry.name)
                     del self.symbols[entry.name]
         if isinstance(statement, Command) and statement.keyword in ("model", "model_replace"):
-            for entry in statement.entries:
+            for line in statement.entries:
                 try:
-                    self.read_entry(entry)
+                    self.read_entry(line)
                 except ModelFileError as error:
                     self.errors.append(error)
+
+    def take_as_exogenous(self, name: str, place: Place) -> None:
+        self.symbols[name] = Symbol(name, Kind.EXOGENOUS, place)
+        self.table.warnings.append(Notice(f"`{name}` is not declared; under `nostrict` it is exogenous", place))
 
     def names_used(self) -> set[str]:
         return {name.name for name in names_in(*(equation.residual for equation in self.equations))}
@@ -148,6 +154,11 @@ class _Builder:
         closed_form = read_closed_form(formulas, self.symbols, self.errors, external) if formulas else None
         deflators, growth = self.trends("deflator"), self.trends("growth_factor")
         raise_all(self.errors)
+        if not self.strict:
+            used = self.names_used()
+            self.retire(
+                [name for name, symbol in self.symbols.items() if symbol.kind is Kind.ENDOGENOUS and name not in used]
+            )
         check_size([equation.residual for equation in self.equations])
         numbers = iter(range(1, len(self.equations) + 1))
         original = tuple(e if "static" in e.tags else replace(e, number=next(numbers)) for e in self.equations)
@@ -163,6 +174,7 @@ class _Builder:
             closed_form,
             linear=self.linear,
             in_logs=tuple(name for name in self.table.options["log"] if name in self.symbols),
+            growth=growth,
             trending=trending,
             original=original,
             retired=frozenset(self.retired),

@@ -8,7 +8,7 @@ from enum import Enum
 from functools import cached_property
 
 from modc.errors import Place
-from modc.syntax.expression import Expr, Name, Number, minus, names_in, rewrite_all, shifted, show
+from modc.syntax.expression import Expr, Name, Number, call, minus, names_in, rewrite_all, shifted, show
 from modc.syntax.tree import Assignment
 
 
@@ -38,6 +38,20 @@ class Condition:
     lower: Expr | None
     upper: Expr | None
     place: Place
+
+
+@dataclass(frozen=True)
+class Trend:
+    """A variable's deflator, or a trend variable's growth factor."""
+
+    expression: Expr
+    additive: bool
+
+    def applied(self, to: Expr, part: Expr) -> Expr:
+        return call("+" if self.additive else "*", to, part)
+
+    def removed(self, to: Expr, part: Expr) -> Expr:
+        return minus(to, part) if self.additive else call("/", to, part)
 
 
 @dataclass(frozen=True)
@@ -72,6 +86,7 @@ class Model:
     helpers: Mapping[str, Expr] = field(default_factory=dict)  # variables added by a pass, in the user's own terms
     linear: bool = False
     in_logs: tuple[str, ...] = ()  # declared by `var(log)`
+    growth: Mapping[str, Trend] = field(default_factory=dict)  # by trend variable
     trending: tuple[Equation, ...] = ()  # the equations of a detrended model, while they still had their trends
     retired: frozenset[str] = frozenset()  # names that `model_remove` and `var_remove` took away
     original: tuple[Equation, ...] = ()  # as written, before `predetermined_variables` and trends

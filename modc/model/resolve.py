@@ -1,14 +1,14 @@
 """Giving each name in an expression its meaning: a symbol at a date, a local, a function."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from modc import limits
-from modc.errors import ModcError, ModelFileError, UnsupportedError, suggestion
+from modc.errors import ModcError, ModelFileError, Place, UnsupportedError, suggestion
 from modc.model.functions import ARITIES, CONSTANTS, builtin
 from modc.model.model import Kind, Symbol
 from modc.model.timing import without_expectation
-from modc.syntax.expression import PRECEDENCE, Call, Expr, Name, Number, fold_all, minus, rewrite, shifted, show
+from modc.syntax.expression import PRECEDENCE, Call, Expr, Name, Number, fold_all, minus, nodes, rewrite, shifted, show
 
 FOREIGN_OPERATORS = ("var_expectation", "pac_expectation", "pac_target_nonstationary", "adl")
 
@@ -22,9 +22,17 @@ class Resolver:
         self.dynamic = dynamic  # whether leads, lags and the operators of the model block are allowed
         self.locals: dict[str, Expr] = {}
         self.external_functions: set[str] = set()
+        self.undeclared: Callable[[str, Place], None] | None = None  # declares a name, where that is allowed
         self._unknown: set[str] = set()
 
     def __call__(self, expression: Expr) -> Expr:
+        for node in nodes(expression) if self.external_functions or self.dynamic else ():
+            if isinstance(node, Call) and (
+                node.function in self.external_functions or node.function in FOREIGN_OPERATORS
+            ):
+                hint = "Write it out in the model language."
+                self.errors.append(UnsupportedError(f"modc cannot evaluate `{node.function}`", node.place, hint))
+                return Number(0.0, node.place)
         return rewrite(expression, self._rule)
 
     def _rule(self, node: Expr) -> Expr:
@@ -47,12 +55,17 @@ class Resolver:
             return Number(CONSTANTS[node.name.lower()], node.place)
         return self._undeclared(node.name, node)
 
-    def _undeclared(self, name: str, node: Expr) -> Expr:
+    def _undeclared(self, name: str, node: Name | Call) -> Expr:
+        if self.undeclared and (isinstance(node, Name) or whole_number(node.arguments[0]) is not None):
+            self.undeclared(name, node.place)
+            return self._rule(node)
         if name in self._unknown:
             return Number(0.0, node.place)
         self._unknown.add(name)
         known = [*self.symbols, *self.locals, *(ARITIES if isinstance(node, Call) else ())]
         hint = suggestion(name, known) or "Declare it with `var`, `varexo` or `parameters`."
+        if isinstance(node, Call) and whole_number(node.arguments[0]) is None and not hint.startswith("Did"):
+            hint = "If it is a MATLAB function, modc cannot call it: write it out in the model language."
         raise ModelFileError(f"`{name}` is not declared", node.place, hint)
 
     def _call(self, node: Call) -> Expr:
@@ -70,10 +83,6 @@ class Resolver:
             return node.arguments[0]
         if known := builtin(node):
             return known
-        if node.function in self.external_functions or word in FOREIGN_OPERATORS:
-            raise UnsupportedError(
-                f"modc cannot evaluate `{node.function}`", node.place, "Write it out in the model language."
-            )
         return self._undeclared(node.function, node)
 
     def _is_variable(self, name: str) -> bool:

@@ -1,28 +1,14 @@
 """Detrending a model that is written with `trend_var` and deflators, and checking that it grows in balance."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from modc.errors import ModelFileError
 from modc.model.functions import evaluate
-from modc.model.model import Equation, Kind, Model, rewrite_equations
-from modc.syntax.expression import Expr, Name, Number, call, minus, names_in, rewrite, shifted
-
-
-@dataclass(frozen=True)
-class Trend:
-    """A variable's deflator, or a trend variable's growth factor."""
-
-    expression: Expr
-    additive: bool
-
-    def applied(self, to: Expr, part: Expr) -> Expr:
-        return call("+" if self.additive else "*", to, part)
-
-    def removed(self, to: Expr, part: Expr) -> Expr:
-        return minus(to, part) if self.additive else call("/", to, part)
+from modc.model.model import Equation, Model, Trend, rewrite_equations
+from modc.runtime.arrays import Floats
+from modc.syntax.expression import Expr, Name, Number, names_in, rewrite, shifted
 
 
 def with_trends(
@@ -79,28 +65,33 @@ def without_trends(equations: Sequence[Equation], growth: Mapping[str, Trend]) -
 
 
 def check_balanced_growth(model: Model, known: Mapping[str, float]) -> None:
-    """A higher trend may only scale an equation's residual, by the same factor wherever the variables stand."""
-    random = np.random.default_rng(0)
+    """Moving along the growth path may only scale an equation's residual, wherever the variables stand."""
+    if not model.growth:
+        return
+    with np.errstate(all="ignore"):
+        factors = {
+            name: evaluate(trend.expression, lambda node: known[node.name]) for name, trend in model.growth.items()
+        }
+        rates = np.array(
+            [factor if model.growth[name].additive else np.log(factor) for name, factor in factors.items()]
+        )
+    # Without any growth in the steady state, the trends move together.
+    steps = dict(zip(factors, rates / np.abs(rates).max() if rates.any() else np.ones(len(rates)), strict=True))
+    random, moves = np.random.default_rng(0), dict[tuple[str, int], Floats]()
+
+    def value_of(name: Name) -> Floats | float:
+        if name.name in steps:
+            level = np.array([[0.0], [0.4 * steps[name.name]]])
+            return level if model.growth[name.name].additive else np.exp(level)
+        if name.steady or not model.is_variable(name.name):
+            return known[name.name]
+        move = moves.setdefault((name.name, name.shift), random.uniform(0.001, 0.01, 4))
+        return np.asarray(known[name.name] * (1 + move) + 0.01 * move)
+
     for equation in model.trending:
-        names = names_in(equation.residual)
-        moved = {name: random.uniform(0.001, 0.01, 4) for name in {(name.name, name.shift) for name in names}}
-        for trend in {name.name for name in names if model.symbols[name.name].kind is Kind.TREND}:
-
-            def value_of(name: Name, trend: str = trend, moved: dict[tuple[str, int], np.ndarray] = moved) -> object:
-                if model.symbols[name.name].kind is Kind.TREND:
-                    return np.array([[1.0], [1.5 if name.name == trend else 1.0]])
-                varies = model.is_variable(name.name) and not name.steady
-                return (
-                    known[name.name] * (1 + moved[name.name, name.shift]) + 0.01 * moved[name.name, name.shift]
-                    if varies
-                    else known[name.name]
-                )
-
-            low, high = evaluate(equation.residual, value_of)
-            with np.errstate(all="ignore"):
-                unbalanced = np.ptp(high / low) > 1e-5 * np.abs(high / low).max()
-            if unbalanced:
-                cause = (
-                    f"{equation.title} has no balanced growth path: its terms grow with `{trend}` at different rates"
-                )
-                raise ModelFileError(cause, equation.place, "Check the deflators of its variables.")
+        before, after = np.broadcast_to(evaluate(equation.residual, value_of), (2, 4))
+        with np.errstate(all="ignore"):
+            unbalanced = np.ptp(after / before) > 1e-5 * np.abs(after / before).max()
+        if unbalanced:
+            cause = f"{equation.title} has no balanced growth path: its terms grow at different rates"
+            raise ModelFileError(cause, equation.place, "Check the deflators of its variables.")

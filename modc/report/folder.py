@@ -1,8 +1,6 @@
 """The results folder. It is written beside its place and then moved in, so a failure leaves the old one whole."""
 
 import contextlib
-import csv
-import io
 import os
 import shutil
 import signal
@@ -13,9 +11,10 @@ from pathlib import Path
 from modc.errors import UsageError, listing
 from modc.report import store
 from modc.report.content import Figure
+from modc.report.csv_table import csv_bytes
 from modc.report.sections import sections
 from modc.report.text import file_name
-from modc.results import Label, Run, Table
+from modc.results import Run
 
 FIGURE_FORMATS = ("png", "pdf", "svg")
 REPORT = "report.html"
@@ -48,7 +47,7 @@ def write_results(run: Run, folder: Path, report: bool, figures: Sequence[str]) 
             folder = folder.resolve().with_name(f"{folder.resolve().name}-incomplete")
             earlier = _earlier_content(folder)
         files = dict(_files(run, report, _formats(figures)))
-        files[store.FILE_NAME] = store.to_json(run, list(files)).encode()
+        files[store.FILE_NAME] = store.to_json(run, list(files))
         _install(files, folder.resolve(), {store.FILE_NAME, *map(str, earlier.get("files", ()))} if earlier else set())
     return folder
 
@@ -82,7 +81,7 @@ def _files(run: Run, report: bool, formats: Sequence[str]) -> Iterator[tuple[str
 
     for position, step in enumerate(run.steps, start=1):
         for name, table in step.tables.items():
-            yield f"{unique(f'{position} {(step.label or step.command)[:40]} {name}')}.csv", csv_text(table).encode()
+            yield f"{unique(f'{position} {(step.label or step.command)[:40]} {name}')}.csv", csv_bytes(table)
     yield from (
         (f"{unique(Path(name).stem)}.{file_name(Path(name).suffix)}", text.encode())
         for name, text in run.documents.items()
@@ -97,18 +96,6 @@ def _files(run: Run, report: bool, formats: Sequence[str]) -> Iterator[tuple[str
 
         name = unique(figure.title.lower())
         yield from ((f"{name}.{file_format}", figure_bytes(figure, file_format)) for file_format in formats)
-
-
-def csv_text(table: Table) -> str:
-    def cell(label: Label) -> Label:
-        # A spreadsheet would run text that starts like a formula.
-        return f"'{label}" if isinstance(label, str) and label.lstrip().startswith(("=", "+", "-", "@")) else label
-
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow([table.row_title, *map(cell, table.columns)])
-    writer.writerows([cell(label), *row] for label, row in zip(table.rows, table.values.tolist(), strict=True))
-    return text.getvalue()
 
 
 def _install(files: dict[str, bytes], folder: Path, ours: set[str]) -> None:

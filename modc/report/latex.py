@@ -8,14 +8,16 @@ from modc.rendering import render
 from modc.report.text import number
 from modc.syntax.expression import ATOM, PRECEDENCE, Call, Expr, Name, Number, fold
 
-GREEK = """alpha beta gamma delta epsilon varepsilon zeta eta theta vartheta iota kappa lambda mu nu xi pi varpi rho varrho
-    sigma varsigma tau upsilon phi varphi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega""".split()
+GREEK = """alpha beta gamma delta epsilon varepsilon zeta eta theta vartheta iota kappa lambda mu nu xi pi varpi rho
+    varrho sigma varsigma tau upsilon phi varphi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi
+    Omega""".split()
 # A TeX name may typeset, but not read files or define anything.
 SAFE_COMMANDS = {
     *GREEK,
-    *"""hat widehat tilde widetilde bar overline underline dot ddot check breve vec prime ast star circ dagger mathbb
-    mathcal mathbf mathrm mathit mathsf mathfrak boldsymbol text textrm textit textbf rm bf it cal frac sqrt log ln exp
-    left right cdot times infty ell partial nabla sum int max min operatorname sharp flat bot top digamma varkappa""".split(),
+    *"""hat widehat tilde widetilde bar overline underline dot ddot check breve vec prime ast star circ dagger
+    mathbb mathcal mathbf mathrm mathit mathsf mathfrak boldsymbol text textrm textit textbf rm bf it cal frac sqrt
+    log ln exp left right cdot times infty ell partial nabla sum int max min operatorname sharp flat bot top digamma
+    varkappa""".split(),
 }
 ESCAPES = {c: f"\\{c}" for c in "#$%&_{}"} | {
     "\\": r"\textbackslash{}",

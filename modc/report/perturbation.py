@@ -16,7 +16,7 @@ PERIODS_DRAWN = 400
 
 
 def table_grid(title: str, table: Table, digits: int = 4, note: str = "", hidden: bool = False) -> Grid:
-    """A table of numbers. One too large for a terminal is only on the page, and one too large for that only in its file."""
+    """A table too large for a terminal is only on the page, and one too large for that only in its file."""
     if len(table.rows) > LONGEST_SHOWN or table.values.size > 20 * LONGEST_SHOWN:
         return Grid(title, [], [], note=f"This table of {len(table.rows):,} rows is in its CSV file.", detail=True)
     values = np.where(np.abs(table.values) < 1e-13, 0, table.values).tolist()

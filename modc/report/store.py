@@ -1,7 +1,6 @@
 """`results.json`: a whole run in one versioned file. docs/results.md describes the format."""
 
 import base64
-import json
 import math
 import os
 from collections.abc import Sequence
@@ -10,8 +9,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import orjson
 
-from modc.errors import Notice, Place, UsageError
+from modc.errors import Notice, Place, UsageError, printable
 from modc.results import Run, Step, Table, Variable
 from modc.runtime.perturbation.policy import Policy
 from modc.solution import Solution
@@ -22,13 +22,13 @@ FORMAT = "modc-results"
 FORMAT_VERSION = 1
 
 
-def to_json(run: Run, files: Sequence[str]) -> str:
+def to_json(run: Run, files: Sequence[str]) -> bytes:
     """`files` are the others written beside it, which a later run may replace."""
     content = {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
         "modc_version": __version__,
-        "file": run.file,
+        "file": printable(run.file),
         "files": list(files),
         "stopped_by": run.stopped_by,
         "warnings": [_notice(warning) for warning in run.warnings],
@@ -37,11 +37,11 @@ def to_json(run: Run, files: Sequence[str]) -> str:
         "variables": {name: asdict(variable) for name, variable in run.variables.items()},
         "steps": [_step(step) for step in run.steps],
     }
-    return json.dumps(content, allow_nan=False, separators=(",", ":")) + "\n"
+    return orjson.dumps(content, option=orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_APPEND_NEWLINE)
 
 
 def _notice(notice: Notice) -> dict[str, Any]:
-    place = notice.place and notice.place._replace(file=Path(notice.place.file).name)._asdict()
+    place = notice.place and notice.place._replace(file=printable(Path(notice.place.file).name))._asdict()
     return {
         "message": notice.message,
         "place": place and {key: place[key] for key in ("file", "line", "column", "text")},
@@ -87,15 +87,15 @@ def _step(step: Step) -> dict[str, Any]:
 
 
 def _table(table: Table) -> dict[str, Any]:
-    values = table.values.tolist()
+    values: object = np.ascontiguousarray(table.values, float)
     if not np.isfinite(table.values).all():  # JSON has no such numbers
-        values = [[value if math.isfinite(value) else str(value) for value in row] for row in values]
+        values = [[value if math.isfinite(value) else str(value) for value in row] for row in table.values.tolist()]
     return {"row_title": table.row_title, "rows": table.rows, "columns": table.columns, "values": values}
 
 
 def read_content(path: Path) -> dict[str, Any]:
     try:
-        content = json.loads(path.read_text(encoding="utf-8"))
+        content = orjson.loads(path.read_bytes())
     except OSError as problem:
         raise UsageError(f"cannot read {path}: {problem.strerror}") from None
     except (ValueError, RecursionError):
@@ -137,7 +137,5 @@ def _load_step(stored: dict[str, Any]) -> Step:
         for name, t in stored["tables"].items()
     }
     solution = stored.pop("solution")
-    return Step(
-        **stored | {"tables": tables, "shown": tuple(stored["shown"])},
-        stored_solution=solution and _load_solution(solution),
-    )
+    stored.update(tables=tables, shown=tuple(stored["shown"]), stored_solution=solution and _load_solution(solution))
+    return Step(**stored)

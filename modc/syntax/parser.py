@@ -89,7 +89,7 @@ class _Reader:
         self.errors: list[ModcError] = []
 
     def verbatim(self) -> list[Native]:
-        """The lines of a `verbatim` block, if one starts here. The first `end;` closes it, as in Dynare."""
+        """The lines of a `verbatim` block, if one starts. The first `end;` closes it, or the end of the file."""
         scanner = self.scanner
         opening = VERBATIM.match(scanner.text, scanner.position)
         if not opening:
@@ -101,7 +101,7 @@ class _Reader:
                 return lines
             place = self.source.place(scanner.position)
             lines.append(Native(scanner.take_native(), place))
-        raise ModelFileError("this `verbatim` block is never closed by `end;`", lines[0].place)
+        return lines
 
     def statement(self) -> Statement:
         scanner = self.scanner

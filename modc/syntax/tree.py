@@ -86,6 +86,7 @@ class Command:
     names: tuple[Name, ...]
     place: Place
     entries: tuple[Entry, ...] = ()
+    called_from_matlab: bool = False
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from .. import homotopy, newton
 from ..arrays import Floats
 from ..jacobian import Jacobian
 from ..kernel import Equations
-from ..newton import Outcome, Problem, Settings
+from ..newton import Outcome, Problem, Settings, Singularity
 from ..threads import single_threaded
 
 SHORTEST_HORIZON = 100
@@ -25,7 +25,7 @@ class Experiment:
 class Path:
     outcome: Outcome
     share_reached: float | None = None  # how far a homotopy came, if one was tried
-    undetermined: Floats | None = None  # large where a singular system leaves a variable free
+    singularity: Singularity | None = None
 
 
 def stacked_problem(equations: Equations, experiment: Experiment) -> Problem:
@@ -61,7 +61,7 @@ def solve(
             if continued.precise or (continued.converged and not outcome.converged):
                 outcome = replace(continued, iterations=outcome.iterations + continued.iterations)
         suspect = outcome.met_singularity and np.isfinite(outcome.error)
-        return Path(outcome, share, newton.is_singular(problem, outcome.values) if suspect else None)
+        return Path(outcome, share, newton.singularity(problem, outcome.values) if suspect else None)
 
 
 def _from_shorter_horizon(equations: Equations, experiment: Experiment, guess: Floats, settings: Settings) -> Floats:

@@ -8,11 +8,12 @@ from enum import Enum
 import numpy as np
 from scipy.linalg import lapack, qr
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, largest
+from ..tensors import accumulate
 
 QZ_CRITERIUM = 1 + 1e-6  # so that a unit root counts as stable
 ZERO_THRESHOLD = 1e-9
-RANK_THRESHOLD = 1e-12
+RANK_THRESHOLD = 1e-13
 
 
 @dataclass(frozen=True)
@@ -59,8 +60,22 @@ class FirstOrder:
     rule: Floats  # y(t) by the lagged states and then the shocks; empty unless the verdict is UNIQUE
 
 
-def solve(model: Linearization, criterium: float = QZ_CRITERIUM, zero_threshold: float = ZERO_THRESHOLD) -> FirstOrder:
+def solve(
+    model: Linearization, steady: Floats, criterium: float = QZ_CRITERIUM, zero_threshold: float = ZERO_THRESHOLD
+) -> FirstOrder:
+    result = _solve(model, np.ones(len(steady)), criterium, zero_threshold)
+    if result.verdict in (Verdict.SINGULAR, Verdict.RANK):
+        # Variables of very different sizes can look like that too, unless each is measured by its steady state.
+        again = _solve(model, np.where(np.abs(steady) > 1e-14, np.abs(steady), 1), criterium, zero_threshold)
+        return again if again.verdict is Verdict.UNIQUE else result
+    return result
+
+
+def _solve(model: Linearization, units: Floats, criterium: float, zero_threshold: float) -> FirstOrder:
     states, nothing = len(model.states), np.empty((0, 0))
+    rows, columns = _equilibration([model.lag, model.now, model.lead], units)
+    lag, now, lead = (block * rows[:, None] * columns for block in (model.lag, model.now, model.lead))
+    model = Linearization(lag, now, lead, model.shock * rows[:, None], model.states, model.forward)
     pencil = _pencil(model)
     if pencil is None:
         return FirstOrder(Verdict.SINGULAR, np.empty(0, complex), 0, nothing)
@@ -75,50 +90,65 @@ def solve(model: Linearization, criterium: float = QZ_CRITERIUM, zero_threshold:
         return FirstOrder(
             Verdict.UNSTABLE if unstable > len(model.forward) else Verdict.INDETERMINATE, roots, unstable, nothing
         )
-    expected = solve_regular(basis[:states, :states].T, basis[states:, :states].T, scale=False)
+    expected = _solve_regular(basis[:states, :states].T, basis[states:, :states].T)
     sides = np.hstack([model.lag[:, model.states], model.shock])
-    rule = None if expected is None else solve_regular(model.today(expected.T), -sides)
-    return (
-        FirstOrder(Verdict.RANK, roots, unstable, nothing)
-        if rule is None
-        else FirstOrder(Verdict.UNIQUE, roots, unstable, rule)
-    )
+    rule = None if expected is None else _solve_regular(model.today(expected.T), -sides)
+    if rule is None:
+        return FirstOrder(Verdict.RANK, roots, unstable, nothing)
+    rule = _refined(model, rule)
+    rule[:, :states] /= columns[model.states]
+    return FirstOrder(Verdict.UNIQUE, roots, unstable, rule * columns[:, None])
 
 
-def solve_regular(matrix: Floats, right: Floats, scale: bool = True) -> Floats | None:
-    """The solution of a linear system, or None if it is singular to working precision."""
+def _solve_regular(matrix: Floats, right: Floats) -> Floats | None:
+    """The solution of a system whose entries are near one in size, or None if it is singular."""
     if not len(matrix):
         return right.copy()
-    rows, columns = _equilibration([matrix]) if scale else (np.ones(len(matrix)),) * 2
-    scaled = matrix * rows[:, None] * columns
-    factors, pivots, failed = lapack.dgetrf(scaled)
-    norm = float(np.abs(scaled).sum(axis=0).max()) if scale else 1.0
-    if failed or not lapack.dgecon(factors, norm)[0] > (1e-15 if scale else RANK_THRESHOLD):
+    factors, pivots, failed = lapack.dgetrf(matrix)
+    if failed or not lapack.dgecon(factors, 1.0)[0] > RANK_THRESHOLD:
         return None
-    solution: Floats = lapack.dgetrs(factors, pivots, right * rows[:, None])[0] if right.size else right
-    return solution * columns[:, None]
+    solution: Floats = lapack.dgetrs(factors, pivots, right)[0] if right.size else right
+    return solution
 
 
-def _equilibration(blocks: list[Floats]) -> tuple[Floats, Floats]:
-    """Factors for rows and columns that bring the largest entry of each near one, so that thresholds mean something."""
+def _equilibration(blocks: list[Floats], units: Floats) -> tuple[Floats, Floats]:
+    """Factors for rows and columns that bring the entries near one, so that no unit of measure decides a threshold."""
     sizes = np.max(np.abs(blocks), axis=0)
-    rows = 1 / np.where((largest := sizes.max(axis=1)) > 1e-14, largest, 1.0)
-    return rows, 1 / np.where((largest := (sizes * rows[:, None]).max(axis=0)) > 1e-14, largest, 1.0)
+    rows, columns = 1 / np.where((peak := (sizes * units).max(axis=1)) > 1e-15 * units.min(), peak, 1), units.copy()
+    for _ in range(6):  # Ruiz (2001). Only the largest entries count, so rounding error in the others does not mislead.
+        scaled = sizes * rows[:, None] * columns
+        rows /= np.sqrt(np.where((peak := scaled.max(axis=1)) > 1e-15, peak, 1))
+        columns /= np.sqrt(np.where((peak := scaled.max(axis=0)) > 1e-15, peak, 1))
+    return np.exp2(np.round(np.log2(rows))), np.exp2(np.round(np.log2(columns)))
+
+
+def _refined(model: Linearization, rule: Floats) -> Floats:
+    """Newton steps on the quadratic equation, which restore the digits that QZ loses on an ill-conditioned model."""
+    count, lead = len(model.states), model.lead[:, model.forward]
+    for _ in range(3):
+        today = model.today(rule[model.forward, :count])
+        known = np.hstack([model.lag[:, model.states], model.shock])
+        solved = np.linalg.solve(today, -np.hstack([known, lead]))
+        change, pull = solved[:, : known.shape[1]] - rule, solved[:, known.shape[1] :]
+        if largest(change) <= 1e-12 * largest(rule):
+            break
+        ahead = accumulate(change[model.forward, :count], [pull[model.forward], rule[model.states, :count].T])
+        if not np.isfinite(ahead).all():
+            break
+        rule = rule + change + pull @ ahead @ rule[model.states]
+    return rule
 
 
 def _pencil(model: Linearization) -> tuple[Floats, Floats] | None:
     """E and F in F w(t+1) = E w(t), for w(t) = (states at t-1, forward variables at t). None if statics are free."""
     states, forward = model.states, model.forward
-    rows, columns = _equilibration([model.lag, model.now, model.lead])
-    dynamic = np.zeros(len(rows), bool)
+    dynamic = np.zeros(len(model.now), bool)
     dynamic[states] = dynamic[forward] = True
     only_forward = ~np.isin(forward, states)
     blocks = [model.lag[:, states], model.now[:, forward] * only_forward, model.now[:, states], model.lead[:, forward]]
-    both_sides = np.hstack(blocks) * rows[:, None]
+    both_sides = np.hstack(blocks)
     if statics := int((~dynamic).sum()):
-        rotation, triangle, _ = qr(
-            model.now[:, ~dynamic] * rows[:, None] * columns[~dynamic], pivoting=True, check_finite=False
-        )
+        rotation, triangle, _ = qr(model.now[:, ~dynamic], pivoting=True, check_finite=False)
         if abs(triangle[statics - 1, statics - 1]) < 1e-13:
             return None
         both_sides = rotation[:, statics:].T @ both_sides
@@ -140,6 +170,6 @@ def _ordered_qz(
         return np.empty(0, complex), np.empty(0), earlier
     s, t, _, real, imaginary, beta, _, z, _, failed = lapack.dgges(lambda *_: 0, earlier, later, jobvsl=0)
     stable = np.hypot(real, imaginary) < criterium * np.abs(beta)
-    # Where reordering fails the roots are too ill-conditioned to separate, which the zero basis turns into a rank failure.
+    # If the roots are too ill-conditioned to separate, the zero basis makes that a rank failure.
     reordered = lapack.dtgsen(stable, s, t, z, z, ijob=0, wantq=0, lwork=4 * len(s) + 16, liwork=1)
     return real + 1j * imaginary, np.abs(beta), 0 * z if failed or reordered[-1] else reordered[6]

@@ -56,7 +56,7 @@ class SparseDerivatives:
 
 def _three_ways(tensor: Floats) -> Floats:
     """For a tensor that is symmetric in axes 1 and 2, the sum over the three places of its last axis."""
-    return tensor + tensor.transpose(0, 1, 3, 2) + tensor.transpose(0, 3, 1, 2)
+    return np.asarray(tensor + tensor.transpose(0, 1, 3, 2) + tensor.transpose(0, 3, 1, 2))
 
 
 class _Solver:
@@ -87,7 +87,9 @@ class _Solver:
     def sylvester(self, known: Floats) -> Floats:
         order, forward = known.ndim - 1, self.model.forward
         direct = transform(known, [-self.inverse])
-        core = accumulate(direct[(forward, *[self.x] * order)], [self.pull[forward], *[self.h_v[:, self.x].T] * order])
+        core = accumulate(
+            direct[(slice(None), *[self.x] * order)][forward], [self.pull[forward], *[self.h_v[:, self.x].T] * order]
+        )
         return direct + transform(self.ahead(core, order), [self.pull])
 
 

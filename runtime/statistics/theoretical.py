@@ -66,10 +66,18 @@ class StateSpace:
 
     def variance_by_shock(self, factor: Floats) -> Floats:
         """The variance that each column of a Cholesky factor causes, by variable."""
-        variances = np.zeros((len(self.g_x), factor.shape[1]))
-        for k in np.flatnonzero(factor.any(axis=0)):
-            states = self.state_covariance(np.outer(factor[:, k], factor[:, k]))
-            variances[:, k] = np.abs(((self.g_x @ states) * self.g_x).sum(axis=1) + (self.g_u @ factor[:, k]) ** 2)
+        variances, states = (self.g_u @ factor) ** 2, self.h_u @ factor
+        # With many states, summing squared responses is cheaper than a Lyapunov equation for each shock.
+        peaks = np.zeros(factor.shape[1])
+        for _ in range(10 * self.count if self.count > 50 else 0):
+            variances += (self.g_x @ states) ** 2
+            peaks, states = np.maximum(peaks, np.abs(states).max(axis=0)), self.h_x @ states
+            states[:, np.abs(states).max(axis=0) < 1e-10 * peaks] = 0
+            if not states.any():
+                break
+        for k in np.flatnonzero(states.any(axis=0)):
+            rest = accumulate(np.outer(states[:, k], states[:, k]), [self.h_x, self.h_x])
+            variances[:, k] += np.abs(((self.g_x @ rest) * self.g_x).sum(axis=1))
         return np.where(self.stationary[:, None], variances, np.nan)
 
     def with_states(self, drivers: list[_Driver]) -> tuple[Floats, list[Floats]]:

@@ -62,7 +62,7 @@ def span(start: Value, step: Value, stop: Value) -> list[Value]:
     if not (type(start) is float and type(step) is float and type(stop) is float):
         raise MacroFault("the ends and the step of a range must be reals")
     if step == 0:
-        raise MacroFault("the step of a range cannot be zero")
+        return []
     _check_length((stop - start) / step)
     # Repeated addition, as in Dynare: it decides whether a fractional range reaches its end.
     values: list[Value] = []
