@@ -1,0 +1,24 @@
+// A growth model written with its trends, and approximated in logarithms.
+var g;
+trend_var(growth_factor=g) A;
+log_trend_var(log_growth_factor=log(g)) LA;
+var(deflator=A) c k y;
+var(deflator=1/A(-1)) m;
+var(log_deflator=LA) ly;
+var change;
+varexo e;
+parameters alpha beta;
+alpha = 0.3; beta = 0.95;
+model;
+  g = 1.02^0.5*g(-1)^0.5*exp(e);
+  1/c = beta/c(+1)*(alpha*y(+1)/k + 0.9);
+  y = A^(1 - alpha)*k(-1)^alpha;
+  k = y - c + 0.9*k(-1);
+  m = 2/c(-1);
+  ly = LA + log(y/A) + 1;
+  change = y/y(-2) + ly - ly(-1);
+end;
+initval; g = 1.02; k = 2; y = 1.2; c = 1; m = 2; ly = 1; change = 1; end;
+shocks; var e; stderr 0.02; end;
+stoch_simul(order=2, irf=0);
+stoch_simul(order=1, irf=4, loglinear);
