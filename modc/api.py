@@ -21,6 +21,7 @@ def run(
     parameters: Mapping[str, float] | None = None,
     defines: Mapping[str, object] | None = None,
     include: Sequence[File] = (),
+    solver: str | Sequence[str] = (),
     until: str | None = None,
     jit: str = "auto",
     out: File | None = None,
@@ -33,6 +34,7 @@ def run(
     parameters: values that replace the file's own assignments, so that parameters computed from them follow.
     defines: macro variables, as if defined before the first line.
     include: further folders in which `@#include` looks.
+    solver: "linear", "occbin" or "lmmcp" in place of each simulation's own method. Several give a step each.
     until: stop after the first command of this name.
     jit: "always" or "never" overrides the choice of when numba compiles the kernels.
     out, report, figures: where to save the results, whether with the HTML report, and in which of the formats
@@ -41,7 +43,7 @@ def run(
 
     Raises `ModcError`, whose `run` holds the steps that were finished.
     """
-    options = RunOptions(_mapping(parameters, "parameters"), until, jit, progress or (lambda _: None))
+    options = RunOptions(_mapping(parameters, "parameters"), until, jit, progress or (lambda _: None), _names(solver))
     program = _read(file, defines, include)
     if out is not None:
         check_destination(Path(out), figures)
@@ -78,6 +80,12 @@ def models() -> dict[str, Path]:
 def _read(file: File, defines: Mapping[str, object] | None, include: Sequence[File]) -> Program:
     folders = [include] if isinstance(include, str | os.PathLike) else include
     return read_program(find_model(file), _mapping(defines, "defines"), [Path(folder) for folder in folders])
+
+
+def _names(given: str | Sequence[str] | None) -> tuple[str, ...]:
+    """One name, several, or several with commas between them."""
+    texts = given if isinstance(given, list | tuple) else [] if given is None else [given]
+    return tuple(dict.fromkeys(name.strip() for text in texts for name in str(text).split(",")))
 
 
 def _mapping(given: object, name: str) -> dict[str, object]:

@@ -42,6 +42,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
 
     run = commands.add_parser("run", parents=[file], allow_abbrev=False, help="run a model file and write its results")
+    run.add_argument("--solver", action="append", default=[], help="linear, occbin or lmmcp; several are compared")
     run.add_argument("--until", metavar="COMMAND", help="stop after the first such command")
     run.add_argument("--out", metavar="DIR", help="the results folder (default: FILE_results in the current folder)")
     run.add_argument("--no-report", action="store_true", help="write the tables and results.json, but no HTML page")
@@ -108,6 +109,7 @@ def _run(options: argparse.Namespace) -> None:
         result = run(
             options.file,
             **_file_options(options),
+            solver=options.solver,
             until=options.until,
             jit=options.jit,
             out=out,

@@ -74,6 +74,7 @@ class Step:
     notes: Mapping[str, str] = field(default_factory=dict, repr=False)  # texts that go with rows or columns
     shown: tuple[str, ...] = field(default=(), repr=False)  # the variables chosen for display, if any were
     printed: bool = field(default=True, repr=False)
+    solver: str = ""  # for a simulation: "newton", "lmmcp", "occbin" or "linear"
     stored_solution: Solution | None = field(default=None, repr=False)
 
     def table(self, name: str) -> Table:
@@ -159,6 +160,20 @@ class Step:
         return self.table("paths").frame()
 
     @property
+    def linear_paths(self) -> pd.DataFrame:
+        """Beside a piecewise-linear path, the one without constraints."""
+        return self.table("linear_paths").frame()
+
+    @property
+    def regimes(self) -> pd.DataFrame:
+        """As expected in each period: from and until when each constraint is out of its usual regime, or 0."""
+        return self.table("regimes").frame().astype(int)
+
+    @property
+    def binding_frequency(self) -> pd.Series[float]:
+        return self.binding.mean()
+
+    @property
     def shocks(self) -> pd.DataFrame:
         """The exogenous variables in periods 1 to T."""
         return self.table("shocks").frame()
@@ -185,6 +200,15 @@ class Run:
     stopped_by: str = field(default="", repr=False)  # the error that ended the run early, if one did
     skipped: tuple[Notice, ...] = field(default=(), repr=False)  # the lines that were passed over, and why
     documents: Mapping[str, str] = field(default_factory=dict, repr=False)  # LaTeX and text files, by name
+
+    @property
+    def gaps(self) -> pd.DataFrame:
+        """Under several solvers, each one's largest distance from the most exact, by experiment."""
+        import pandas as pd
+
+        from modc.gaps import Gap, largest_gaps
+
+        return pd.DataFrame(largest_gaps(self.steps), columns=list(Gap._fields))
 
     def title_of(self, name: str) -> str:
         long_name = self.variables[name].long_name if name in self.variables else ""

@@ -153,6 +153,7 @@ parameters
   rhok      $\rho_k$         (long_name='Persistence of capital quality')
   rhom      $\rho_m$         (long_name='Persistence of the trade shock')
   rhop      $\rho_p$         (long_name='Persistence of the price-level gap')
+  rate_shock  $\bar\sigma_r$  (long_name='Size of the policy rate shock')
   trbar     $\bar{tr}$       (long_name='Steady-state transfer to EM')
 @#for (c, o, C) in countries
   phih_@{c}      $\varphi_h^{@{C}}$      (long_name='@{C} inverse Frisch elasticity')
@@ -183,6 +184,8 @@ beta  = 0.995;   delta = 0.025;   Xi    = 0.036;
 epsc  = 1.5;     epss  = 1.5;     epsk  = 1.85;
 sigma = 0.972;   kappa = 0.009;   Gam   = 0.83;   zeta = 28;
 rhob  = 0.99;    rhok  = 0.66;    rhom  = 0.9;    varsigma = 0.23;
+
+rate_shock = 0.003;    // 100 basis points, by footnote 6
 
 phih_us     = 2.45;     phih_em     = 1.6;
 hab_us      = 0.68;     hab_em      = 0.85;
@@ -565,13 +568,13 @@ end;
 steady;
 
 // ---------------------------------------------------------------------------------------------------------------------
-// The experiments of section 4.1. Footnote 6 puts 100 basis points at a shock of 0.003.
+// The experiments of section 4.1.
 // `lmmcp` imposes the leverage limits, and `rplot` picks the variables that the report shows first.
 // ---------------------------------------------------------------------------------------------------------------------
 
-@#for (name, size) in [("hike", 0.003), ("cut", -0.003)]
+@#for (name, size) in [("hike", "rate_shock"), ("cut", "-rate_shock")]
 shocks(overwrite);
-  var eps_r;  periods 1;  values @{size};
+  var eps_r;  periods 1;  values (@{size});
 end;
 
 perfect_foresight_setup(periods=@{horizon});

@@ -8,8 +8,12 @@ Loop = TypeVar("Loop", bound=Callable[..., Any])
 
 
 @cache
-def _compiled(function: Callable[..., Any]) -> Callable[..., Any]:
+def _compiled(function: Callable[..., Any], helpers: tuple[Callable[..., Any], ...]) -> Callable[..., Any]:
     import numba
+    import numba.extending
+
+    for helper in helpers:
+        numba.extending.register_jitable(helper)
 
     def uncached() -> Any:
         return numba.njit(error_model="numpy", nogil=True)(function)
@@ -30,5 +34,6 @@ def _compiled(function: Callable[..., Any]) -> Callable[..., Any]:
     return call
 
 
-def loop(function: Loop, jit: bool) -> Loop:
-    return cast(Loop, _compiled(function)) if jit else function
+def loop(function: Loop, jit: bool, helpers: tuple[Callable[..., Any], ...] = ()) -> Loop:
+    """`helpers` are the functions that it calls. They must share its file, which is what numba's cache watches."""
+    return cast(Loop, _compiled(function, helpers)) if jit else function

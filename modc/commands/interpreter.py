@@ -4,7 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from modc.commands import control, documents, inspection, matlab, paths, perturbation, shocks, steady, values
+from modc.commands import (
+    control,
+    documents,
+    inspection,
+    learning,
+    matlab,
+    paths,
+    perturbation,
+    shocks,
+    steady,
+    surprises,
+    values,
+)
 from modc.commands.options import Setting, read_options, refuse_options
 from modc.commands.session import CommandSpec, RunOptions, Session
 from modc.errors import (
@@ -25,7 +37,7 @@ from modc.results import Run, Variable
 from modc.syntax import keywords
 from modc.syntax.tree import Assignment, Command, Foreign, Native, Statement
 
-FAMILIES = (values, shocks, steady, paths, perturbation, documents, inspection)
+FAMILIES = (values, shocks, steady, paths, learning, surprises, perturbation, documents, inspection)
 COMMANDS: dict[str, CommandSpec] = {name: spec for family in FAMILIES for name, spec in family.COMMANDS.items()}
 SAME_AS = {"simul": "perfect_foresight_solver"}
 
@@ -40,6 +52,8 @@ def run_program(program: Program, options: RunOptions) -> Run:
     except ModcError as error:
         error.run = _results(session, str(error))
         raise
+    if options.solvers and not any(step.solver for step in session.steps):
+        session.warn("no command that ran simulates anything, so `solver` had no effect")
     if not session.steps and until is None:
         session.warn("the file has no computing command, such as `steady;`, so there are no results")
     return _results(session)

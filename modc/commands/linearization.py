@@ -51,6 +51,7 @@ class Expander:
     session: Session
     system: System
     command: Command
+    inputs: tuple[str, ...]  # the exogenous variables to differentiate by
 
     def __post_init__(self) -> None:
         session, model = self.session, self.system.model
@@ -73,11 +74,11 @@ class Expander:
         return kernel.kernel.index, kernel.at_rest(self.steady, self.shocks)
 
     def derivatives(self, order: int) -> tuple[Ints, Floats]:
-        """The index and the values of one order, with the stochastic shocks as the only exogenous inputs."""
+        """The index and the values of one order."""
         model = self.system.model
         index, values = self._evaluate(order)
         variables = 3 * len(model.endogenous)
-        is_input = np.array([True] * variables + [name in model.stochastic for name in model.exogenous])
+        is_input = np.array([True] * variables + [name in self.inputs for name in model.exogenous])
         kept = is_input[index[:, 1:]].all(axis=1) & ~np.isin(index[:, 0], list(self.on_bound))
         if not np.isfinite(values[kept]).all():
             raise undefined_derivative(self.session, model, index[kept & ~np.isfinite(values)][0])
@@ -87,16 +88,13 @@ class Expander:
         from modc.runtime.perturbation.first_order import Linearization
 
         model = self.system.model
-        linear = Linearization.of(*self.derivatives(1), len(model.endogenous), len(model.stochastic))
+        linear = Linearization.of(*self.derivatives(1), len(model.endogenous), len(self.inputs))
         for row, variable in self.on_bound.items():
             linear.now[row, model.endogenous.index(variable)] = 1
         return linear
 
-    def warn_of_kinks(self) -> None:
-        model, ignored = (
-            self.session.model,
-            f"`{self.command.keyword}` approximates around the steady state and ignores",
-        )
+    def warn_of_kinks(self, model: Model) -> None:
+        ignored = f"`{self.command.keyword}` approximates around the steady state and ignores"
         for row, condition in model.conditions:
             kept = f"`{condition.variable}` always stays on it" if row in self.on_bound else "its equation always holds"
             self.session.warn(f"{ignored} this bound: {kept}", condition.place)

@@ -194,6 +194,8 @@ def _arguments(session: Session, word: str, line: Native) -> list[Value]:
 
 
 def _call(session: Session, word: str, line: Native) -> None:
+    if word in ("rand", "randn") and re.match(r"\w+\s*\(\s*'(seed|state|twister)'", line.text):
+        word, line = "rng", Native(re.sub(r"^\w+", "rng", line.text), line.place)
     if word == "cd":
         session.prepared["left its folder"] = True
         session.skip(line.place, "has no effect on results")

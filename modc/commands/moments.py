@@ -123,6 +123,41 @@ def _conditional_decomposition(options: Options, solved: Perturbation) -> dict[s
     }
 
 
+def _cycle(command: Command, options: Options, levels: Floats) -> Floats:
+    """The series in the columns of `levels`, less their first periods and their mean or trend."""
+    from modc.runtime.statistics import filters
+
+    drop, filtering = options.get("drop", 100), _chosen_filter(command, options)
+    needed = drop + options.get("ar", 5) + 3 + (2 * filters.BAXTER_KING_WINDOW if filtering == "bandpass_filter" else 0)
+    if len(levels) < needed:
+        raise ModelFileError(
+            f"moments need at least {needed} periods, as the first {drop} are dropped",
+            command.place,
+            "Raise `periods`, or lower `drop`.",
+        )
+    kept = levels[drop:]
+    if filtering == "bandpass_filter":
+        return filters.baxter_king(kept, *_band(options))
+    if filtering:
+        return (filters.hodrick_prescott if filtering == "hp_filter" else filters.one_sided_hodrick_prescott)(
+            kept, options[filtering]
+        )
+    return np.asarray(kept - kept.mean(axis=0))
+
+
+def sample_tables(command: Command, options: Options, names: Sequence[str], levels: Floats) -> dict[str, Table]:
+    from modc.runtime.statistics.sample import sample_moments
+
+    sample = sample_moments(_cycle(command, options, levels), options.get("ar", 5))
+    columns = {
+        "mean": levels[options.get("drop", 100) :].mean(axis=0),
+        "skewness": sample.skewness,
+        "kurtosis": sample.kurtosis,
+    }
+    with np.errstate(all="ignore"):
+        return _tables(names, columns, sample.covariance, sample.autocorrelations)
+
+
 def simulated_moments(
     command: Command,
     options: Options,
@@ -132,38 +167,14 @@ def simulated_moments(
     simulate: Callable[[Floats], Floats],
 ) -> dict[str, Table]:
     """`paths` is `simulate(normals)`, for independent standard normal draws."""
-    from modc.runtime.statistics import filters
-    from modc.runtime.statistics.sample import sample_moments
-
-    drop, lags, filtering = options.get("drop", 100), options.get("ar", 5), _chosen_filter(command, options)
-    needed = drop + lags + 3 + (2 * filters.BAXTER_KING_WINDOW if filtering == "bandpass_filter" else 0)
-    if len(paths) < needed:
-        raise ModelFileError(
-            f"moments need at least {needed} periods, as the first {drop} are dropped",
-            command.place,
-            "Raise `periods`, or lower `drop`.",
-        )
-
-    def cycle(levels: Floats) -> Floats:
-        kept = levels[drop:, solved.rows]
-        if filtering == "bandpass_filter":
-            return filters.baxter_king(kept, *_band(options))
-        if filtering:
-            return (filters.hodrick_prescott if filtering == "hp_filter" else filters.one_sided_hodrick_prescott)(
-                kept, options[filtering]
-            )
-        return np.asarray(kept - kept.mean(axis=0))
-
-    sample = sample_moments(cycle(paths), lags)
-    columns = {"mean": paths[drop:, solved.rows].mean(axis=0), "skewness": sample.skewness, "kurtosis": sample.kurtosis}
-    with np.errstate(all="ignore"):
-        tables = _tables(solved.names, columns, sample.covariance, sample.autocorrelations)
-        if not options.get("nodecomposition"):
-            # One shock at a time. The shares need not add up to 100, in a finite sample or a nonlinear model.
-            by_shock = np.zeros((len(solved.rows), len(solved.factor)))
+    tables = sample_tables(command, options, solved.names, paths[:, solved.rows])
+    if not options.get("nodecomposition"):
+        # One shock at a time. The shares need not add up to 100, in a finite sample or a nonlinear model.
+        by_shock = np.zeros((len(solved.rows), len(solved.factor)))
+        with np.errstate(all="ignore"):
             for k in np.flatnonzero(solved.factor.any(axis=0)):
-                by_shock[:, k] = cycle(simulate(normals * (np.arange(len(solved.factor)) == k))).var(axis=0)
-            tables["variance_decomposition"] = Table(
-                "variable", solved.names, solved.model.stochastic, _shares(by_shock, np.diag(sample.covariance))
-            )
+                alone = simulate(normals * (np.arange(len(solved.factor)) == k))
+                by_shock[:, k] = _cycle(command, options, alone[:, solved.rows]).var(axis=0)
+        shares = _shares(by_shock, tables["moments"].column("variance"))
+        tables["variance_decomposition"] = Table("variable", solved.names, solved.model.stochastic, shares)
     return tables | _conditional_decomposition(options, solved)

@@ -52,19 +52,19 @@ def _flag(value: OptionValue) -> bool | None:
     return {None: True, "true": True, "false": False, 1.0: True, 0.0: False}.get(value)  # type: ignore[arg-type]
 
 
-def _items(value: OptionValue) -> tuple[OptionValue, ...]:
+def items_of(value: OptionValue) -> tuple[OptionValue, ...]:
     return value if isinstance(value, tuple) and not isinstance(value, Span) else (value,)
 
 
 def _periods(value: OptionValue) -> tuple[int, ...] | None:
-    spans = [item if isinstance(item, Span) else Span(*[_whole(item, 1) or 0] * 2) for item in _items(value)]
+    spans = [item if isinstance(item, Span) else Span(*[_whole(item, 1) or 0] * 2) for item in items_of(value)]
     if not all(span.first >= 1 and span.last <= limits.LOOP_STEPS for span in spans):
         return None
     return tuple(dict.fromkeys(period for span in spans for period in range(span.first, span.last + 1)))
 
 
 def _band(value: OptionValue) -> tuple[float, float] | None:
-    match _items(value):
+    match items_of(value):
         case (float(shortest), float(longest)) if 0 < shortest < longest:
             return shortest, longest
     return None
@@ -81,7 +81,7 @@ NOT_NEGATIVE = Kind(
     "a number from zero on", lambda value: value if isinstance(value, float) and 0 <= value < math.inf else None
 )
 NAMES = Kind(
-    "a list of names", lambda value: _items(value) if all(isinstance(item, str) for item in _items(value)) else None
+    "a list of names", lambda value: items_of(value) if all(isinstance(item, str) for item in items_of(value)) else None
 )
 PERIODS = Kind("periods from 1 on, such as [1 4 8] or [1:8]", _periods)
 BAND = Kind("the shortest and the longest period, such as [6 32]", _band)

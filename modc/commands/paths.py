@@ -3,39 +3,26 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
-import numpy as np
-
-from modc.commands.constraints import OFF_BOUND, binding_periods
+from modc.commands.experiments import EXPERIMENT_OPTIONS, NEWTON, run_scenario
 from modc.commands.options import (
     COUNT,
     FLAG,
-    LABEL,
     POSITIVE,
     POSITIVE_COUNT,
-    PRINTING,
     OptionTable,
     Refused,
     Setting,
     no_effect,
 )
+from modc.commands.scenario import Belief, Scenario
 from modc.commands.session import CommandSpec, DatedShock, Options, Session
-from modc.commands.steady import LMMCP_ALGORITHM, SOLVER_OPTIONS, find_steady_state, require_model, steady_state_table
+from modc.commands.steady import LMMCP_ALGORITHM, SOLVER_OPTIONS, find_steady_state, require_model
 from modc.commands.timeline import Timeline, build_timeline, require_memory
-from modc.diagnosis.paths import no_path, undetermined
-from modc.errors import ModelFileError, counted
-from modc.model.model import Kind, Model
-from modc.report.text import spells
-from modc.results import Table
-from modc.runtime.arrays import Floats
-from modc.runtime.complementarity import Bounds
+from modc.errors import ModelFileError
+from modc.gaps import by_experiment
+from modc.model.model import Kind
 from modc.syntax.tree import Command
-
-if TYPE_CHECKING:
-    from modc.runtime.paths.solver import Experiment
-
-TOLERANCE = 1e-5  # Dynare's; the solver goes on to rounding error whenever it can
 
 
 @dataclass(frozen=True)
@@ -45,22 +32,36 @@ class Setup:
     reference: dict[str, float]  # what responses are measured from
 
 
-def setup(session: Session, command: Command, options: Options) -> None:
+def horizon_of(session: Session, command: Command, options: Options) -> int:
     require_model(session, command)
-    periods = options.get("periods")
+    periods: int = options.get("periods", 0)
     if not periods:
         raise ModelFileError(
             f"`{command.keyword}` needs the number of periods",
             command.place,
             f"Write `{command.keyword}(periods=200);`.",
         )
-    model = session.systems.deterministic.model
-    lagged = len({name.name for name in model.occurrences if name.shift < 0})
-    require_memory(
-        periods * (len(model.endogenous) * (lagged + 40) + 10 * len(model.occurrences)),
-        f"a path of {periods:,} periods",
-        command.place,
-    )
+    require_memory(50 * periods * len(session.values), f"a path of {periods:,} periods", command.place)
+    return periods
+
+
+def exact_solver(options: Options) -> str:
+    asked = options.get("lmmcp") or (options.get("stack_solve_algo"), options.get("solve_algo")) == (7, LMMCP_ALGORITHM)
+    return "lmmcp" if asked else NEWTON
+
+
+def setup(session: Session, command: Command, options: Options) -> None:
+    periods = horizon_of(session, command, options)
+    for item in (*session.shocks, *session.revisions):
+        if item.learnt_in > 1:
+            hint = "Use `perfect_foresight_with_expectation_errors_setup` and its solver."
+            raise ModelFileError(
+                f"`{command.keyword}` of line {command.place.line} foresees all, and cannot take `learnt_in`",
+                item.place,
+                hint,
+            )
+    if session.surprises:
+        session.warn(f"`{command.keyword}` takes no account of `shocks(surprise)`, as in Dynare", command.place)
     if session.model.steady_state_model is not None or options.get("endval_steady"):
         # Dynare ends a path at the closed form whether or not that is a steady state.
         find_steady_state(session, command, options, required=bool(options.get("endval_steady")))
@@ -68,21 +69,7 @@ def setup(session: Session, command: Command, options: Options) -> None:
     session.prepared["path"] = Setup(timeline, list(session.shocks), dict(session.before_endval or session.values))
 
 
-def _experiment(session: Session, model: Model, timeline: Timeline) -> tuple[Experiment, Floats]:
-    """The problem that a timeline states, and its values in between as the first guess."""
-    from modc.runtime.paths.solver import Experiment
-
-    known, dates = session.parameters | session.values, np.arange(timeline.periods + 2)
-    values = timeline.sample(model, model.endogenous, dates, known)
-    return Experiment(values[:, 0], values[:, -1], timeline.sample(model, model.exogenous, dates[1:-1], known)), values[
-        :, 1:-1
-    ]
-
-
 def solver(session: Session, command: Command, options: Options) -> None:
-    from modc.runtime.newton import Settings
-    from modc.runtime.paths.solver import solve
-
     prepared: Setup | None = session.prepared.get("path")
     if prepared is None:
         raise ModelFileError(
@@ -93,77 +80,11 @@ def solver(session: Session, command: Command, options: Options) -> None:
             "the shocks changed after `perfect_foresight_setup`; as in Dynare, this solves for the earlier ones",
             command.place,
         )
-    system, timeline = session.systems.deterministic, prepared.timeline
-    model = system.model
-    session.require_values(system.names_used)
-    experiment, guess = _experiment(session, model, timeline)
-    calm, resting = _experiment(session, model, Timeline.constant(session.model, session.values, timeline.periods))
-    equations = system.equations(session.parameters, resting[:, 0], session.compiles())
-    bounds = equations.bounds
-    lmmcp = options.get("lmmcp") or (options.get("stack_solve_algo"), options.get("solve_algo")) == (7, LMMCP_ALGORITHM)
-    # Where no path exists the residual can still be tiny, so a loose one passes only if the file sets `tolf`.
-    settings = Settings(
-        tolerance=options.get("dynatol.f", TOLERANCE),
-        exact="dynatol.f" not in options,
-        max_iterations=options.get("simul.maxit", 50),
-        progress=session.progress_for(command, options),
-    )
-    path = solve(
-        equations if lmmcp else replace(equations, bounds=Bounds.none()),
-        experiment,
-        guess,
-        settings,
-        None if options.get("no_homotopy") else calm,
-    )
-    outcome = path.outcome
-    if path.singularity and outcome.converged and path.singularity.passing:
-        cause = undetermined(model, command, path.singularity.free).cause
-        session.warn(f"{cause}; other values there would do as well as those shown", command.place)
-    elif path.singularity and not path.singularity.passing and (outcome.converged or not path.share_reached):
-        raise undetermined(model, command, path.singularity.free)
-    if not outcome.converged:
-        raise no_path(session, model, command, experiment, path)
-    if not outcome.precise:
-        session.warn(
-            f"the path holds only to {outcome.error:.1e}: within `tolf`, but no exact one was found", command.place
-        )
-
-    own = session.model.endogenous
-    tables = {
-        "paths": Table.over_time(own, outcome.values[: len(own)]),
-        "shocks": Table.over_time(model.exogenous, experiment.shocks),
-        "initial": Table.of_values("variable", own, experiment.initial[: len(own)]),
-        "steady_state": steady_state_table(session),
-        "reference": Table.of_values("variable", list(prepared.reference), list(prepared.reference.values())),
-    }
-    notes: dict[str, str] = {}
-    if bounds and lmmcp:
-        tables["binding"], notes = binding_periods(model, bounds, outcome.values, resting[:, 0])
-    elif bounds:
-        _warn_of_bounds(session, command, bounds, outcome.values)
-    method = ("LMMCP" if lmmcp and bounds else "Newton") + (" with homotopy" if path.share_reached else "")
-    summary = (
-        f"{counted(timeline.periods, 'period')}, {method}, {counted(outcome.iterations, 'iteration')}, "
-        f"largest residual {outcome.error:.1e}"
-    )
-    session.add_step(command, options, tables, summary, notes)
+    timeline = prepared.timeline
+    scenario = Scenario(timeline.periods, (Belief(1, timeline, dict(session.values)),), prepared.reference)
+    levels = run_scenario(session, command, options, scenario, exact_solver(options)).levels
     # A further solver command starts from this solution, as in Dynare.
-    timeline.values[: len(own), 1 - timeline.first : 1 - timeline.first + timeline.periods] = outcome.values[: len(own)]
-
-
-def _warn_of_bounds(session: Session, command: Command, bounds: Bounds, path: Floats) -> None:
-    outside = np.minimum(*bounds.distances(path)) < -OFF_BOUND
-    for (_, condition), periods in zip(session.model.conditions, outside, strict=True):
-        effect = (
-            f"`{condition.variable}` passes its bound in {spells(periods)}"
-            if periods.any()
-            else f"`{condition.variable}` keeps to its bound"
-        )
-        session.warn(
-            f"without the option `lmmcp` the condition of line {condition.place.line} is not imposed, "
-            f"as in Dynare: {effect}",
-            command.place,
-        )
+    timeline.values[: len(levels), 1 - timeline.first : 1 - timeline.first + timeline.periods] = levels
 
 
 def simul(session: Session, command: Command, options: Options) -> None:
@@ -173,13 +94,11 @@ def simul(session: Session, command: Command, options: Options) -> None:
 
 def rplot(session: Session, command: Command, options: Options) -> None:
     """Choose the variables to show for the last simulation."""
-    latest = next((i for i in reversed(range(len(session.steps))) if "paths" in session.steps[i].tables), None)
+    latest = next((group for group in reversed(by_experiment(session.steps)) if "paths" in group[0].tables), None)
     if latest is None:
-        raise ModelFileError("`rplot` needs a simulation before it", command.place)
-    step = session.steps[latest]
-    session.steps[latest] = replace(
-        step, shown=tuple(dict.fromkeys([*step.shown, *(name.name for name in command.names)]))
-    )
+        raise ModelFileError(f"`{command.keyword}` needs a simulation before it", command.place)
+    shown = tuple(dict.fromkeys([*latest[0].shown, *(name.name for name in command.names)]))
+    session.steps = [replace(step, shown=shown) if step in latest else step for step in session.steps]
 
 
 SETUP_OPTIONS: OptionTable = {
@@ -187,14 +106,17 @@ SETUP_OPTIONS: OptionTable = {
     "endval_steady": Setting(FLAG, once=True),
     **dict.fromkeys(("datafile", "first_simulation_period", "last_simulation_period"), Refused()),
 }
-PATH_OPTIONS: OptionTable = {
-    **LABEL,
-    **PRINTING,
-    **SOLVER_OPTIONS,
+NEWTON_OPTIONS: OptionTable = {
     "lmmcp": Setting(FLAG),
     "maxit": Setting(POSITIVE_COUNT, "simul.maxit"),
     "tolf": Setting(POSITIVE, "dynatol.f"),
     "no_homotopy": Setting(FLAG),
+}
+PATH_OPTIONS: OptionTable = {
+    **EXPERIMENT_OPTIONS,
+    **SOLVER_OPTIONS,
+    **NEWTON_OPTIONS,
+    "linear_approximation": Setting(FLAG),
     "stack_solve_algo": Setting(COUNT),
     **no_effect(
         "tolx markowitz minimal_solving_periods robust_lin_solve endogenous_terminal_period homotopy_initial_step_size "
@@ -203,7 +125,7 @@ PATH_OPTIONS: OptionTable = {
         "steady_solve_algo steady_maxit steady_tolf steady_tolx steady_markowitz preconditioner iter_tol "
         "iter_maxit gmres_restart"
     ),
-    **dict.fromkeys(("linear_approximation", "homotopy_max_completion_share"), Refused()),
+    "homotopy_max_completion_share": Refused(),
 }
 COMMANDS = {
     "periods": CommandSpec(lambda *_: None, {"periods": Setting(COUNT)}),

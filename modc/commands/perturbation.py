@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from modc.commands import options as kinds
+from modc.commands.experiments import EXPERIMENT_OPTIONS, chosen_solvers, shock_factor
 from modc.commands.linearization import Expander, at_steady_state, first_order
 from modc.commands.moments import simulated_moments, theoretical_moments
 from modc.commands.options import (
@@ -25,6 +26,7 @@ from modc.commands.options import (
     no_effect,
 )
 from modc.commands.session import CommandSpec, Options, Session
+from modc.commands.simulation import simulate_with
 from modc.commands.steady import SOLVER_OPTIONS, steady_state_table
 from modc.commands.timeline import build_timeline, require_memory
 from modc.diagnosis.perturbation import no_unique_solution
@@ -32,7 +34,6 @@ from modc.errors import ModelFileError, SolveError, UnsupportedError, counted, l
 from modc.model.model import Kind, Model
 from modc.results import Table
 from modc.runtime.arrays import Bools, Floats
-from modc.runtime.tensors import cholesky
 from modc.syntax.expression import Name
 from modc.syntax.tree import Command
 
@@ -62,7 +63,7 @@ def check(session: Session, command: Command, options: Options) -> None:
 
     with at_steady_state(session, command, options):
         system = session.systems.first_order
-        expander = Expander(session, system, command)
+        expander = Expander(session, system, command, session.model.stochastic)
         linear = expander.linearization()
         result = first_order(linear, expander.steady, options)
         roots = np.column_stack([np.abs(result.roots), result.roots.real, result.roots.imag])
@@ -102,16 +103,16 @@ def solve_perturbation(session: Session, command: Command, options: Options, ord
     from modc.runtime.perturbation.policy import Policy
 
     system = session.systems.first_order if order == 1 else session.systems.higher_order
-    model, expander = system.model, Expander(session, system, command)
+    model, expander = system.model, Expander(session, system, command, session.model.stochastic)
     covariance = session.stochastic_covariance()
-    factor = cholesky(covariance)
-    if factor is None:
-        raise ModelFileError(
-            "the covariance matrix of the shocks is not positive semidefinite",
-            command.place,
-            "Check the covariances and correlations in `shocks`.",
+    stochastic = np.isin(model.exogenous, model.stochastic)
+    factor = shock_factor(session, command)[stochastic][:, stochastic]
+    expander.warn_of_kinks(session.model)
+    for switch in session.model.switches:
+        session.warn(
+            f"`{command.keyword}` keeps the constraint '{switch.name}' relaxed; `solver=occbin` imposes it",
+            switch.place,
         )
-    expander.warn_of_kinks()
     linear = expander.linearization()
     result = first_order(linear, expander.steady, options)
     if result.verdict is not Verdict.UNIQUE:
@@ -159,6 +160,11 @@ def stoch_simul(session: Session, command: Command, options: Options) -> None:
             "`stoch_simul` takes no account of shocks given by `periods` and `values`, as in Dynare", command.place
         )
     with at_steady_state(session, command, options), single_threaded():
+        for name in options.get("irf_shocks", ()):
+            session.expect(Name(name, command.place), Kind.EXOGENOUS)
+        if solvers := chosen_solvers(session, options):
+            simulate_with(session, command, options, solvers)
+            return
         order = _order(session, command, options)
         solved = solve_perturbation(session, command, options, order)
         own = session.model.endogenous
@@ -282,8 +288,6 @@ def _impulse_responses(session: Session, command: Command, options: Options, sol
     from modc.runtime.perturbation.policy import generalised_responses, impulse_responses
 
     periods, policy, shocks = options.get("irf", 40), solved.policy, solved.model.stochastic
-    for name in options.get("irf_shocks", ()):
-        session.expect(Name(name, command.place), Kind.EXOGENOUS)
     wanted = [
         k for k, name in enumerate(shocks) if name in options.get("irf_shocks", shocks) and solved.covariance[k, k] > 0
     ]
@@ -324,6 +328,7 @@ ROOT_OPTIONS: OptionTable = {
 }
 STOCH_SIMUL_OPTIONS: OptionTable = {
     **ROOT_OPTIONS,
+    **EXPERIMENT_OPTIONS,
     **dict.fromkeys(("order", "replic", "filtered_theoretical_moments_grid"), Setting(POSITIVE_COUNT)),
     **dict.fromkeys(("irf", "periods", "ar", "drop"), Setting(COUNT)),
     **dict.fromkeys(("hp_filter", "one_sided_hp_filter", "dr_display_tol"), Setting(NOT_NEGATIVE)),

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from modc.solution import Solution
 
 JIT_CHOICES = ("auto", "always", "never")
+SOLVERS = ("linear", "occbin", "lmmcp")
 Options: TypeAlias = Mapping[str, Any]
 
 
@@ -36,8 +37,12 @@ class RunOptions:
     until: str | None = None
     jit: str = "auto"
     progress: Callable[[str], None] = lambda _: None
+    solvers: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
+        for solver in self.solvers:
+            if solver not in SOLVERS:
+                raise UsageError(f"`solver` is one or more of {', '.join(SOLVERS)}, not {solver!r}")
         if self.jit not in JIT_CHOICES:
             raise UsageError(f"`jit` is one of {', '.join(JIT_CHOICES)}, not {self.jit!r}")
 
@@ -60,7 +65,13 @@ class DatedShock:
     last: int
     values: Floats  # one value, or one for each period
     place: Place
-    multiplies: bool = False
+    operation: str = "values"  # or "add", "multiply", or "scale" for a factor on the steady state
+    learnt_in: int = 1
+
+    def applied_to(self, expected: Floats) -> Floats:
+        if self.operation == "values":
+            return self.values
+        return expected + self.values if self.operation == "add" else expected * self.values
 
 
 class Session:
@@ -78,6 +89,8 @@ class Session:
         self.origins: dict[str, Place] = {}  # where each parameter or variable last got its value
         self.faults: dict[str, ModcError] = {}  # why a value is NaN, in case a command needs it
         self.shocks: list[DatedShock] = []
+        self.surprises: list[DatedShock] = []
+        self.revisions: list[DatedShock] = []  # permanent changes, from `endval(learnt_in=...)`
         self.covariance = np.zeros((len(model.exogenous),) * 2)
         self.homotopy: list[tuple[str, float | None, float]] = []
         self.options: dict[str, Any] = {}
@@ -86,7 +99,7 @@ class Session:
         self.warnings = [*program.warnings, *program.echoes]
         self.documents: dict[str, str] = {}
         self.seed = 0
-        self.workspace = Workspace(lambda name: read_field(self, name))
+        self.workspace = Workspace(lambda name: read_field(self, name), lambda: self.random)
         self.skipped: dict[tuple[str, int], Notice] = {}
         self.blocker: ModcError | None = None  # a line that was not evaluated and could have changed anything
         self.own_code: dict[str, str | None] = {}  # the `.m` files beside the model that have been looked at
@@ -167,6 +180,7 @@ class Session:
         summary: str = "",
         notes: Mapping[str, str] | None = None,
         solution: Solution | None = None,
+        solver: str = "",
     ) -> None:
         parameters = Table.of_values("parameter", self.model.parameters, self.vector(self.model.parameters))
         keyword = "perfect_foresight_solver" if command.keyword == "simul" else command.keyword
@@ -181,6 +195,7 @@ class Session:
                 shown=tuple(dict.fromkeys(name.name for name in command.names)),
                 printed=not options.get("noprint"),
                 stored_solution=solution,
+                solver=solver,
             )
         )
 

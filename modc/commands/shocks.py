@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from modc.commands.evaluation import finite_number, finite_numbers
-from modc.commands.options import FLAG, OptionTable, Refused, Setting
+from modc.commands.options import FLAG, POSITIVE_COUNT, OptionTable, Setting
 from modc.commands.session import CommandSpec, DatedShock, Options, Session
 from modc.errors import ModelFileError, counted
 from modc.model.model import Kind
@@ -29,9 +29,13 @@ def _groups(command: Command) -> Iterator[list[Clause]]:
 
 
 def shocks(session: Session, command: Command, options: Options) -> None:
+    learnt_in, dated = options.get("learnt_in", 1), session.surprises if options.get("surprise") else session.shocks
+    only_dated = command.keyword == "mshocks" or learnt_in > 1 or options.get("surprise")
+    if options.get("surprise") and learnt_in > 1:
+        raise ModelFileError("a surprise is learnt when it occurs, so it takes no `learnt_in`", command.place)
     if options.get("overwrite"):
-        session.shocks = []
-        if command.keyword == "shocks":
+        dated[:] = [shock for shock in dated if shock.learnt_in != learnt_in]
+        if not only_dated:
             session.covariance = np.zeros_like(session.covariance)
     correlations = []
     for group in _groups(command):
@@ -49,10 +53,10 @@ def shocks(session: Session, command: Command, options: Options) -> None:
             continue
         for name in head.names:
             session.expect(name, Kind.EXOGENOUS)
-        if shape == (["var", "periods", "values"], 1, 0):
-            session.shocks += _dated(session, group, multiplies=command.keyword == "mshocks")
-        elif command.keyword == "mshocks":
-            raise ModelFileError("an entry of `mshocks` is `var e; periods ...; values ...;`", head.place)
+        if shape in [(["var", "periods", word], 1, 0) for word in ("values", "add", "multiply")]:
+            dated += _dated(session, group, command, options)
+        elif only_dated:
+            raise ModelFileError("an entry of this block is `var e; periods ...; values ...;`", head.place)
         elif shape == (["var", "stderr"], 1, 0):
             _set_covariance(session, head, finite_number(session, group[1].values[0], "this standard error") ** 2)
         elif shape in ((["var"], 1, 1), (["var"], 2, 1)):
@@ -80,7 +84,7 @@ def _set_covariance(session: Session, head: Clause, value: float) -> None:
     session.covariance[row, column] = session.covariance[column, row] = value
 
 
-def _dated(session: Session, group: list[Clause], multiplies: bool) -> list[DatedShock]:
+def _dated(session: Session, group: list[Clause], command: Command, options: Options) -> list[DatedShock]:
     head, dates, amounts = group
     name = head.names[0].name
     if len(dates.periods) != len(amounts.values):
@@ -88,17 +92,28 @@ def _dated(session: Session, group: list[Clause], multiplies: bool) -> list[Date
             f"`{name}` has {counted(len(amounts.values), 'value')} for {len(dates.periods)} in the list of `periods`"
         )
         raise ModelFileError(cause, amounts.place, "Each period, or range such as 1:4, takes one value.")
+    operation, learnt_in, scale = amounts.word, options.get("learnt_in", 1), 1.0
+    if operation != "values" and (learnt_in == 1 or command.keyword == "mshocks"):
+        raise ModelFileError(
+            f"`{operation}` revises an expectation, and needs `shocks(learnt_in=2)` or later", amounts.place
+        )
+    if options.get("relative_to_initval"):
+        scale = (session.before_endval or session.values)[name]
+    elif command.keyword == "mshocks":
+        operation = "scale"
     dated = []
     for span, amount in zip(dates.periods, amounts.values, strict=True):
         values = finite_numbers(session, amount, f"the value of `{name}`")
         if len(values) not in (1, span.last - span.first + 1):
             raise ModelFileError(f"{len(values)} values cannot fill the periods {span.first}:{span.last}", amount.place)
-        dated.append(DatedShock(name, span.first, span.last, values, dates.place, multiplies))
+        if learnt_in > max(1, span.first):
+            raise ModelFileError(f"a shock of period {span.first} cannot be learnt in period {learnt_in}", dates.place)
+        dated.append(DatedShock(name, span.first, span.last, scale * values, dates.place, operation, learnt_in))
     return dated
 
 
-OPTIONS: OptionTable = {"overwrite": Setting(FLAG, once=True), "learnt_in": Refused()}
+OPTIONS: OptionTable = {"overwrite": Setting(FLAG, once=True), "learnt_in": Setting(POSITIVE_COUNT, once=True)}
 COMMANDS = {
-    "shocks": CommandSpec(shocks, {**OPTIONS, "surprise": Refused()}),
-    "mshocks": CommandSpec(shocks, {**OPTIONS, "relative_to_initval": Refused()}),
+    "shocks": CommandSpec(shocks, {**OPTIONS, "surprise": Setting(FLAG, once=True)}),
+    "mshocks": CommandSpec(shocks, {**OPTIONS, "relative_to_initval": Setting(FLAG, once=True)}),
 }

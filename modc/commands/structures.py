@@ -37,6 +37,13 @@ OPTION_FIELDS: dict[str, tuple[str, kinds.Kind]] = {
         for name in names.split()
     },
     "steadystate.nocheck": ("nocheck", kinds.FLAG),
+    "ep.periods": ("ep.periods", kinds.POSITIVE_COUNT),
+    "ep.stochastic.order": ("ep.stochastic.order", kinds.COUNT),
+    "ep.maxit": ("simul.maxit", kinds.POSITIVE_COUNT),
+    **{
+        f"occbin.simul.{name}": (f"simul_{name}", kinds.POSITIVE_COUNT)
+        for name in ("periods", "maxit", "check_ahead_periods")
+    },
     "lmmcp.status": ("lmmcp", kinds.FLAG),
     "SpectralDensity.trigger": ("spectral_density", kinds.FLAG),
     "bandpass.indicator": ("bandpass_filter", kinds.FLAG),
@@ -50,7 +57,7 @@ HARMLESS_OPTIONS = re.compile(
     r"simul\.robust_lin_solve|lmmcp\.\w+|aim_solver|k_order_solver|dr_\w+|sylvester\w*|lyapunov_\w+|gstep|jacobian_flag|"
     r"trust_region\w*|[sS]chur_vec_tol|minimal_workspace|rplottype|smpl|varobs|datafile|mode_\w+|mh_\w+|prior_\w+|lik_\w+|kalman_\w+|"
     r"first_obs|nobs|presample|prefilter|smoother|forecast\w*|bayesian_irf|diffuse_filter|optim_opt|parallel\w*|osr|"
-    r"particle|ms|mom|identification|opt_gsa|initial_date|initial_period|nointeractive|ep\.(verbosity|debug))(\.\w+)*"
+    r"particle|ms|mom|identification|opt_gsa|initial_date|initial_period|nointeractive|ep\.(verbosity|debug|init))(\.\w+)*"
 )
 OFF_BY_DEFAULT = ("usePartInfo", "partial_information", "risky_steadystate", "ramsey_policy", "discretionary_policy")
 INPUTS_IN_RESULTS = ("oo_.steady_state", "oo_.exo_steady_state", "oo_.endo_simul", "oo_.exo_simul", "oo_.exo_det")
@@ -131,6 +138,13 @@ def matters(field: str) -> bool:
 
 def write_field(session: Session, field: str, value: Value, place: Place) -> None:
     """Set a field that `matters`."""
+    if (
+        field == "options_.ep.innovation_distribution"
+        and isinstance(value, str)
+        and value in ("gaussian", "calibrated")
+    ):
+        session.options["ep.calibrated"] = value == "calibrated"
+        return
     given = floats(value)
     if field.startswith("options_."):
         _write_option(session, field.removeprefix("options_."), given)

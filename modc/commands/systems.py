@@ -22,7 +22,7 @@ from modc.model.timing import (
 from modc.runtime.arrays import Floats
 from modc.runtime.complementarity import Bounds
 from modc.runtime.kernel import BoundKernel, Equations
-from modc.syntax.expression import Call, Expr, Name, fold_all, names_in
+from modc.syntax.expression import Expr, Name, names_in
 
 
 class System:
@@ -39,14 +39,7 @@ class System:
         return [*self.model.occurrences, *names_in(*bounds)]
 
     def first_nonlinear_equation(self) -> Equation | None:
-        def degree(node: Expr, parts: list[int]) -> int:
-            if not isinstance(node, Call):
-                return int(isinstance(node, Name) and not node.steady and self.model.is_variable(node.name))
-            if node.function in ("+", "-", "*") or (node.function == "/" and not parts[1]):
-                return min(2, sum(parts) if node.function == "*" else max(parts))
-            return 2 * any(parts)
-
-        degrees = fold_all([equation.residual for equation in self.model.equations], degree)
+        degrees = self.model.degrees([equation.residual for equation in self.model.equations])
         return next(
             (equation for equation, found in zip(self.model.equations, degrees, strict=True) if found > 1), None
         )

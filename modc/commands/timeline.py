@@ -35,6 +35,10 @@ class Timeline:
         column = np.array(list(values.values()), float)[:, None]
         return Timeline(tuple(values), first, periods, np.repeat(column, last - first + 1, axis=1))
 
+    @property
+    def last(self) -> int:
+        return self.first + int(self.values.shape[1]) - 1
+
     def between(self, name: str, first: int, last: int) -> Floats:
         """A view of one variable's values from period `first` to period `last`."""
         return self.values[self.names.index(name), max(0, first - self.first) : max(0, last - self.first + 1)]
@@ -69,7 +73,9 @@ def require_memory(numbers: float, what: str, place: Place) -> None:
         )
 
 
-def build_timeline(session: Session, periods: int, place: Place, with_shocks: bool = True) -> Timeline:
+def build_timeline(
+    session: Session, periods: int, place: Place, with_shocks: bool = True, with_past: bool = True
+) -> Timeline:
     timeline = Timeline.constant(session.model, session.values, periods)
     if session.history is not None and session.before_endval is not None:
         raise ModelFileError(
@@ -78,9 +84,9 @@ def build_timeline(session: Session, periods: int, place: Place, with_shocks: bo
             "With `histval`, `initval` gives the terminal values.",
         )
     past = timeline.values[:, : 1 - timeline.first]
-    if session.before_endval is not None:
+    if with_past and session.before_endval is not None:
         past[:] = np.array([session.before_endval[name] for name in timeline.names])[:, None]
-    if session.history is not None:
+    if with_past and session.history is not None:
         past[:] = 0.0
         for (name, period), value in session.history.items():
             timeline.between(name, period, period)[:] = value
@@ -99,4 +105,4 @@ def apply_shock(timeline: Timeline, shock: DatedShock, setup: Place) -> None:
         cause = f"`{shock.name}` is shocked in period {shock.last}, after the last simulated period, {timeline.periods}"
         raise ModelFileError(cause, shock.place, f"Raise `periods` at {setup}, or use `endval` for a permanent change.")
     span = timeline.between(shock.name, shock.first, shock.last)
-    span[:] = span * shock.values if shock.multiplies else shock.values
+    span[:] = shock.applied_to(span)

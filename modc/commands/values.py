@@ -2,9 +2,11 @@
 
 from collections.abc import Iterable
 
+import numpy as np
+
 from modc.commands.evaluation import assign, finite_number
-from modc.commands.options import FLAG, OptionTable, Refused, Setting
-from modc.commands.session import CommandSpec, Options, Session
+from modc.commands.options import FLAG, POSITIVE_COUNT, OptionTable, Setting
+from modc.commands.session import CommandSpec, DatedShock, Options, Session
 from modc.errors import ModelFileError, UnsupportedError, listing
 from modc.matlab.values import matrix
 from modc.matlab.workspace import Unknown
@@ -47,6 +49,9 @@ def _require_all(command: Command, missing: Iterable[str]) -> None:
 
 
 def set_values(session: Session, command: Command, options: Options) -> None:
+    if options.get("learnt_in", 1) > 1:
+        _revise(session, command, options["learnt_in"])
+        return
     if command.keyword == "endval":
         session.before_endval = dict(session.values)
     for line in _lines(command):
@@ -61,6 +66,14 @@ def set_values(session: Session, command: Command, options: Options) -> None:
     if options.get("all_values_required"):
         given = {line.target.name for line in _lines(command)}
         _require_all(command, (name for name in session.values if name not in given))
+
+
+def _revise(session: Session, command: Command, period: int) -> None:
+    for line in _lines(command):
+        session.expect(line.target, Kind.EXOGENOUS)
+        value = np.array([finite_number(session, line.value, f"`{line.target.name}`")])
+        operation = {"=": "values", "+=": "add", "*=": "multiply"}[line.operator]
+        session.revisions.append(DatedShock(line.target.name, period, period, value, line.place, operation, period))
 
 
 def histval(session: Session, command: Command, options: Options) -> None:
@@ -104,7 +117,7 @@ def homotopy_setup(session: Session, command: Command, options: Options) -> None
 ALL_VALUES: OptionTable = {"all_values_required": Setting(FLAG, once=True)}
 COMMANDS = {
     "initval": CommandSpec(set_values, ALL_VALUES),
-    "endval": CommandSpec(set_values, {**ALL_VALUES, "learnt_in": Refused()}),
+    "endval": CommandSpec(set_values, {**ALL_VALUES, "learnt_in": Setting(POSITIVE_COUNT, once=True)}),
     "histval": CommandSpec(histval, ALL_VALUES),
     "homotopy_setup": CommandSpec(homotopy_setup, {"from_initval_to_endval": Setting(FLAG, once=True)}),
 }

@@ -32,7 +32,9 @@ def undetermined(model: Model, command: Command, free: Bools) -> SolveError:
     return SolveError(f"the system is singular, and leaves undetermined: {listing(names)}", command.place, hint)
 
 
-def no_path(session: Session, model: Model, command: Command, experiment: Experiment, path: Path) -> SolveError:
+def no_path(
+    session: Session, model: Model, command: Command, experiment: Experiment, path: Path, first_period: int
+) -> SolveError:
     outcome = path.outcome
     by_period = np.where(np.isnan(outcome.violations), np.inf, np.abs(outcome.violations)).max(axis=0)
     period = int(by_period.argmax())
@@ -47,7 +49,10 @@ def no_path(session: Session, model: Model, command: Command, experiment: Experi
             return float(experiment.shocks[model.exogenous.index(name.name), period])
         return float(padded[model.endogenous.index(name.name), period + 1 + name.shift])
 
-    failure = f"no path found for `{command.keyword}` of line {command.place.line}"
+    failure = (
+        f"no path found for `{command.keyword}` of line {command.place.line}"
+        + f", as seen from period {first_period}" * (first_period > 1)
+    )
     progress = (
         []
         if not path.share_reached
@@ -58,13 +63,13 @@ def no_path(session: Session, model: Model, command: Command, experiment: Experi
     if found := first_undefined(worst.residual, value_of):
         hint = "Are the initial and terminal values set? `steady` after `initval` and `endval` computes them."
         return SolveError(
-            f"{failure}: in period {period + 1} of {worst.title}, {found[1]}",
+            f"{failure}: in period {period + first_period} of {worst.title}, {found[1]}",
             found[0].place,
             "\n".join([*progress, hint]),
         )
     cause = (
         f"{failure}: after {counted(outcome.iterations, 'iteration')} the residual is {outcome.error:.3g} in "
-        f"period {period + 1} of {worst.title}"
+        f"period {period + first_period} of {worst.title}"
     )
     return SolveError(
         cause,

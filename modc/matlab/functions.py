@@ -52,19 +52,19 @@ def _extreme(pairwise: np.ufunc) -> Callable[..., Value]:
     return apply
 
 
-def _shape(*sizes: Value) -> tuple[int, ...]:
+def shape_from(*sizes: Value) -> tuple[int, ...]:
     lengths = [length for size in sizes for length in floats(size).ravel()] or [1]
     rows, columns = lengths * 2 if len(lengths) == 1 else lengths
     return within_limit(rows, columns)
 
 
 def _filled(number: float) -> Callable[..., Value]:
-    return lambda *sizes: np.full(_shape(*sizes), number)
+    return lambda *sizes: np.full(shape_from(*sizes), number)
 
 
 def _repeat(value: Value, *sizes: Value) -> Value:
-    within_limit(*np.multiply(_shape(*sizes), shape_of(value)))
-    return np.tile(matrix(value), _shape(*sizes))
+    within_limit(*np.multiply(shape_from(*sizes), shape_of(value)))
+    return np.tile(matrix(value), shape_from(*sizes))
 
 
 def _diagonal(value: Value) -> Value:
@@ -123,7 +123,7 @@ def _linspace(start: Value, stop: Value, count: Value | None = None) -> Matrix:
 
 
 def _identity(*sizes: Value) -> Value:
-    rows, columns = _shape(*sizes)
+    rows, columns = shape_from(*sizes)
     return np.eye(rows, columns)
 
 
@@ -158,7 +158,7 @@ FUNCTIONS: dict[str, Callable[..., Value]] = {
     "diff": lambda value: _along(np.diff, keeps=True)(value),
     "eye": _identity,
     "repmat": _repeat,
-    "reshape": lambda value, *sizes: matrix(value).reshape(_shape(*sizes), order="F"),
+    "reshape": lambda value, *sizes: matrix(value).reshape(shape_from(*sizes), order="F"),
     "linspace": _linspace,
     "diag": _diagonal,
     "transpose": lambda value: matrix(value).T,

@@ -11,7 +11,7 @@ import numpy as np
 
 from modc.errors import Place
 from modc.matlab import values
-from modc.matlab.functions import FUNCTIONS
+from modc.matlab.functions import FUNCTIONS, shape_from
 from modc.matlab.reader import Node, Unevaluable, dotted_name
 from modc.matlab.values import Index, Value, matrix, scalar, truth
 
@@ -49,9 +49,13 @@ def as_unevaluable() -> Iterator[None]:
 class Workspace:
     """Fields of structures are held under their dotted names. `outside` supplies `M_`, `oo_` and `options_`."""
 
-    def __init__(self, outside: Callable[[str], Value | None]) -> None:
+    def __init__(self, outside: Callable[[str], Value | None], random: Callable[[], np.random.Generator]) -> None:
         self.variables: dict[str, Value | Unknown] = {}
         self.outside = outside
+        self.functions = FUNCTIONS | {
+            "randn": lambda *sizes: random().standard_normal(shape_from(*sizes)),
+            "rand": lambda *sizes: random().random(shape_from(*sizes)),
+        }
         self._ends: list[float] = []
 
     def store(self, name: str, value: Value | Unknown) -> None:
@@ -73,9 +77,9 @@ class Workspace:
         with as_unevaluable():
             if (variable := self.find(name)) is not None:
                 return values.pick(variable, arguments)
-            if name not in FUNCTIONS:
+            if name not in self.functions:
                 raise Undefined(name)
-            return FUNCTIONS[name](*arguments)
+            return self.functions[name](*arguments)
 
     def value_of(self, node: Node) -> Value:
         with as_unevaluable():
@@ -127,7 +131,7 @@ class Workspace:
         name = dotted_name(base)
         container = self.find(name) if name else self._value(base)
         if container is None:
-            if name not in FUNCTIONS:
+            if name not in self.functions:
                 raise Undefined(str(name))
             return self.apply(str(name), self.indices(arguments, None))
         picked = values.pick(container, self.indices(arguments, container))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import accumulate
 
 from modc.errors import ModcError, ModelFileError, Notice, Place, UnsupportedError, raise_all, suggestion
 from modc.model import editing
@@ -11,6 +12,7 @@ from modc.model.conditions import read_condition
 from modc.model.declarations import SymbolTable
 from modc.model.model import Equation, Kind, Model, Symbol, Trend, rewrite_equations
 from modc.model.resolve import Resolver, check_size
+from modc.model.switches import read_switches, sort_regimes
 from modc.model.trends import with_trends, without_trends
 from modc.syntax.expression import Call, Expr, Name, Number, names_in
 from modc.syntax.tree import (
@@ -45,7 +47,7 @@ def build_model(statements: Sequence[Statement], warnings: list[Notice], strict:
             builder.edit(statement)
         except ModelFileError as error:
             builder.errors.append(error)
-    model = builder.finish([s for s in statements if isinstance(s, Command) and s.keyword == "steady_state_model"])
+    model = builder.finish([statement for statement in statements if isinstance(statement, Command)])
     check_model(model, warnings)
     return model
 
@@ -122,6 +124,10 @@ class _Builder:
             tags = {tag.name: str(tag.value or "") for tag in entry.tags}
             if len(tags) < len(entry.tags):
                 raise ModelFileError("this equation has the same tag twice", entry.tags[0].place)
+            if tags.get("binds", "on_bound") not in ("on_bound", "off_bound"):
+                raise ModelFileError(
+                    f"the tag `binds` is 'on_bound' or 'off_bound', not '{tags['binds']}'", entry.place
+                )
             left = self.resolve(entry.left)
             right = self.resolve(entry.right) if entry.right else Number(0.0, entry.place)
             self.equations.append(
@@ -149,10 +155,15 @@ class _Builder:
         early = isinstance(node, Name) and node.name in self.table.predetermined and not node.steady
         return replace(node, shift=node.shift - 1) if early and isinstance(node, Name) else node
 
-    def finish(self, formulas: list[Command]) -> Model:
+    def finish(self, commands: list[Command]) -> Model:
+        formulas = [command for command in commands if command.keyword == "steady_state_model"]
         external = self.resolve.external_functions
         closed_form = read_closed_form(formulas, self.symbols, self.errors, external) if formulas else None
         deflators, growth = self.trends("deflator"), self.trends("growth_factor")
+        raise_all(self.errors)
+        switches = read_switches(
+            [command for command in commands if command.keyword == "occbin_constraints"], self.resolve
+        )
         raise_all(self.errors)
         if not self.strict:
             used = self.names_used()
@@ -160,19 +171,22 @@ class _Builder:
                 [name for name, symbol in self.symbols.items() if symbol.kind is Kind.ENDOGENOUS and name not in used]
             )
         check_size([equation.residual for equation in self.equations])
-        numbers = iter(range(1, len(self.equations) + 1))
-        original = tuple(e if "static" in e.tags else replace(e, number=next(numbers)) for e in self.equations)
+        counts = accumulate("static" not in e.tags and "bind" not in e.tags for e in self.equations)
+        original = tuple(replace(e, number=max(1, count)) for e, count in zip(self.equations, counts, strict=True))
         equations = rewrite_equations(original, self.end_of_period) if self.table.predetermined else original
         trending: tuple[Equation, ...] = ()
         if deflators or growth:
             trending = with_trends(equations, deflators, growth, Model(self.symbols, ()).is_variable)
             equations = without_trends(trending, growth)
+        usual, alternatives = sort_regimes(equations, switches)
         return Model(
             self.symbols,
-            tuple(equation for equation in equations if "static" not in equation.tags),
-            tuple(equation for equation in equations if "static" in equation.tags),
+            tuple(equation for equation in usual if "static" not in equation.tags),
+            tuple(equation for equation in usual if "static" in equation.tags),
             closed_form,
             linear=self.linear,
+            switches=switches,
+            alternatives=tuple(alternatives),
             in_logs=tuple(name for name in self.table.options["log"] if name in self.symbols),
             growth=growth,
             trending=trending,

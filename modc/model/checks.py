@@ -7,7 +7,9 @@ from modc.model.model import Condition, Model
 def check_model(model: Model, warnings: list[Notice]) -> None:
     if not model.equations:
         return
-    used = {name.name for name in model.occurrences} | {condition.variable for _, condition in model.conditions}
+    used = {name.name for name in (*model.occurrences, *model.names_in_switches)} | {
+        condition.variable for _, condition in model.conditions
+    }
     errors: list[ModcError] = [
         ModelFileError(f"the variable `{name}` appears in no equation", model.symbols[name].place)
         for name in model.endogenous

@@ -1,8 +1,6 @@
 """Differences of logarithms whose arguments may both be negative."""
 
-from dataclasses import replace
-
-from modc.model.model import Model, rewrite_equations
+from modc.model.model import Model
 from modc.syntax.expression import Call, Expr, call, names_in
 
 
@@ -27,4 +25,4 @@ def with_log_ratios(model: Model) -> Model:
                     terms.append(term)
         return node if len(terms) == len(node.arguments) else terms[0] if len(terms) == 1 else call("+", *terms)
 
-    return replace(model, equations=rewrite_equations(model.equations, rule))
+    return model.rewritten(rule)

@@ -8,7 +8,7 @@ from enum import Enum
 from functools import cached_property
 
 from modc.errors import Place
-from modc.syntax.expression import Expr, Name, Number, call, minus, names_in, rewrite_all, shifted, show
+from modc.syntax.expression import Call, Expr, Name, Number, call, fold_all, minus, names_in, rewrite_all, shifted, show
 from modc.syntax.tree import Assignment
 
 
@@ -78,6 +78,25 @@ class Equation:
 
 
 @dataclass(frozen=True)
+class Switch:
+    """A constraint of `occbin_constraints`."""
+
+    name: str
+    bind: Call
+    relax: Call | None
+    place: Place
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """The equation that replaces the one in `row` while the constraints named in `requires` bind or do not."""
+
+    row: int
+    equation: Equation
+    requires: Mapping[str, bool]
+
+
+@dataclass(frozen=True)
 class Model:
     symbols: Mapping[str, Symbol]
     equations: tuple[Equation, ...]
@@ -85,6 +104,8 @@ class Model:
     steady_state_model: tuple[Assignment, ...] | None = None
     helpers: Mapping[str, Expr] = field(default_factory=dict)  # variables added by a pass, in the user's own terms
     linear: bool = False
+    switches: tuple[Switch, ...] = ()
+    alternatives: tuple[Alternative, ...] = ()
     in_logs: tuple[str, ...] = ()  # declared by `var(log)`
     growth: Mapping[str, Trend] = field(default_factory=dict)  # by trend variable
     trending: tuple[Equation, ...] = ()  # the equations of a detrended model, while they still had their trends
@@ -118,6 +139,29 @@ class Model:
     @property
     def conditions(self) -> list[tuple[int, Condition]]:
         return [(row, equation.condition) for row, equation in enumerate(self.equations) if equation.condition]
+
+    @property
+    def names_in_switches(self) -> list[Name]:
+        conditions = [side for switch in self.switches for side in (switch.bind, switch.relax) if side]
+        return names_in(*conditions, *(alternative.equation.residual for alternative in self.alternatives))
+
+    def degrees(self, expressions: Sequence[Expr]) -> list[int]:
+        """For each: 0 if it is constant, 1 if it is linear in the variables, and otherwise 2."""
+
+        def degree(node: Expr, parts: list[int]) -> int:
+            if not isinstance(node, Call):
+                return int(isinstance(node, Name) and not node.steady and self.is_variable(node.name))
+            if node.function in ("+", "-", "*") or (node.function == "/" and not parts[1]):
+                return min(2, sum(parts) if node.function == "*" else max(parts))
+            return 2 * any(parts)
+
+        return fold_all(expressions, degree)
+
+    def rewritten(self, rule: Callable[[Expr], Expr]) -> Model:
+        """With a rule applied to the dynamic equations of every regime."""
+        replaced = rewrite_equations([alternative.equation for alternative in self.alternatives], rule)
+        alternatives = tuple(replace(old, equation=new) for old, new in zip(self.alternatives, replaced, strict=True))
+        return replace(self, equations=rewrite_equations(self.equations, rule), alternatives=alternatives)
 
     def dated(self, name: str, shift: int) -> str:
         """A variable at a date, in the user's terms even if it is a helper."""

@@ -23,7 +23,7 @@ def static_model(model: Model) -> Model:
     return replace(model, equations=rewrite_equations(equations, undated), static_equations=())
 
 
-class _Helpers:
+class Helpers:
     """Adds variables to a model. Each is named by the text of what it stands for, so it clashes with no user's name."""
 
     def __init__(self, model: Model) -> None:
@@ -32,7 +32,10 @@ class _Helpers:
         self.links: list[Equation] = []
 
     def shifted(self, expression: Expr, periods: int) -> Expr:
-        return shifted(expression, periods, lambda name: name in self.definitions or self.model.is_variable(name))
+        return shifted(expression, periods, self.is_variable)
+
+    def is_variable(self, name: str) -> bool:
+        return name in self.definitions or self.model.is_variable(name)
 
     def add(self, name: str, value: Expr, shift: int, place: Place) -> Name:
         """The helper that equals `value`, at the date `shift`."""
@@ -53,7 +56,7 @@ class _Helpers:
 
 def without_expectations(model: Model) -> Model:
     """EXPECTATION(-1)(x) is last period's value of a helper that equals x(+1)."""
-    helpers = _Helpers(model)
+    helpers = Helpers(model)
 
     def rule(node: Expr) -> Expr:
         match node:
@@ -62,7 +65,8 @@ def without_expectations(model: Model) -> Model:
                 return helpers.add(f"E[{show(value)}]", value, int(date), place)
         return node
 
-    return helpers.with_equations(rewrite_equations(model.equations, rule))
+    rewritten = model.rewritten(rule)
+    return replace(helpers.with_equations(rewritten.equations), alternatives=rewritten.alternatives)
 
 
 def in_logs(model: Model) -> Model:
@@ -86,7 +90,7 @@ def without_long_nonlinear_leads(model: Model) -> Model:
     A helper for x(+1) alone would be an expectation, and E f(x(+2)) is not E f(E x(+2)). At first order, and without
     uncertainty, the two agree.
     """
-    helpers = _Helpers(model)
+    helpers = Helpers(model)
 
     def reach(expression: Expr) -> int:
         return max((name.shift for name in names_in(expression)), default=0)
@@ -109,7 +113,7 @@ def without_long_nonlinear_leads(model: Model) -> Model:
 
 def one_period_model(model: Model) -> Model:
     """An equivalent model whose variables reach one period at most and whose shocks are all current."""
-    helpers, shocks = _Helpers(model), set(model.exogenous)
+    helpers, shocks = Helpers(model), set(model.exogenous)
 
     def rule(node: Expr) -> Expr:
         if not (isinstance(node, Name) and node.shift):

@@ -6,6 +6,7 @@ from modc.runtime.arrays import Floats
 
 # Distinct also to readers with the common kinds of colour blindness (Okabe and Ito).
 COLOURS = ("#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555")
+DASHES = ((), (4, 3), (7, 3, 1, 3), (1, 3))
 SHADES = ("#7F7F7F", "#E6B800", "#009E73", "#CC79A7")
 
 
@@ -27,7 +28,11 @@ class Line:
     x: Floats
     y: Floats
     colour: str
-    dashed: bool = False
+    dashes: int = 0  # a position in DASHES
+
+    @property
+    def pattern(self) -> tuple[float, ...]:
+        return DASHES[self.dashes % len(DASHES)]
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,6 @@ import math
 import textwrap
 import warnings
 from io import BytesIO
-from typing import Literal
 
 import matplotlib
 import matplotlib.figure
@@ -47,8 +46,8 @@ def figure_bytes(figure: Figure, file_format: str) -> bytes:
     return content.getvalue()
 
 
-def _dashes(line: Line) -> Literal["--", "-"]:
-    return "--" if line.dashed else "-"
+def _dashes(line: Line) -> tuple[float, tuple[float, ...]]:
+    return 0, line.pattern
 
 
 def _draw(axes: Axes, panel: Panel, figure: Figure) -> None:
@@ -73,7 +72,7 @@ def _draw(axes: Axes, panel: Panel, figure: Figure) -> None:
             line.y,
             color=line.colour,
             linestyle=_dashes(line),
-            linewidth=1.1 if line.dashed else 1.7,
+            linewidth=1.2 if line.pattern else 1.7,
             marker=marker,
         )
     axes.set_title(textwrap.fill(panel.title, 40), loc="left", fontsize=9.5)

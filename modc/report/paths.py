@@ -1,154 +1,208 @@
-"""The section on simulated paths: peak responses, binding spells and figures, with all experiments side by side."""
+"""Simulations side by side: figures, peak responses and binding spells."""
 
-from dataclasses import dataclass
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import cycle
 
 import numpy as np
 
-from modc.report.content import COLOURS, SHADES, Figure, Grid, Line, Panel, Section, Shading
+from modc.report.content import COLOURS, SHADES, Figure, Grid, Line, Panel, Shading
 from modc.report.text import number, runs, spells
 from modc.report.units import response
-from modc.results import Run, Step
+from modc.results import Run, Step, Table
 from modc.runtime.arrays import Floats
 
 MOST_SHOWN = 24
+LONGEST_WINDOW = 400
 SETTLED = 0.1  # a figure ends where most responses have fallen to this share of their peak
 NOISE = 1e-10
 
 
 @dataclass(frozen=True)
-class _Experiment:
+class Curves:
+    """The paths of one simulation, and how they are drawn."""
+
     name: str
     step: Step
-    levels: dict[str, Floats]
-    reference: dict[str | int, float]
+    changes: Mapping[str, Floats]
+    reference: Mapping[str | int, float]
+    colour: int = 0
+    dashes: int = 0
+    binding: Table | None = None
 
     @staticmethod
-    def of(name: str, step: Step) -> "_Experiment":
-        levels = {
+    def of(name: str, step: Step, key: str = "paths", colour: int = 0, dashes: int = 0) -> Curves:
+        """`key` names the table: `paths`, `linear_paths`, or that of an impulse response."""
+        if key.startswith("irfs/"):
+            table = step.table(key)
+            steady = step.table("steady_state").by_row()
+            return Curves(
+                name, step, {c: table.column(c) for c in table.columns if c in steady}, steady, colour, dashes
+            )
+        reference, baseline = step.table("reference").by_row(), step.tables.get("baseline_paths")
+        changes = {
             column: table.column(column)
-            for table in (step.table("paths"), step.table("shocks"))
+            - (baseline.column(column) if baseline and column in baseline.columns else reference[column])
+            for table in (step.table(key), step.table("shocks"))
             for column in table.columns
         }
-        return _Experiment(name, step, levels, step.table("reference").by_row())
+        return Curves(
+            name, step, changes, reference, colour, dashes, step.tables.get("binding") if key == "paths" else None
+        )
 
     def change(self, variable: str) -> Floats:
-        change = self.levels[variable] - self.reference[variable]
+        change = self.changes[variable]
         return change if np.abs(change).max() > NOISE * max(1, abs(self.reference[variable])) else 0 * change
 
     def response(self, run: Run, variable: str) -> tuple[Floats, str]:
         reference = self.reference[variable]
-        return response(reference + self.change(variable), reference, run.variables[variable].response)
+        unit = "" if "logarithms" in self.step.summary else run.variables[variable].response
+        return response(reference + self.change(variable), reference, unit)
 
 
-def path_section(run: Run, steps: list[Step]) -> Section:
-    labels = [step.label or f"line {step.line}" for step in steps]
-    names = [label if labels.count(label) == 1 else f"{label} ({i})" for i, label in enumerate(labels, start=1)]
-    experiments = [_Experiment.of(name, step) for name, step in zip(names, steps, strict=True)]
-    every = steps[0].table("paths").columns
-    chosen = list(dict.fromkeys(name for step in steps for name in step.shown)) or list(every[:MOST_SHOWN])
-    others = [name for name in every if name not in chosen]
-    window = _window(experiments, chosen)
-    items: list[Grid | Figure] = [
-        _figure(run, experiments, chosen, window, "Responses"),
-        _peaks(run, experiments, chosen, "Peak responses"),
+def distinct(labels: Sequence[str]) -> list[str]:
+    return [label if labels.count(label) == 1 else f"{label} ({i})" for i, label in enumerate(labels, start=1)]
+
+
+def overlay(run: Run, curves: Sequence[Curves], subject: str = "") -> list[Grid | Figure]:
+    """`subject` is added to the titles, as in "Responses to e"."""
+    every = [
+        name
+        for name in dict.fromkeys(name for c in curves for name in c.changes)
+        if any(name in c.step.table("steady_state").rows for c in curves)
     ]
-    if constraints := _constraints(experiments):
-        items.append(constraints)
+    shown = [
+        name
+        for name in dict.fromkeys(name for c in curves for name in c.step.shown)
+        if any(name in c.changes for c in curves)
+    ]
+    chosen = shown or every[:MOST_SHOWN]
+    others, window = [name for name in every if name not in chosen], window_for(curves, chosen)
+    items: list[Grid | Figure] = [
+        figure(run, curves, chosen, window, f"Responses{subject}"),
+        _peaks(run, curves, chosen, f"Peak responses{subject}"),
+    ]
+    items += constraint_grids(curves)
     if others:
-        items.append(_figure(run, experiments, others, window, "Responses of the other variables", detail=True))
-        items.append(_peaks(run, experiments, others, "Peak responses of the other variables", detail=True))
-    remarks = [f"{experiment.name}: {experiment.step.summary}" for experiment in experiments]
-    return Section("Paths", remarks, items, any(step.printed for step in steps))
+        items.append(
+            replace(figure(run, curves, others, window, f"Responses of the other variables{subject}"), detail=True)
+        )
+        items.append(
+            replace(_peaks(run, curves, others, f"Peak responses of the other variables{subject}"), detail=True)
+        )
+    return items
 
 
-def _are_opposite(experiments: list[_Experiment]) -> bool:
-    """Whether there are two experiments whose shocks mirror each other, so that any gap in size is an asymmetry."""
-    if len(experiments) != 2 or experiments[0].reference != experiments[1].reference:
+def _are_opposite(curves: Sequence[Curves]) -> bool:
+    """Whether there are two simulations whose shocks mirror each other, so that any gap in size is an asymmetry."""
+    if len(curves) != 2 or curves[0].reference != curves[1].reference:
         return False
-    first, second = (np.array([e.change(name) for name in e.step.table("shocks").columns]) for e in experiments)
+    first, second = (
+        np.array([c.change(name) for name in c.changes if name not in c.step.table("steady_state").rows])
+        for c in curves
+    )
     return first.shape == second.shape and bool(first.any()) and np.allclose(first, -second, rtol=1e-9, atol=0)
 
 
-def _window(experiments: list[_Experiment], variables: list[str]) -> int:
-    ends = [20]
-    for experiment in experiments:
-        for name in variables:
-            distance = np.abs(experiment.change(name) - experiment.change(name)[-1])
-            ends += [int(np.flatnonzero(distance > SETTLED * distance.max())[-1]) + 1] if distance.any() else []
-    shocked = [
-        int(np.flatnonzero(moves)[-1]) + 5
-        for experiment in experiments
-        if (moves := np.diff(experiment.step.table("shocks").values, axis=0).any(axis=1)).any()
-    ]
-    return int(np.ceil(max(20, np.quantile(ends, 0.75), *shocked) / 10) * 10)
+def window_for(curves: Sequence[Curves], variables: Sequence[str]) -> int:
+    ends, shocked = [20], [20]
+    for one in curves:
+        for name in one.changes:
+            change = one.change(name)
+            distance = np.abs(change - change[-1])
+            if name not in one.step.table("steady_state").rows:
+                shocked.append(int(np.flatnonzero(distance).max(initial=0)) + 5)
+            elif name in variables and distance.any():
+                ends.append(int(np.flatnonzero(distance > SETTLED * distance.max())[-1]) + 1)
+    return min(LONGEST_WINDOW, int(np.ceil(max(np.quantile(ends, 0.75), *shocked) / 10) * 10))
 
 
-def _peaks(run: Run, experiments: list[_Experiment], variables: list[str], title: str, detail: bool = False) -> Grid:
-    opposite = _are_opposite(experiments)
-    rows = []
+def _peaks(run: Run, curves: Sequence[Curves], variables: Sequence[str], title: str) -> Grid:
+    opposite, with_periods, rows = _are_opposite(curves), len(curves) <= 3, []
     for name in variables:
-        responses = [experiment.response(run, name) for experiment in experiments]
+        responses = [c.response(run, name) if name in c.changes else (np.array([np.nan]), "") for c in curves]
         peaks = [(float(path[period := int(np.abs(path).argmax())]), period + 1) for path, _ in responses]
-        cells = [cell for peak, period in peaks for cell in (number(peak, 4), str(period) if peak else "")]
+        cells = []
+        for peak, period in peaks:
+            cells += ["" if np.isnan(peak) else number(peak, 4), *[str(period) if abs(peak) > 0 else ""] * with_periods]
         if opposite:
             cells.append(f"{abs(peaks[0][0] / peaks[1][0]):.2f}" if peaks[1][0] else "")
-        rows.append([name, run.variables[name].long_name, responses[0][1], *cells])
+        rows.append([name, run.variables[name].long_name, max(unit for _, unit in responses), *cells])
     header = [
         "variable",
         "",
         "unit",
-        *(cell for e in experiments for cell in (e.name, "period")),
+        *(cell for c in curves for cell in (c.name, *["period"] * with_periods)),
         *["size ratio"] * opposite,
     ]
-    note = "The largest distance from the values before the experiment, and the period in which it occurs."
-    return Grid(title, header, rows, text_columns=3, note=note, detail=detail)
+    return Grid(title, header, rows, text_columns=3, note=f"The largest distance from {_origin(curves)}.")
 
 
-def _constraints(experiments: list[_Experiment]) -> Grid | None:
-    bounded = [experiment for experiment in experiments if "binding" in experiment.step.tables]
+def _origin(curves: Sequence[Curves]) -> str:
+    baselines = {c.name: c.step.notes["(baseline)"] for c in curves if "(baseline)" in c.step.notes}
+    names = " or ".join(f"'{name}'" for name in dict.fromkeys(baselines.values()))
+    if len(baselines) == len(curves):
+        return f"the path of {names}"
+    return "the values before the experiment" + (
+        f"; for {', '.join(baselines)}, from the path of {names}" if baselines else ""
+    )
+
+
+def constraint_grids(curves: Sequence[Curves]) -> list[Grid]:
     rows = [
-        [name, experiment.step.notes[name], experiment.name, spells(experiment.step.table("binding").column(name) > 0)]
-        for experiment in bounded
-        for name in experiment.step.table("binding").columns
+        [name, c.step.notes[name], c.name, f"{binds.mean():.1%} of periods" if len(runs(binds)) > 8 else spells(binds)]
+        for c in curves
+        if c.binding
+        for name, binds in zip(c.binding.columns, c.binding.values.T > 0, strict=True)
     ]
     return (
-        Grid("Constraints", ["constraint", "binds when", "experiment", "binds in"], rows, text_columns=4)
+        [Grid("Constraints", ["constraint", "binds when", "experiment", "binds in"], rows, text_columns=4)]
         if rows
-        else None
+        else []
     )
 
 
-def _figure(
-    run: Run, experiments: list[_Experiment], variables: list[str], window: int, title: str, detail: bool = False
+def figure(
+    run: Run, curves: Sequence[Curves], variables: Sequence[str], window: int, title: str, shaded: bool = True
 ) -> Figure:
-    opposite = _are_opposite(experiments)
-    panels = []
+    opposite, panels = _are_opposite(curves), []
     for name in variables:
-        variable, lines = run.variables[name], []
-        for experiment, colour in zip(experiments, cycle(COLOURS)):
-            path, unit = experiment.response(run, name)
-            if not variable.response:
-                path, unit = experiment.reference[name] + path, "level"
-            lines.append(Line(experiment.name, np.arange(1.0, len(path) + 1)[:window], path[:window], colour))
-        baseline = 0.0 if variable.response else experiments[0].reference[name]
-        if opposite:
-            lines.append(
-                Line(f"{lines[1].label}, mirrored", lines[1].x, 2 * baseline - lines[1].y, lines[1].colour, dashed=True)
-            )
-        panels.append(Panel(run.title_of(name), unit, lines, baseline))
-    spans = {
-        f"{constraint} binds" + (f" ({experiment.name})" if len(experiments) > 1 else ""): runs(
-            table.column(constraint)[:window] > 0
+        present, lines = [c for c in curves if name in c.changes], []
+        # Levels mean nothing for an impulse response, or for the distance from another path.
+        in_levels = not run.variables[name].response and all(
+            c.changes.keys() - set(c.step.table("steady_state").rows) and "(baseline)" not in c.step.notes
+            for c in present
         )
-        for experiment in experiments
-        if (table := experiment.step.tables.get("binding"))
-        for constraint in table.columns
+        for one in present:
+            path, unit = one.response(run, name)
+            path, unit = (one.reference[name] + path, "level") if in_levels else (path, unit)
+            lines.append(
+                Line(
+                    one.name,
+                    np.arange(1.0, len(path) + 1)[:window],
+                    path[:window],
+                    COLOURS[one.colour % len(COLOURS)],
+                    one.dashes,
+                )
+            )
+        if not lines:
+            continue
+        baseline = present[0].reference[name] if in_levels else 0.0
+        if opposite:
+            lines.append(replace(lines[1], label=f"{lines[1].label}, mirrored", y=2 * baseline - lines[1].y, dashes=1))
+        panels.append(Panel(run.title_of(name), unit, lines, baseline))
+    note = "In a symmetric model the dashed line would lie on the other solid one; the gap is the asymmetry."
+    return Figure(title, panels, _shadings(curves, window) if shaded else [], note=note if opposite else "")
+
+
+def _shadings(curves: Sequence[Curves], window: int) -> list[Shading]:
+    spans = {
+        f"{constraint} binds" + f" ({c.name})" * (len(curves) > 1): runs(c.binding.column(constraint)[:window] > 0)
+        for c in curves
+        if c.binding
+        for constraint in c.binding.columns
     }
     shadings = [Shading(label, spans[label], colour) for label, colour in zip(filter(spans.get, spans), cycle(SHADES))]
-    note = (
-        "In a symmetric model the dashed line would lie on the other solid one; the gap is the asymmetry."
-        if opposite
-        else ""
-    )
-    return Figure(title, panels, shadings, note=note, detail=detail)
+    return shadings[-len(SHADES) :]

@@ -2,8 +2,9 @@
 
 from collections.abc import Callable
 
+from modc.gaps import by_experiment
 from modc.report.content import Grid, Section
-from modc.report.paths import path_section
+from modc.report.experiments import experiments_section, solvers_section
 from modc.report.perturbation import check_section, stoch_simul_section, table_grid
 from modc.report.text import heading, number
 from modc.results import Run, Step
@@ -12,13 +13,24 @@ MOST_PRINTED = 40  # rows of a steady state; a longer one is on the page and in 
 
 
 def sections(run: Run) -> list[Section]:
-    """One section for each step, except that all simulated paths share one, to be seen side by side."""
-    simulations = [step for step in run.steps if step.command not in SECTIONS]
-    return [
-        path_section(run, simulations) if step in simulations else SECTIONS[step.command](run, step)
-        for step in run.steps
-        if step not in simulations[1:]
+    """One section for each command, except that simulated paths share one, to be seen side by side."""
+    groups = by_experiment(run.steps)
+    paths = [
+        step
+        for step, *others in groups
+        if step.solver and not others and "moments" not in step.tables and "reference" in step.tables
     ]
+    found = []
+    for step, *others in groups:
+        if others:
+            found.append(solvers_section(run, [step, *others]))
+        elif step not in paths[1:]:
+            found.append(
+                experiments_section(run, paths if step in paths else [step])
+                if step.solver
+                else SECTIONS[step.command](run, step)
+            )
+    return found
 
 
 def parameter_grid(run: Run) -> Grid:

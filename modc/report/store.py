@@ -81,6 +81,7 @@ def _step(step: Step) -> dict[str, Any]:
         "notes": dict(step.notes),
         "shown": step.shown,
         "printed": step.printed,
+        "solver": step.solver,
         "solution": step.stored_solution and _solution(step.stored_solution),
         "tables": {name: _table(table) for name, table in step.tables.items()},
     }

@@ -104,6 +104,9 @@ class Builder(Transformer[Token, Any]):
     def clause(self, word: Token, *values: Expr) -> Clause:
         return Clause(word.lower(), (), values, _place(word))
 
+    def constraint_name(self, word: Token, name: Token) -> Clause:
+        return Clause("name", (Name(self.text(name), _place(name)),), (), _place(word))
+
     def periods(self, word: Token, *spans: Span) -> Clause:
         return Clause("periods", (), (), _place(word), spans)
 

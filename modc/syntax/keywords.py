@@ -21,6 +21,7 @@ BLOCKS = {
     "shocks": "shock_entry",
     "mshocks": "shock_entry",
     "homotopy_setup": "homotopy_entry",
+    "occbin_constraints": "constraint_entry",
 }
 
 # MATLAB functions in Dynare 5, so files may end them with the line and no semicolon.
@@ -29,7 +30,9 @@ ENDED_BY_LINE = _words("resid write_latex_parameter_table write_latex_definition
 COMMANDS = ENDED_BY_LINE | _words(
     """steady check stoch_simul perfect_foresight_setup perfect_foresight_solver simul periods rplot model_options
     model_remove model_info model_diagnostics external_function unit_root_vars write_latex_original_model
-    write_latex_dynamic_model write_latex_static_model write_latex_steady_state_model"""
+    write_latex_dynamic_model write_latex_static_model write_latex_steady_state_model extended_path occbin_setup
+    occbin_solver occbin_graph occbin_write_regimes perfect_foresight_with_expectation_errors_setup
+    perfect_foresight_with_expectation_errors_solver"""
 )
 
 FILE_COMMANDS = _words("load_params_and_steady_state save_params_and_steady_state")
@@ -46,9 +49,7 @@ INERT = INERT_BLOCKS | _words(
     print_bytecode_static_model prior set_time varexobs varobs"""
 )
 
-FOREIGN_BLOCKS = INERT_BLOCKS | _words(
-    "pac_target_info perfect_foresight_controlled_paths shock_paths occbin_constraints"
-)
+FOREIGN_BLOCKS = INERT_BLOCKS | _words("pac_target_info perfect_foresight_controlled_paths shock_paths")
 FOREIGN = (
     (INERT - {"prior"})
     | FOREIGN_BLOCKS
@@ -59,8 +60,7 @@ FOREIGN = (
     ms_compute_probabilities ms_estimation ms_forecast ms_irf ms_simulation ms_variance_decomposition osr pac_model
     plot_conditional_forecast plot_shock_decomposition posterior_function prior_function ramsey_model ramsey_policy
     realtime_shock_decomposition sbvar sensitivity shock_decomposition smoother2histval squeeze_shock_decomposition
-    svar svar_global_identification_check trend_component_model var_expectation_model var_model
-    extended_path occbin_setup occbin_solver occbin_graph occbin_write_regimes"""
+    svar svar_global_identification_check trend_component_model var_expectation_model var_model"""
     )
 )
 

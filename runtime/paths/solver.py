@@ -64,6 +64,27 @@ def solve(
         return Path(outcome, share, newton.singularity(problem, outcome.values) if suspect else None)
 
 
+def linearised(equations: Equations, experiment: Experiment, calm: Experiment, settings: Settings) -> Path:
+    """Solve the first-order approximation of the equations around `calm`, over the same horizon."""
+    steady, index = calm.terminal[:, None], equations.jacobian.kernel.index
+    slopes = np.zeros((equations.size, 3 * equations.size + len(calm.shocks)))
+    slopes[index[:, 0], index[:, 1]] = equations.jacobian.at_rest(calm.terminal, calm.shocks[:, 0])
+    at_rest = equations.residuals.at_rest(calm.terminal, calm.shocks[:, 0])[:, None]
+    guess = np.repeat(steady, calm.shocks.shape[1], axis=1)
+    jacobian = stacked_problem(equations, calm).jacobian(guess)
+
+    def residuals(values: Floats) -> Floats:
+        padded = np.column_stack([experiment.initial, values, experiment.terminal]) - steady
+        return np.asarray(
+            at_rest
+            + slopes @ np.vstack([padded[:, :-2], padded[:, 1:-1], padded[:, 2:], experiment.shocks - calm.shocks])
+        )
+
+    problem = Problem(residuals, lambda _: jacobian, equations.bounds)
+    outcome = newton.solve(problem, guess, settings)
+    return Path(outcome, None, newton.singularity(problem, outcome.values) if outcome.met_singularity else None)
+
+
 def _from_shorter_horizon(equations: Equations, experiment: Experiment, guess: Floats, settings: Settings) -> Floats:
     """A better guess for a long horizon: most iterations go to the first periods, and are cheaper without the rest."""
     periods = guess.shape[1] // 4

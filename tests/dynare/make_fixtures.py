@@ -12,7 +12,7 @@ import tempfile
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
-SOLVER = re.compile(r"^\s*(stoch_simul|perfect_foresight_solver|simul|occbin_solver|check)\b.*", re.M)
+SOLVER = re.compile(r"^\s*(stoch_simul|perfect_foresight_solver|simul|occbin_solver|extended_path|check)\b.*", re.M)
 SETTINGS = (
     "options_.nograph = 1; options_.solve_tolf = 1e-11; options_.dynatol.f = 1e-11; options_.dynatol.x = 1e-11;\n"
 )

@@ -30,6 +30,8 @@ switch command
   case 'occbin_solver'
     step.paths = rows(oo_.occbin.simul.piecewise(:, 1:n)');
     step.linear = rows(oo_.occbin.simul.linear(:, 1:n)');
+  case 'extended_path'
+    step.paths = rows(oo_.endo_simul(1:n, 2:end));
   otherwise
     step.paths = rows(oo_.endo_simul(1:n, M_.maximum_lag + (1:min(12, options_.periods))));
 end

@@ -92,7 +92,7 @@ def test_lines_that_no_command_depends_on_are_listed(run, code):
         "v = fzero(@(z) z - 1, 0);\nw = 2*v;\na = w;",
         "v = sqrt(-4);\na = abs(v);",
         "[v, w] = deal(1, 2);\na = v;",
-        "set_param_value('a', rand);",
+        "set_param_value('a', cputime);",
         "calibrate",
         "eval('a = 2');",
         "system('touch owned');",

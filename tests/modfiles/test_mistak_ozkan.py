@@ -1,3 +1,4 @@
+import itertools
 import json
 import re
 from pathlib import Path
@@ -71,3 +72,17 @@ def test_what_the_user_sees(cli):
     assert "cut, mirrored" in page
     assert 'class="spell"' in page
     assert not re.search("https?:|src=|href=", page)
+
+
+def test_occbin_misses_by_the_square_of_the_shock_and_the_linear_solution_is_symmetric():
+    gaps = []
+    for size in (0.0004, 0.0002, 0.0001):
+        run = modc.run(
+            "mistak_ozkan.mod", parameters={"rate_shock": size}, defines={"horizon": 600}, solver="linear,occbin,lmmcp"
+        )
+        gaps.append(run.gaps.set_index(["experiment", "solver"])["gap"])
+    for larger, smaller in itertools.pairwise(gaps):
+        assert list((larger / smaller)[:, "occbin"]) == pytest.approx([4, 4], rel=0.05)
+        assert (larger / smaller)["hike", "linear"] == pytest.approx(2, rel=0.05)
+    hike, cut = (step.paths - step.steady_state for step in run.steps if step.solver == "linear")
+    assert hike.to_numpy() == pytest.approx(-cut.to_numpy(), abs=1e-12)

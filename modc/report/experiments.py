@@ -1,0 +1,80 @@
+"""The sections on simulations: experiments beside each other, or the solvers of one experiment."""
+
+from collections.abc import Mapping, Sequence
+
+from modc.gaps import gaps_by_variable, largest_gaps
+from modc.report.content import Figure, Grid, Section
+from modc.report.paths import Curves, distinct, overlay
+from modc.report.text import number
+from modc.results import Run, Step
+
+
+def name_of(step: Step) -> str:
+    return step.label or f"line {step.line}"
+
+
+def side_by_side(run: Run, steps: Mapping[str, Step]) -> list[Grid | Figure]:
+    """Whatever the steps have in common: paths, impulse responses and moments."""
+    items: list[Grid | Figure] = []
+    keys = dict.fromkeys(key for step in steps.values() for key in step.tables if key.startswith("irfs/"))
+    for key in keys:
+        curves = [Curves.of(name, step, key, k) for k, (name, step) in enumerate(steps.items()) if key in step.tables]
+        items += overlay(run, curves, f" to {run.title_of(key.removeprefix('irfs/'))}")
+    simulated = {name: step for name, step in steps.items() if "reference" in step.tables}
+    curves = [Curves.of(name, step, colour=k) for k, (name, step) in enumerate(simulated.items())]
+    if len(curves) == 1 and "linear_paths" in curves[0].step.tables:
+        curves.append(Curves.of("without constraints", curves[0].step, "linear_paths", colour=1, dashes=1))
+    random = any("moments" in step.tables for step in simulated.values())
+    # The peak of a random simulation says nothing.
+    items += [
+        item for item in (overlay(run, curves) if curves else []) if not (random and item.title.startswith("Peak"))
+    ]
+    return [*items, *_moments(run, {name: step for name, step in steps.items() if "moments" in step.tables})]
+
+
+def _moments(run: Run, steps: Mapping[str, Step]) -> list[Grid]:
+    tables = {name: step.table("moments") for name, step in steps.items()}
+    kinds = ("mean", "std", "skewness") if len(tables) == 1 else ("mean", "std")
+    columns = {
+        f"{kind}, {name}" if len(tables) > 1 else kind: dict(zip(table.rows, table.column(kind).tolist(), strict=True))
+        for kind in kinds
+        for name, table in tables.items()
+        if kind in table.columns
+    }
+    variables = dict.fromkeys(row for table in tables.values() for row in table.rows)
+    rows = [
+        [str(row), *(number(column[row], 4) if row in column else "" for column in columns.values())]
+        for row in variables
+    ]
+    return [Grid("Moments", ["variable", *columns], rows)] if rows else []
+
+
+def experiments_section(run: Run, steps: Sequence[Step]) -> Section:
+    named = dict(zip(distinct([name_of(step) for step in steps]), steps, strict=True))
+    remarks = [f"{name}: {step.summary}" for name, step in named.items()]
+    return Section("Paths", remarks, side_by_side(run, named), any(step.printed for step in steps))
+
+
+def solvers_section(run: Run, group: Sequence[Step]) -> Section:
+    remarks = [f"{step.solver}: {step.summary}" for step in group]
+    items = side_by_side(run, {step.solver: step for step in group})
+    shown = [gap for gap in gaps_by_variable(group) if gap.variable in group[0].shown]
+    for title, gaps, detail in (("Largest gap", largest_gaps(group), False), ("Largest gap by variable", shown, True)):
+        rows = [
+            [
+                gap.solver,
+                gap.against,
+                gap.table.replace("irfs/", "response to "),
+                gap.variable,
+                str(gap.period),
+                number(gap.gap, 3),
+            ]
+            for gap in gaps
+        ]
+        note = "In the units of the variable itself."
+        items += (
+            [Grid(title, ["solver", "against", "in", "variable", "period", "gap"], rows, 4, note, detail)]
+            if rows
+            else []
+        )
+    return Section(f"Solvers compared: {name_of(group[0])}", remarks, items, any(step.printed for step in group))

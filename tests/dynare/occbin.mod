@@ -1,0 +1,25 @@
+// Two constraints, one of which switches two equations and has a nonlinear condition, under a sequence of surprises.
+var y p i shadow g d;
+varexo e u;
+parameters floor_i;
+floor_i = -0.01;
+model;
+  y = 0.6*y(+1) + 0.3*y(-1) - 0.5*(i - p(+1)) + d + g;
+  [name='prices', relax='slump'] exp(p) = 1 + 0.9*p(+1) + 0.1*y;
+  [name='prices', bind='slump'] exp(p) = 1 + 0.9*p(+1) + 0.05*y - 0.001;
+  shadow = 1.5*p + 0.2*y;
+  [name='rule', relax='zlb'] i = shadow;
+  [name='rule', bind='zlb'] i = floor_i;
+  [name='spending', relax='slump'] g = 0.5*g(-1) + u;
+  [name='spending', bind='slump', relax='zlb'] g = 0.5*g(-1) + u - 0.05*(y + 0.02);
+  [name='spending', bind='slump,zlb'] g = 0.5*g(-1) + u - 0.1*(y + 0.02);
+  d = 0.7*d(-1) + e;
+end;
+occbin_constraints;
+  name 'zlb'; bind shadow < floor_i; relax shadow >= floor_i;
+  name 'slump'; bind exp(y) < exp(-0.02);
+end;
+steady;
+shocks(surprise); var e; periods 1 3 9; values -0.012 -0.008 0.02; var u; periods 5:6; values -0.004; end;
+occbin_setup;
+occbin_solver(simul_periods=20);
