@@ -11,26 +11,37 @@ from modc.errors import ModcError, ModelFileError, SolveError, UnsupportedError,
 from modc.version import __version__
 
 if TYPE_CHECKING:
-    from modc.api import check, models, run
+    from modc.api import check, compare, export, models, run, sweep
     from modc.report.store import load
     from modc.results import Run, Step
+    from modc.studies.results import Comparison, Sweep
 
 # Imported on first use, so that `modc --help` starts at once.
-_HOMES = {"check": "api", "models": "api", "run": "api", "load": "report.store", "Run": "results", "Step": "results"}
+_HOMES = {
+    **dict.fromkeys(("check", "compare", "export", "models", "run", "sweep"), "api"),
+    **dict.fromkeys(("Run", "Step"), "results"),
+    **dict.fromkeys(("Comparison", "Sweep"), "studies.results"),
+    "load": "report.store",
+}
 
 __all__ = [
+    "Comparison",
     "ModcError",
     "ModelFileError",
     "Run",
     "SolveError",
     "Step",
+    "Sweep",
     "UnsupportedError",
     "UsageError",
     "__version__",
     "check",
+    "compare",
+    "export",
     "load",
     "models",
     "run",
+    "sweep",
 ]
 
 

@@ -1,56 +1,61 @@
-"""The Python interface. The command line calls these same functions."""
+"""The Python interface. The command line calls these same functions.
+
+They share these arguments:
+
+variant: the name of a variant, a variant file, or several of either.
+parameters: values that replace the file's own assignments, so that parameters computed from them follow.
+defines: macro variables, as if defined before the first line.
+include: further folders in which `@#include` looks.
+solver: "linear", "occbin" or "lmmcp" in place of each simulation's own method. Several give a step each.
+until: stop after the first command of this name.
+jit: "always" or "never" overrides the choice of when numba compiles the kernels.
+out, report, figures: where to save the results, whether with the HTML report, and in which of the formats "png",
+    "pdf" and "svg" to save the figures. Without `out`, nothing is written.
+jobs: how many local cores to use; by default all, where that pays.
+progress: called with a short text as long work goes on. Nothing is printed.
+"""
 
 import os
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
-from modc.commands.interpreter import check_program, run_program
-from modc.commands.session import RunOptions
+from modc.commands.interpreter import check_program
+from modc.commands.session import RunOptions, silent
 from modc.errors import ModcError, Notice, UsageError
-from modc.program import Program, read_program
-from modc.report.folder import check_destination
+from modc.measures.declarations import names_of
+from modc.program import Request, read_program
+from modc.report.folder import as_usage_error, check_destination
 from modc.results import Run
 from modc.shipped import find_model, shipped_models
+from modc.studies.results import Comparison, Sweep
+from modc.studies.runner import Runner
 
 File = str | os.PathLike[str]
+Names = File | Sequence[File] | None
+Progress = Callable[[str], None] | None
 
 
 def run(
     file: File,
     *,
+    variant: Names = (),
     parameters: Mapping[str, float] | None = None,
     defines: Mapping[str, object] | None = None,
-    include: Sequence[File] = (),
-    solver: str | Sequence[str] = (),
+    include: Names = (),
+    solver: Names = (),
     until: str | None = None,
     jit: str = "auto",
     out: File | None = None,
     report: bool = True,
     figures: Sequence[str] = (),
-    progress: Callable[[str], None] | None = None,
+    progress: Progress = None,
 ) -> Run:
-    """Run a model file. Prints nothing, and writes nothing unless `out` names a folder.
-
-    parameters: values that replace the file's own assignments, so that parameters computed from them follow.
-    defines: macro variables, as if defined before the first line.
-    include: further folders in which `@#include` looks.
-    solver: "linear", "occbin" or "lmmcp" in place of each simulation's own method. Several give a step each.
-    until: stop after the first command of this name.
-    jit: "always" or "never" overrides the choice of when numba compiles the kernels.
-    out, report, figures: where to save the results, whether with the HTML report, and in which of the formats
-        "png", "pdf" and "svg" to save the figures.
-    progress: called with a short text as long work goes on.
-
-    Raises `ModcError`, whose `run` holds the steps that were finished.
-    """
-    options = RunOptions(_mapping(parameters, "parameters"), until, jit, progress or (lambda _: None), _names(solver))
-    program = _read(file, defines, include)
-    if out is not None:
-        check_destination(Path(out), figures)
-    elif figures:
-        raise UsageError("`figures` needs `out`, the folder to save them in")
+    """Run a model file. Raises `ModcError`, whose `run` holds the steps that were finished."""
+    request, options = _request(file, variant, defines, include), _options(parameters, solver, until, jit, progress)
+    _check_output(out, figures)
     try:
-        result = run_program(program, options)
+        result = Runner().run(request, options)
     except ModcError as error:
         if out is not None and error.run is not None and error.run.steps:
             folder = error.run.save(out, report, figures)
@@ -64,12 +69,114 @@ def run(
 def check(
     file: File,
     *,
+    variant: Names = (),
     parameters: Mapping[str, float] | None = None,
     defines: Mapping[str, object] | None = None,
-    include: Sequence[File] = (),
+    include: Names = (),
 ) -> tuple[Notice, ...]:
     """Find what is wrong with a file without solving it. Raises `ModcError`, or returns the warnings."""
-    return check_program(_read(file, defines, include), RunOptions(_mapping(parameters, "parameters")))
+    return check_program(read_program(_request(file, variant, defines, include)), _options(parameters))
+
+
+def compare(
+    file: File,
+    *others: File | Sequence[File],
+    variant: Names = (),
+    parameters: Mapping[str, float] | None = None,
+    defines: Mapping[str, object] | None = None,
+    include: Names = (),
+    solver: Names = (),
+    until: str | None = None,
+    jit: str = "auto",
+    jobs: int | None = None,
+    out: File | None = None,
+    report: bool = True,
+    figures: Sequence[str] = (),
+    progress: Progress = None,
+) -> Comparison:
+    """Set variants of a file, or several files, side by side.
+
+    Each of `others` is a variant, a combination such as "fof+cut", or a file; a single variant stands beside the
+    baseline. Without any, the file says what to compare. `variant` holds in every case. A case that cannot be solved
+    is among the result's `failures`.
+    """
+    from modc.studies.compare import run_comparison
+
+    request, options = _request(file, variant, defines, include), _options(parameters, solver, until, jit, progress)
+    _check_output(out, figures)
+    result = run_comparison(request, options, [text for other in others for text in _texts(other)], jobs)
+    if out is not None:
+        result.save(out, report, figures)
+    return result
+
+
+def sweep(
+    file: File,
+    over: Mapping[str, str | Sequence[float]],
+    *,
+    variant: Names = (),
+    parameters: Mapping[str, float] | None = None,
+    defines: Mapping[str, object] | None = None,
+    include: Names = (),
+    solver: Names = (),
+    until: str | None = None,
+    jit: str = "auto",
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    out: File | None = None,
+    report: bool = True,
+    figures: Sequence[str] = (),
+    progress: Progress = None,
+) -> Sweep:
+    """Compute a file's statistics on a grid of parameters.
+
+    `over` gives each parameter its values, as numbers or as a text such as "0:0.95:20"; the key "a+b" moves two
+    together. `scheduler` is the address of a Dask cluster. With `out`, an interrupted sweep resumes.
+    """
+    from modc.studies.sweep import journal_path, run_sweep
+
+    request, options = _request(file, variant, defines, include), _options(parameters, solver, until, jit, progress)
+    _check_output(out, figures)
+    result = run_sweep(request, options, _mapping(over, "over"), jobs, scheduler, None if out is None else Path(out))
+    if out is not None:
+        result.save(out, report, figures)
+        journal_path(Path(out)).unlink(missing_ok=True)
+    return result
+
+
+def export(
+    file: File,
+    *,
+    format: str = "dynare",
+    variant: Names = (),
+    parameters: Mapping[str, float] | None = None,
+    defines: Mapping[str, object] | None = None,
+    include: Names = (),
+    until: str | None = None,
+    out: File | None = None,
+    progress: Progress = None,
+) -> str:
+    """The text of a plain file that Dynare 5.3 runs or, as "latex", of the equations and the calibration."""
+    from modc import cache
+    from modc.report.latex import model_document
+    from modc.studies.export import dynare_file
+
+    if format not in ("dynare", "latex"):
+        raise UsageError(f"`format` is dynare or latex, not {format!r}")
+    runner, options = Runner(), _options(parameters, until=until, progress=progress)
+    program = runner.program(_request(file, variant, defines, include))
+    if out is not None and Path(out).resolve() in (program.path.resolve(), program.request.path.resolve()):
+        raise UsageError(f"{os.fspath(out)} is the model file itself", hint="Choose another name with `--out`.")
+    options = replace(options, parameters={**options.parameters, **runner.calibrate(program, options)})
+    text = (
+        dynare_file(program, options)
+        if format == "dynare"
+        else model_document(program.model, runner.first_parameters(program, options))
+    )
+    if out is not None:
+        with as_usage_error(Path(out)):
+            cache.replace_file(Path(out), text.encode())
+    return text
 
 
 def models() -> dict[str, Path]:
@@ -77,15 +184,37 @@ def models() -> dict[str, Path]:
     return shipped_models()
 
 
-def _read(file: File, defines: Mapping[str, object] | None, include: Sequence[File]) -> Program:
-    folders = [include] if isinstance(include, str | os.PathLike) else include
-    return read_program(find_model(file), _mapping(defines, "defines"), [Path(folder) for folder in folders])
+def _request(file: File, variant: Names, defines: Mapping[str, object] | None, include: Names) -> Request:
+    variants = [
+        name
+        for text in _texts(variant)
+        for name in ([text] if text.endswith(".mod") and "+" not in text else names_of(text))
+    ]
+    return Request(
+        find_model(file),
+        tuple(dict.fromkeys(variants)),
+        _mapping(defines, "defines"),
+        tuple(map(Path, _texts(include))),
+    )
 
 
-def _names(given: str | Sequence[str] | None) -> tuple[str, ...]:
-    """One name, several, or several with commas between them."""
-    texts = given if isinstance(given, list | tuple) else [] if given is None else [given]
-    return tuple(dict.fromkeys(name.strip() for text in texts for name in str(text).split(",")))
+def _options(
+    parameters: object, solver: Names = (), until: str | None = None, jit: str = "auto", progress: Progress = None
+) -> RunOptions:
+    solvers = tuple(dict.fromkeys(name for text in _texts(solver) for name in names_of(text)))
+    return RunOptions(_mapping(parameters, "parameters"), until, jit, progress or silent, solvers)
+
+
+def _check_output(out: File | None, figures: Sequence[str]) -> None:
+    if out is not None:
+        check_destination(Path(out), figures)
+    elif figures:
+        raise UsageError("`figures` needs `out`, the folder to save them in")
+
+
+def _texts(given: Names) -> list[str]:
+    items = given if isinstance(given, list | tuple) else [] if given is None else [given]
+    return [os.fspath(item) if isinstance(item, os.PathLike) else str(item) for item in items]
 
 
 def _mapping(given: object, name: str) -> dict[str, object]:

@@ -47,14 +47,19 @@ def store(path: Path, content: bytes) -> bool:
     with contextlib.suppress(OSError):
         if path.read_bytes() == content:
             return True
-    scratch = path.with_name(f".{path.name}.{os.urandom(6).hex()}")
     try:
         path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-        scratch.write_bytes(content)
-        scratch.replace(path)
+        replace_file(path, content)
     except OSError:
         return False
+    return True
+
+
+def replace_file(path: Path, content: bytes) -> None:
+    scratch = path.with_name(f".{path.name}.{os.urandom(6).hex()}")
+    try:
+        scratch.write_bytes(content)
+        scratch.replace(path)
     finally:
         with contextlib.suppress(OSError):
             scratch.unlink()
-    return True

@@ -4,20 +4,22 @@ from __future__ import annotations
 
 import argparse
 import io
+import json
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from modc.errors import ModcError, Notice, UsageError, listing, printable
+from modc.errors import ModcError, Notice, Place, UsageError, listing, printable
 from modc.shipped import description, find_model, shipped_models
 from modc.version import __version__
 
 if TYPE_CHECKING:
-    from modc.results import Run
+    from modc.studies.results import Result
 
 INTERRUPTED = 130
+Action = Callable[[argparse.Namespace], int | None]
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -31,35 +33,46 @@ def build_parser() -> argparse.ArgumentParser:
 
     file = argparse.ArgumentParser(add_help=False)
     file.add_argument("file", metavar="FILE", help="a model file, or the name of one that ships with modc")
-    file.add_argument(
-        "--set", action="append", default=[], metavar="NAME=VALUE", help="replace a parameter's assignment"
-    )
-    file.add_argument(
-        "-D", dest="defines", action="append", default=[], metavar="NAME=VALUE", help="define a macro variable"
-    )
-    file.add_argument(
-        "-I", "--include", action="append", default=[], metavar="DIR", help="also look here for included files"
-    )
+    _repeated(file, "--variant", "NAME", "apply a variant, or a variant file")
+    _repeated(file, "--set", "NAME=VALUE", "replace a parameter's assignment")
+    _repeated(file, "-D", "NAME=VALUE", "define a macro variable")
+    file.add_argument("-I", "--include", action="append", default=[], metavar="DIR", help="look here for includes too")
 
-    run = commands.add_parser("run", parents=[file], allow_abbrev=False, help="run a model file and write its results")
-    run.add_argument("--solver", action="append", default=[], help="linear, occbin or lmmcp; several are compared")
-    run.add_argument("--until", metavar="COMMAND", help="stop after the first such command")
-    run.add_argument("--out", metavar="DIR", help="the results folder (default: FILE_results in the current folder)")
-    run.add_argument("--no-report", action="store_true", help="write the tables and results.json, but no HTML page")
-    run.add_argument(
-        "--figures", action="append", default=[], metavar="FORMAT", help="also save figures as png, pdf or svg"
-    )
-    run.add_argument(
-        "--jit", choices=("auto", "always", "never"), default="auto", help="when numba compiles the kernels"
-    )
-    run.set_defaults(action=_run)
+    solving = argparse.ArgumentParser(add_help=False, parents=[file])
+    _repeated(solving, "--solver", "NAME", "linear, occbin, lmmcp or global; several are compared")
+    solving.add_argument("--until", metavar="COMMAND", help="stop after the first such command")
+    solving.add_argument("--out", metavar="DIR", help="the results folder (default: named after FILE, in this folder)")
+    solving.add_argument("--no-report", action="store_true", help="write tables and results.json, but no HTML page")
+    _repeated(solving, "--figures", "FORMAT", "also save the figures as png, pdf or svg")
+    solving.add_argument("--jit", choices=("auto", "always", "never"), default="auto", help="when numba compiles")
 
-    check = commands.add_parser(
-        "check", parents=[file], allow_abbrev=False, help="find faults in a file without solving it"
-    )
-    check.set_defaults(action=_check)
-    commands.add_parser("models", help="list the models that ship with modc").set_defaults(action=_models)
+    def command(
+        name: str, parents: list[argparse.ArgumentParser], action: Action, text: str
+    ) -> argparse.ArgumentParser:
+        subparser = commands.add_parser(name, parents=parents, allow_abbrev=False, help=text, description=text)
+        subparser.set_defaults(action=action)
+        return subparser
+
+    command("run", [solving], _run, "run a model file and write its results")
+    check = command("check", [file], _check, "find the faults of a file without solving it")
+    check.add_argument("--json", action="store_true", help="print the errors and warnings as JSON")
+    compare = command("compare", [solving], _compare, "set variants, or files, side by side")
+    compare.add_argument("others", nargs="*", metavar="VARIANT", help="a variant, a combination such as a+b, or a file")
+    sweep = command("sweep", [solving], _sweep, "compute the statistics on a grid of parameters")
+    _repeated(sweep, "--over", "NAME=VALUES", "a parameter and its values: 0,28,56 or FIRST:LAST:COUNT")
+    sweep.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    for several in (compare, sweep):
+        several.add_argument("--jobs", type=int, metavar="N", help="how many local cores to use (default: all)")
+    export = command("export", [file], _export, "write a plain file for Dynare 5.3, or LaTeX")
+    export.add_argument("--format", choices=("dynare", "latex"), help="default: latex if --out ends in .tex")
+    export.add_argument("--until", metavar="COMMAND", help="stop after the first such command")
+    export.add_argument("--out", metavar="FILE", help="default: the standard output")
+    command("models", [], _models, "list the models that ship with modc")
     return parser
+
+
+def _repeated(parser: argparse.ArgumentParser, flag: str, value: str, text: str) -> None:
+    parser.add_argument(flag, action="append", default=[], metavar=value, help=text)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -69,8 +82,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    status = 0
     try:
-        options.action(options)
+        status = options.action(options) or 0
         sys.stdout.flush()
     except ModcError as error:
         print("error:", "\n".join(map(printable, str(error).split("\n"))), file=sys.stderr)
@@ -80,7 +94,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return INTERRUPTED
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    return 0
+    return status
 
 
 def _file_options(options: argparse.Namespace) -> dict[str, Any]:
@@ -93,54 +107,83 @@ def _file_options(options: argparse.Namespace) -> dict[str, Any]:
             parameters[name.strip()] = float(value)
         except ValueError:
             raise UsageError(f"`--set {setting}` must have the form NAME=NUMBER") from None
-    pairs = [text.partition("=") for text in options.defines]
+    pairs = [text.partition("=") for text in options.D]
     defines = {name.strip(): read_define(value if given else "1") for name, given, value in pairs}
-    return {"parameters": parameters, "defines": defines, "include": options.include}
+    return {"parameters": parameters, "defines": defines, "include": options.include, "variant": options.variant}
+
+
+def _solve(
+    options: argparse.Namespace, function: Callable[..., Result], suffix: str, *arguments: object, **more: object
+) -> Any:
+    """Call `run`, `compare` or `sweep`, and show what it gives."""
+    from modc.report.folder import REPORT
+    from modc.report.terminal import ProgressLine
+
+    out = Path(options.out or f"{find_model(options.file).stem}_{suffix}")
+    figures = [name.strip().lower() for given in options.figures for name in given.split(",")]
+    more |= {"solver": options.solver, "until": options.until, "jit": options.jit, "report": not options.no_report}
+    try:
+        with ProgressLine(sys.stderr) as progress:
+            result = function(
+                options.file, *arguments, **_file_options(options), **more, out=out, figures=figures, progress=progress
+            )
+    except ModcError as error:
+        if error.run:
+            _show(error.run)
+        raise
+    _show(result)
+    if getattr(result, "steps", True) or getattr(result, "documents", None):
+        print(f"Results: {out}{os.sep}" + ("" if options.no_report else f"\nReport:  {out / REPORT}"))
+    return result
 
 
 def _run(options: argparse.Namespace) -> None:
     from modc.api import run
-    from modc.report.folder import REPORT
-    from modc.report.terminal import ProgressLine
 
-    out = Path(options.out or f"{find_model(options.file).stem}_results")
-    progress = ProgressLine(sys.stderr)
-    try:
-        result = run(
-            options.file,
-            **_file_options(options),
-            solver=options.solver,
-            until=options.until,
-            jit=options.jit,
-            out=out,
-            report=not options.no_report,
-            figures=[name.strip().lower() for given in options.figures for name in given.split(",")],
-            progress=progress,
-        )
-    except ModcError as error:
-        progress.clear()
-        if error.run:
-            _show(error.run)
-        raise
-    progress.clear()
-    _show(result)
-    if result.steps or result.documents:
-        print(f"Results: {out}{os.sep}" + ("" if options.no_report else f"\nReport:  {out / REPORT}"))
+    _solve(options, run, "results")
 
 
-def _show(run: Run) -> None:
+def _compare(options: argparse.Namespace) -> int:
+    from modc.api import compare
+
+    comparison = _solve(options, compare, "comparison", *options.others, jobs=options.jobs)
+    # A file that lays out its own comparison may well include a case to show that it has no solution.
+    return int(len(comparison.failures) == len(comparison.runs) or bool(options.others and comparison.failures))
+
+
+def _sweep(options: argparse.Namespace) -> int:
+    from modc.api import sweep
+
+    pairs = [text.partition("=") for text in options.over]
+    if len({name for name, _, _ in pairs}) < len(pairs):
+        raise UsageError("`--over` names a parameter twice")
+    over = {name.strip(): values for name, _, values in pairs}
+    result = _solve(options, sweep, "sweep", over, jobs=options.jobs, scheduler=options.scheduler)
+    return int(len(result.causes) == len(next(iter(result.numbers().values()))))
+
+
+def _export(options: argparse.Namespace) -> None:
+    from modc.api import export
+
+    chosen = options.format or ("latex" if str(options.out).endswith(".tex") else "dynare")
+    text = export(options.file, **_file_options(options), format=chosen, until=options.until, out=options.out)
+    print(f"Written: {options.out}\n" if options.out else text, end="")
+
+
+def _show(result: Result) -> None:
     from modc.report.sections import sections
     from modc.report.terminal import section_text
 
-    for section in sections(run):
+    for section in sections(result):
         if section.printed:
             print(section_text(section), end="\n\n", flush=True)
-    if lines := [str(notice.place.line) for notice in run.skipped if notice.place]:
+    if lines := [str(notice.place.line) for notice in getattr(result, "skipped", ()) if notice.place]:
         print(
             f"note: passed over, as the report explains: line{'s' * (len(lines) > 1)} {listing(lines, 40)}",
             file=sys.stderr,
         )
-    _warn(run.warnings)
+    runs = getattr(result, "runs", {"": result}).values()
+    _warn(list({str(warning): warning for run in runs for warning in getattr(run, "warnings", ())}.values()))
 
 
 def _warn(warnings: Sequence[Notice]) -> None:
@@ -148,11 +191,26 @@ def _warn(warnings: Sequence[Notice]) -> None:
         print(f"warning: {printable(str(warning))}", file=sys.stderr, flush=True)
 
 
-def _check(options: argparse.Namespace) -> None:
+def _check(options: argparse.Namespace) -> int:
     from modc.api import check
 
-    _warn(check(options.file, **_file_options(options)))
-    print(f"{options.file}: no errors found")
+    if not options.json:
+        _warn(check(options.file, **_file_options(options)))
+        print(f"{options.file}: no errors found")
+        return 0
+    errors: Sequence[ModcError] = ()
+    warnings: Sequence[Notice] = ()
+    try:
+        warnings = check(options.file, **_file_options(options))
+    except ModcError as error:
+        errors, warnings = getattr(error, "errors", [error]), error.run.warnings if error.run else ()
+
+    def entry(message: str, place: Place | None, hint: str = "") -> dict[str, object]:
+        return {"message": message, "hint": hint, **(place or Place("", 0, 0))._asdict()}
+
+    found = {"errors": [entry(e.cause, e.place, e.hint) for e in errors], "warnings": [entry(*w) for w in warnings]}
+    print(json.dumps(found, indent=1))
+    return max((error.exit_status for error in errors), default=0)
 
 
 def _models(options: argparse.Namespace) -> None:

@@ -62,6 +62,16 @@ class Variable:
     response: str = ""  # the unit of its responses, a key of `report.units.UNITS`
 
 
+@dataclass(frozen=True)
+class Figure:
+    """The value of a statistic."""
+
+    value: float
+    published: float | None = None
+    long_name: str = ""
+    unit: str = ""
+
+
 @dataclass(frozen=True, eq=False)
 class Step:
     """The results of one computing command."""
@@ -200,6 +210,20 @@ class Run:
     stopped_by: str = field(default="", repr=False)  # the error that ended the run early, if one did
     skipped: tuple[Notice, ...] = field(default=(), repr=False)  # the lines that were passed over, and why
     documents: Mapping[str, str] = field(default_factory=dict, repr=False)  # LaTeX and text files, by name
+    variants: tuple[str, ...] = ()  # those in force, the defaults among them
+    figures: Mapping[str, Figure] = field(default_factory=dict, repr=False)
+    calibrated: Mapping[str, float] = field(default_factory=dict, repr=False)  # the parameters that targets decided
+
+    @property
+    def statistics(self) -> pd.Series[float]:
+        return Table.of_values(
+            "statistic", list(self.figures), [figure.value for figure in self.figures.values()]
+        ).series()
+
+    def _repr_html_(self) -> str:
+        from modc.report.page import notebook_html
+
+        return notebook_html(self)
 
     @property
     def gaps(self) -> pd.DataFrame:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from modc.commands.moments import sample_tables
-from modc.commands.options import LABEL, PRINTING, Kind, OptionTable, Setting, items_of
+from modc.commands.options import FLAG, LABEL, PRINTING, Kind, OptionTable, Setting, items_of
 from modc.commands.scenario import Belief, Scenario, Solved
 from modc.commands.session import SOLVERS, Options, Session
 from modc.commands.timeline import build_timeline, require_memory
@@ -21,7 +21,12 @@ SOLVER_NAMES = Kind(
     f"one or more of {', '.join(SOLVERS)}",
     lambda value: items_of(value) if set(items_of(value)) <= set(SOLVERS) else None,
 )
-EXPERIMENT_OPTIONS: OptionTable = {**LABEL, **PRINTING, "solver": Setting(SOLVER_NAMES, once=True)}
+EXPERIMENT_OPTIONS: OptionTable = {
+    **LABEL,
+    **PRINTING,
+    "solver": Setting(SOLVER_NAMES, once=True),
+    "baseline": Setting(FLAG, once=True),
+}
 NEWTON = "newton"  # the exact solver with no complementarity imposed
 
 
@@ -55,7 +60,18 @@ def run_scenario(session: Session, command: Command, options: Options, scenario:
                 session.model.endogenous,
                 solved.levels.T,
             )
-        session.add_step(command, options, tables, solved.summary, solved.notes, solver=solver)
+        notes = {**solved.notes, **({"(is baseline)": ""} if options.get("baseline") else {})}
+        baseline = next((s for s in reversed(session.steps) if "(is baseline)" in s.notes and s.solver == solver), None)
+        if baseline and not options.get("baseline"):
+            if len(baseline.table("paths").rows) != scenario.periods:
+                raise ModelFileError(
+                    f"this experiment needs as many periods as its baseline of line {baseline.line}", command.place
+                )
+            tables["baseline_paths"], notes["(baseline)"] = (
+                baseline.table("paths"),
+                baseline.label or f"line {baseline.line}",
+            )
+        session.add_step(command, options, tables, solved.summary, notes, solver=solver)
     return solved
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from modc.commands import (
     control,
@@ -33,22 +33,24 @@ from modc.matlab.structure import Control, Item, flattened
 from modc.matlab.workspace import Unknown
 from modc.program import Program
 from modc.report.units import UNITS
-from modc.results import Run, Variable
+from modc.results import Run, Step, Variable
 from modc.syntax import keywords
 from modc.syntax.tree import Assignment, Command, Foreign, Native, Statement
 
 FAMILIES = (values, shocks, steady, paths, learning, surprises, perturbation, documents, inspection)
 COMMANDS: dict[str, CommandSpec] = {name: spec for family in FAMILIES for name, spec in family.COMMANDS.items()}
+Enough = Callable[[Sequence[Step]], bool]
 SAME_AS = {"simul": "perfect_foresight_solver"}
 
 
-def run_program(program: Program, options: RunOptions) -> Run:
+def run_program(program: Program, options: RunOptions, enough: Enough | None = None) -> Run:
+    """The run ends early at `options.until`, or as soon as its steps are `enough`."""
     session = Session(program, options)
     until = options.until and SAME_AS.get(str(options.until).lower(), str(options.until).lower())
     # A slip in the last command should not wait for the first one's long work.
     raise_all([error for statement in _up_to(program, until) for error in _faults_of(session, statement)])
     try:
-        _Interpreter(session, until).run_file()
+        _Interpreter(session, until, enough=enough).run_file()
     except ModcError as error:
         error.run = _results(session, str(error))
         raise
@@ -103,7 +105,10 @@ def _faults_of(session: Session, statement: Statement) -> Iterator[ModcError]:
 class _Interpreter:
     """Given a list for `errors`, it only checks: it computes nothing, and collects faults instead of raising them."""
 
-    def __init__(self, session: Session, until: str | None, errors: list[ModcError] | None = None) -> None:
+    def __init__(
+        self, session: Session, until: str | None, errors: list[ModcError] | None = None, enough: Enough | None = None
+    ) -> None:
+        self.enough = enough
         self.session = session
         self.until = until
         self.errors = errors
@@ -132,7 +137,8 @@ class _Interpreter:
                 values.assign_parameter(session, item)
             case Command(keyword) if keyword in COMMANDS:
                 self.run_command(item)
-                if SAME_AS.get(keyword, keyword) == self.until:
+                suffices = self.enough and session.steps and COMMANDS[keyword].computes and self.enough(session.steps)
+                if suffices or SAME_AS.get(keyword, keyword) == self.until:
                     raise control.Jump("return")
             case Foreign(keyword, place) if keyword in keywords.INERT:
                 session.skip(place, f"`{keyword}` has no effect on the commands that modc has")
@@ -178,7 +184,10 @@ class _Interpreter:
         if spec.computes and self.errors is not None:
             inspection.check_inputs(session, command)
         else:
+            watch = session.run_options.watch or (lambda *_: None)
+            watch(session, command, False)
             spec.run(session, command, session.options | given)
+            watch(session, command, True)
 
 
 def _results(session: Session, stopped_by: str = "") -> Run:
@@ -193,11 +202,12 @@ def _results(session: Session, stopped_by: str = "") -> Run:
             )
         variables[name] = Variable(symbol.attributes.get("long_name", ""), unit if unit in UNITS else "")
     return Run(
-        session.program.path.name,
+        session.program.request.path.name,
         tuple(session.steps),
         variables,
         tuple(session.warnings),
         stopped_by,
         tuple(session.skipped.values()),
         session.documents,
+        tuple(variant.name for variant in session.program.variants),
     )

@@ -7,10 +7,12 @@ a command needs a value that came from it. If it could be anything, the next com
 from __future__ import annotations
 
 import re
+from io import BytesIO
 from pathlib import Path
 
 import numpy as np
 
+from modc import files
 from modc.commands import structures
 from modc.commands.session import Session
 from modc.errors import ModcError, ModelFileError, Notice, Place, UnsupportedError, printable, suggestion
@@ -258,9 +260,10 @@ def _load(session: Session, texts: list[str], place: Place, into: str = "") -> N
 def _mat_file(path: Path) -> dict[str, object]:
     from scipy.io import loadmat
 
-    if not path.is_file():
+    if not files.is_file(path):
         raise FileNotFoundError(path)
-    return {name: value for name, value in loadmat(path).items() if not name.startswith("__")}
+    stored = loadmat(BytesIO(files.read_bytes(path)))  # type: ignore[arg-type]  # the stubs omit file objects
+    return {name: value for name, value in stored.items() if not name.startswith("__")}
 
 
 def _text_table(path: Path) -> object:

@@ -68,7 +68,21 @@ class _Stacked:
         if self.options.get("linear_approximation"):
             path = linearised(equations, experiment, calm, self.settings)
         else:
-            path = solve(equations, experiment, guess, self.settings, None if self.options.get("no_homotopy") else calm)
+            warm, key = (
+                session.run_options.warm if first_period == 1 else None,
+                (command.place, self.lmmcp, guess.shape),
+            )
+            neighbour = warm[key] + experiment.terminal[:, None] if warm and key in warm else None
+            path = solve(
+                equations,
+                experiment,
+                guess,
+                self.settings,
+                None if self.options.get("no_homotopy") else calm,
+                neighbour,
+            )
+            if warm is not None and path.outcome.precise and not path.singularity:
+                warm[key] = path.outcome.values - experiment.terminal[:, None]
         outcome = path.outcome
         if path.singularity and outcome.converged and path.singularity.passing:
             cause = undetermined(model, command, path.singularity.free).cause

@@ -328,7 +328,7 @@ ROOT_OPTIONS: OptionTable = {
 }
 STOCH_SIMUL_OPTIONS: OptionTable = {
     **ROOT_OPTIONS,
-    **EXPERIMENT_OPTIONS,
+    "solver": EXPERIMENT_OPTIONS["solver"],
     **dict.fromkeys(("order", "replic", "filtered_theoretical_moments_grid"), Setting(POSITIVE_COUNT)),
     **dict.fromkeys(("irf", "periods", "ar", "drop"), Setting(COUNT)),
     **dict.fromkeys(("hp_filter", "one_sided_hp_filter", "dr_display_tol"), Setting(NOT_NEGATIVE)),

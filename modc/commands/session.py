@@ -13,7 +13,6 @@ import numpy as np
 
 from modc.commands.options import OptionTable
 from modc.commands.structures import read_field
-from modc.commands.systems import Systems
 from modc.errors import ModcError, ModelFileError, Notice, Place, UsageError, raise_all, suggestion
 from modc.matlab.workspace import Workspace
 from modc.model.model import Kind
@@ -31,13 +30,19 @@ SOLVERS = ("linear", "occbin", "lmmcp")
 Options: TypeAlias = Mapping[str, Any]
 
 
+def silent(text: str) -> None:
+    """Shows no progress. Unlike a lambda, it can be sent to a worker."""
+
+
 @dataclass(frozen=True)
 class RunOptions:
     parameters: Mapping[str, object] = field(default_factory=dict)
     until: str | None = None
     jit: str = "auto"
-    progress: Callable[[str], None] = lambda _: None
+    progress: Callable[[str], None] = silent
     solvers: tuple[str, ...] = ()
+    warm: dict[object, Any] | None = None  # solutions of a similar run, which this one starts from and replaces
+    watch: Callable[[Session, Command, bool], None] | None = None  # called before and after each command
 
     def __post_init__(self) -> None:
         for solver in self.solvers:
@@ -79,12 +84,13 @@ class Session:
         self.program = program
         self.model = model = program.model
         self.run_options = options
-        self.systems = Systems(model)
+        self.systems = program.systems
         self.overrides = _checked_overrides(options.parameters, program)
         self.parameters = dict.fromkeys(model.parameters, math.nan) | self.overrides
         # The variables as `initval`, `endval` and `steady` left them, and as they were before `endval`.
         self.values = dict.fromkeys((*model.endogenous, *model.exogenous), 0.0)
         self.before_endval: dict[str, float] | None = None
+        self.last_steady_state: dict[str, float] | None = None  # with its parameters
         self.history: dict[tuple[str, int], float] | None = None
         self.origins: dict[str, Place] = {}  # where each parameter or variable last got its value
         self.faults: dict[str, ModcError] = {}  # why a value is NaN, in case a command needs it
@@ -96,7 +102,7 @@ class Session:
         self.options: dict[str, Any] = {}
         self.prepared: dict[str, Any] = {}  # what a setup command leaves for its solver
         self.steps: list[Step] = []
-        self.warnings = [*program.warnings, *program.echoes]
+        self.warnings = list(program.warnings)
         self.documents: dict[str, str] = {}
         self.seed = 0
         self.workspace = Workspace(lambda name: read_field(self, name), lambda: self.random)
@@ -183,13 +189,16 @@ class Session:
         solver: str = "",
     ) -> None:
         parameters = Table.of_values("parameter", self.model.parameters, self.vector(self.model.parameters))
+        exogenous = Table.of_values("variable", self.model.exogenous, self.vector(self.model.exogenous))
+        if "moments" in tables and "paths" in tables and command.keyword == "stoch_simul":
+            notes = {**(notes or {}), "(dropped)": str(options.get("drop", 100))}
         keyword = "perfect_foresight_solver" if command.keyword == "simul" else command.keyword
         self.steps.append(
             Step(
                 keyword,
                 options.get("label", ""),
                 command.place.line,
-                {**tables, "parameters": parameters},
+                {**tables, "parameters": parameters, "exogenous": exogenous},
                 summary,
                 notes or {},
                 shown=tuple(dict.fromkeys(name.name for name in command.names)),

@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from modc import files
 from modc.commands.options import COUNT, FLAG, LABEL, POSITIVE, POSITIVE_COUNT, PRINTING, NoEffect, Setting, no_effect
 from modc.commands.session import CommandSpec, Options, Session
+from modc.diagnosis.singular import static_singularities
 from modc.diagnosis.steady import closed_form_fails, no_steady_state, not_at_rest, undefined_line
 from modc.errors import ModelFileError, SolveError, UnsupportedError
 from modc.model.functions import evaluate
@@ -24,6 +26,7 @@ if TYPE_CHECKING:
 
 TOLERANCE = float(np.finfo(float).eps ** (1 / 3))  # Dynare's, so that a steady state that it accepts is accepted
 LMMCP_ALGORITHM = 10
+Moves = list[tuple[str, float, float]]  # a parameter or an exogenous variable, from and to
 
 
 def require_model(session: Session, command: Command) -> None:
@@ -31,7 +34,7 @@ def require_model(session: Session, command: Command) -> None:
     if not session.model.equations:
         raise ModelFileError(f"`{command.keyword}` needs a `model` block, and the file has none", command.place)
     beside = session.program.path.with_name(f"{session.program.path.stem}_steadystate.m")
-    if beside.exists():
+    if files.is_file(beside):
         hint = (
             "It may set parameters, so it cannot be ignored. "
             "Put its formulas in a `steady_state_model` block and remove it."
@@ -142,9 +145,20 @@ def _solve(session: Session, command: Command, options: Options) -> SteadyState:
 
 
 def _solve_or_fail(session: Session, command: Command, options: Options) -> str:
+    warm, key, start = session.run_options.warm, (command.place, "steady"), dict(session.values)
+    session.values |= warm.get(key, {}) if warm else {}
     result = _solve(session, command, options)
+    if not result.converged and warm and key in warm:
+        session.values = start
+        result = _solve(session, command, options)
+    if not result.converged and session.last_steady_state:
+        result = _from_last_steady_state(session, command, options, session.last_steady_state) or result
     if not result.converged:
         raise no_steady_state(session, command, result)
+    session.last_steady_state = session.parameters | session.values
+    # Where a unit root leaves a level free, the file's guess decides it, and a neighbour's must not.
+    if warm is not None and not static_singularities(session, session.values):
+        warm[key] = {name: session.values[name] for name in session.model.endogenous}
     if not result.precise:
         message = (
             f"the steady state holds only to {largest(result.violations):.1e}: within `tolf`, "
@@ -154,8 +168,43 @@ def _solve_or_fail(session: Session, command: Command, options: Options) -> str:
     return "solved numerically"
 
 
+def _move(session: Session, moves: Moves, share: float, command: Command) -> None:
+    for name, start, end in moves:
+        session.assign(name, (1 - share) * start + share * end, session.origins.get(name, command.place))
+
+
+def _continue(
+    session: Session, command: Command, options: Options, moves: Moves, longest: float
+) -> tuple[float, SteadyState | None]:
+    """Make the moves in steps that shrink when one fails. Returns the share made, and the last steady state found."""
+    reached, step, last = 0.0, longest, None
+    while reached < 1 and step > 1e-3 * longest:
+        share = min(1.0, reached + step)
+        _move(session, moves, share, command)
+        result = _solve(session, command, options)
+        reached, step, last = (share, min(longest, 2 * step), result) if result.converged else (reached, step / 3, last)
+    _move(session, moves, reached, command)
+    return reached, last
+
+
+def _from_last_steady_state(
+    session: Session, command: Command, options: Options, last: dict[str, float]
+) -> SteadyState | None:
+    values, parameters = dict(session.values), dict(session.parameters)
+    moves = [
+        (n, last[n], now)
+        for n, now in (parameters | values).items()
+        if n not in session.model.endogenous and abs(now - last[n]) > 0
+    ]
+    session.values |= {name: last[name] for name in session.model.endogenous}
+    reached, result = _continue(session, command, options, moves, 0.25) if moves else (0.0, None)
+    if reached < 1:
+        session.values, session.parameters = values, parameters
+    return result if reached == 1 else None
+
+
 def _follow_homotopy(session: Session, command: Command, options: Options) -> None:
-    """Move the values of `homotopy_setup` to their targets, in steps that shrink when one fails."""
+    """Move the values of `homotopy_setup` to their targets."""
     if not session.homotopy:
         raise ModelFileError("`homotopy_mode` needs a `homotopy_setup` block before it", command.place)
     if session.model.steady_state_model is not None:
@@ -163,21 +212,9 @@ def _follow_homotopy(session: Session, command: Command, options: Options) -> No
     known = session.parameters | session.values
     moves = [(name, known[name] if start is None else start, end) for name, start, end in session.homotopy]
 
-    def move_to(share: float) -> None:
-        for name, start, end in moves:
-            session.assign(name, (1 - share) * start + share * end, command.place)
-
-    move_to(0.0)
+    _move(session, moves, 0.0, command)
     _solve_or_fail(session, command, options)
-    longest = step = 1 / options.get("homotopy_steps", 10)
-    reached = 0.0
-    while reached < 1 and step > 1e-4 * longest:
-        share = min(1.0, reached + step)
-        move_to(share)
-        reached, step = (
-            (share, min(longest, 2 * step)) if _solve(session, command, options).converged else (reached, step / 3)
-        )
-    move_to(reached)
+    reached, _ = _continue(session, command, options, moves, 1 / options.get("homotopy_steps", 10))
     if reached < 1:
         where = ", ".join(f"{name} = {(session.parameters | session.values)[name]:.6g}" for name, _, _ in moves)
         message = f"the homotopy found no steady state beyond {reached:.1%} of the way, where {where}"

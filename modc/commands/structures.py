@@ -157,6 +157,7 @@ def write_field(session: Session, field: str, value: Value, place: Place) -> Non
         session.covariance[np.ix_(rows, rows)] = given
     elif field in ("oo_.endo_simul", "oo_.exo_simul") and given.shape == _simulation(session, field).shape:
         _simulation(session, field)[:] = given
+        session.prepared["edited path"] = True
     else:
         raise Unevaluable(f"modc cannot set `{field}` to this value")
 

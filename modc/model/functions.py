@@ -62,7 +62,7 @@ def evaluate_all(roots: Sequence[Expr], value_of: Callable[[Name], Any]) -> list
     def value(node: Expr, arguments: list[Any]) -> Any:
         if isinstance(node, Call):
             return OPERATIONS[node.function](*arguments)
-        return np.float64(node.value if isinstance(node, Number) else value_of(node))
+        return np.float64(node.value) if isinstance(node, Number) else np.asarray(value_of(node))[()] * 1.0
 
     with np.errstate(all="ignore"):
         return fold_all(roots, value)

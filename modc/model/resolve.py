@@ -8,7 +8,20 @@ from modc.errors import ModcError, ModelFileError, Place, UnsupportedError, sugg
 from modc.model.functions import ARITIES, CONSTANTS, builtin
 from modc.model.model import Kind, Symbol
 from modc.model.timing import without_expectation
-from modc.syntax.expression import PRECEDENCE, Call, Expr, Name, Number, fold_all, minus, nodes, rewrite, shifted, show
+from modc.syntax.expression import (
+    PRECEDENCE,
+    Call,
+    Expr,
+    Name,
+    Number,
+    fold_all,
+    keyword_of,
+    minus,
+    nodes,
+    rewrite,
+    shifted,
+    show,
+)
 
 FOREIGN_OPERATORS = ("var_expectation", "pac_expectation", "pac_target_nonstationary", "adl")
 
@@ -56,7 +69,7 @@ class Resolver:
         return self._undeclared(node.name, node)
 
     def _undeclared(self, name: str, node: Name | Call) -> Expr:
-        if self.undeclared and (isinstance(node, Name) or whole_number(node.arguments[0]) is not None):
+        if self.undeclared and (isinstance(node, Name) or _shift_of(node) is not None):
             self.undeclared(name, node.place)
             return self._rule(node)
         if name in self._unknown:
@@ -64,12 +77,14 @@ class Resolver:
         self._unknown.add(name)
         known = [*self.symbols, *self.locals, *(ARITIES if isinstance(node, Call) else ())]
         hint = suggestion(name, known) or "Declare it with `var`, `varexo` or `parameters`."
-        if isinstance(node, Call) and whole_number(node.arguments[0]) is None and not hint.startswith("Did"):
+        if isinstance(node, Call) and _shift_of(node) is None and not hint.startswith("Did"):
             hint = "If it is a MATLAB function, modc cannot call it: write it out in the model language."
         raise ModelFileError(f"`{name}` is not declared", node.place, hint)
 
     def _call(self, node: Call) -> Expr:
         word = node.function.lower()
+        if keyword_of(node):
+            raise ModelFileError("`=` is not expected inside these brackets", node.place)
         if node.function in self.symbols or node.function in self.locals:
             return self._dated(node)
         if word == "steady_state" and self.dynamic:
@@ -97,7 +112,7 @@ class Resolver:
         return Call("expectation", (Number(float(date), node.place), node.arguments[1]), node.place)
 
     def _dated(self, node: Call) -> Expr:
-        name, shift = node.function, whole_number(node.arguments[0]) if len(node.arguments) == 1 else None
+        name, shift = node.function, _shift_of(node)
         if shift is None:
             inside = ", ".join(show(argument, 30) for argument in node.arguments)
             hint = f"For a product, write `{name}*({inside})`."
@@ -128,6 +143,10 @@ def _only_argument(node: Call) -> Expr:
     if len(node.arguments) != 1:
         raise ModelFileError(f"`{node.function}` takes 1 argument, not {len(node.arguments)}", node.place)
     return node.arguments[0]
+
+
+def _shift_of(node: Call) -> int | None:
+    return whole_number(node.arguments[0]) if len(node.arguments) == 1 else None
 
 
 def whole_number(node: Expr) -> int | None:

@@ -43,11 +43,20 @@ class Shading:
 
 
 @dataclass(frozen=True)
+class HeatMap:
+    x: Floats
+    y: Floats
+    values: Floats  # a row for each y
+    y_label: str
+
+
+@dataclass(frozen=True)
 class Panel:
     title: str
     unit: str
     lines: list[Line]
     baseline: float | None = 0.0
+    heat: HeatMap | None = None
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,13 @@ from io import BytesIO
 import matplotlib
 import matplotlib.figure
 from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from modc.report.content import Figure, Line, Panel
+from modc.report.content import Figure, HeatMap, Line, Panel
+from modc.report.heat import NO_VALUE, colour_scale, ticks
 
 COLUMNS = 4
 STYLE = {
@@ -50,7 +52,30 @@ def _dashes(line: Line) -> tuple[float, tuple[float, ...]]:
     return 0, line.pattern
 
 
+def _draw_heat_map(axes: Axes, heat: HeatMap) -> None:
+    low, high, colours = colour_scale(heat.values)
+    scale = LinearSegmentedColormap.from_list("", colours / 255).with_extremes(bad=str(NO_VALUE / 255))
+    image = axes.imshow(
+        heat.values,
+        scale,
+        vmin=low,
+        vmax=high,
+        origin="lower",
+        aspect="auto",
+        extent=(0, 1, 0, 1),
+        interpolation="nearest",
+    )
+    axes.figure.colorbar(image)
+    for axis, positions in ((axes.xaxis, heat.x), (axes.yaxis, heat.y)):
+        axis.set_ticks([share for share, _ in ticks(positions)], [text for _, text in ticks(positions)])
+    axes.set_ylabel(heat.y_label)
+
+
 def _draw(axes: Axes, panel: Panel, figure: Figure) -> None:
+    axes.set_title(textwrap.fill(panel.title, 40), loc="left", fontsize=9.5)
+    if panel.heat:
+        _draw_heat_map(axes, panel.heat)
+        return
     for level, shading in enumerate(figure.shadings):
         for first, last in shading.spans:
             axes.axvspan(first - 0.5, last + 0.5, color=shading.colour, alpha=0.11, linewidth=0)
@@ -75,7 +100,6 @@ def _draw(axes: Axes, panel: Panel, figure: Figure) -> None:
             linewidth=1.2 if line.pattern else 1.7,
             marker=marker,
         )
-    axes.set_title(textwrap.fill(panel.title, 40), loc="left", fontsize=9.5)
     axes.set_ylabel(panel.unit)
     axes.margins(x=0)
     axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=figure.x_label == "period"))

@@ -1,6 +1,7 @@
 """The results folder. It is written beside its place and then moved in, so a failure leaves the old one whole."""
 
 import contextlib
+import math
 import os
 import shutil
 import signal
@@ -8,13 +9,17 @@ import threading
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+import numpy as np
+
 from modc.errors import UsageError, listing
 from modc.report import store
 from modc.report.content import Figure
 from modc.report.csv_table import csv_bytes
 from modc.report.sections import sections
+from modc.report.sweep import sweep_csv
 from modc.report.text import file_name
-from modc.results import Run
+from modc.results import Run, Table
+from modc.studies.results import Comparison, Result
 
 FIGURE_FORMATS = ("png", "pdf", "svg")
 REPORT = "report.html"
@@ -24,7 +29,7 @@ def check_destination(folder: Path, figures: Sequence[str]) -> None:
     """Find before the work what would keep its results from being saved."""
     if unknown := [name for name in _formats(figures) if name not in FIGURE_FORMATS]:
         raise UsageError(f"figures come as {', '.join(FIGURE_FORMATS)}, not as {listing(map(str, unknown))}")
-    with _as_usage_error(folder):
+    with as_usage_error(folder):
         existing = next(path for path in (folder.absolute(), *folder.absolute().parents) if path.exists())
         if not existing.is_dir():
             raise UsageError(f"cannot write results to {folder}: {existing} is a file")
@@ -34,13 +39,14 @@ def check_destination(folder: Path, figures: Sequence[str]) -> None:
             )
 
 
-def write_results(run: Run, folder: Path, report: bool, figures: Sequence[str]) -> Path:
+def write_results(run: Result, folder: Path, report: bool, figures: Sequence[str]) -> Path:
     """Returns the folder written. A run that stopped early goes beside earlier results that hold more."""
     check_destination(folder, figures)
-    with _as_usage_error(folder):
+    with as_usage_error(folder):
         earlier = _earlier_content(folder)
         if (
-            run.stopped_by
+            isinstance(run, Run)
+            and run.stopped_by
             and earlier
             and (not earlier.get("stopped_by") or len(earlier.get("steps", ())) > len(run.steps))
         ):
@@ -57,7 +63,7 @@ def _formats(figures: Sequence[str]) -> Sequence[str]:
 
 
 @contextlib.contextmanager
-def _as_usage_error(folder: Path) -> Iterator[None]:
+def as_usage_error(folder: Path) -> Iterator[None]:
     try:
         yield
     except OSError as problem:
@@ -71,7 +77,7 @@ def _earlier_content(folder: Path) -> dict[str, Sequence[object]]:
         return {}
 
 
-def _files(run: Run, report: bool, formats: Sequence[str]) -> Iterator[tuple[str, bytes]]:
+def _files(run: Result, report: bool, formats: Sequence[str]) -> Iterator[tuple[str, bytes]]:
     taken: set[str] = set()
 
     def unique(text: str) -> str:
@@ -79,13 +85,26 @@ def _files(run: Run, report: bool, formats: Sequence[str]) -> Iterator[tuple[str
         taken.add(name.lower())
         return name
 
-    for position, step in enumerate(run.steps, start=1):
-        for name, table in step.tables.items():
-            yield f"{unique(f'{position} {(step.label or step.command)[:40]} {name}')}.csv", csv_bytes(table)
-    yield from (
-        (f"{unique(Path(name).stem)}.{file_name(Path(name).suffix)}", text.encode())
-        for name, text in run.documents.items()
-    )
+    if isinstance(run, Run):
+        for position, step in enumerate(run.steps, start=1):
+            for name, table in step.tables.items():
+                if table.values.size:
+                    yield f"{unique(f'{position} {(step.label or step.command)[:40]} {name}')}.csv", csv_bytes(table)
+        for name, text in run.documents.items():
+            yield f"{unique(Path(name).stem)}.{file_name(Path(name).suffix)}", text.encode()
+        if run.figures:
+            values = [
+                [figure.value, math.nan if figure.published is None else figure.published]
+                for figure in run.figures.values()
+            ]
+            yield (
+                "statistics.csv",
+                csv_bytes(Table("statistic", tuple(run.figures), ("value", "published"), np.array(values))),
+            )
+    elif isinstance(run, Comparison):
+        yield from ((f"{name}.csv", csv_bytes(table)) for name, table in run.tables().items())
+    else:
+        yield "sweep.csv", sweep_csv(run)
     content = sections(run) if report or formats else []
     if report:
         from modc.report.page import html_page

@@ -112,8 +112,8 @@ def _condition(model: Model, condition: Condition | None, dated: bool) -> str:
     return r" \quad\perp\quad " + r" \leq ".join(formula(model, part, dated) for part in chain if part)
 
 
-def equations_document(model: Model, equations: Sequence[Equation], dated: bool = True) -> str:
-    lines = [
+def _lines(model: Model, equations: Sequence[Equation], dated: bool) -> list[tuple[str, str]]:
+    return [
         (
             escape(e.tags.get("name", "")),
             f"{formula(model, e.left, dated)} = "
@@ -121,11 +121,27 @@ def equations_document(model: Model, equations: Sequence[Equation], dated: bool 
         )
         for e in equations
     ]
-    return render("document.tex.j2", equations=lines, rows=[])
+
+
+def equations_document(model: Model, equations: Sequence[Equation], dated: bool = True) -> str:
+    return render("document.tex.j2", equations=_lines(model, equations, dated), rows=[])
+
+
+def model_document(model: Model, parameters: Mapping[str, float]) -> str:
+    """The equations, and then the calibration."""
+    return render(
+        "document.tex.j2",
+        equations=_lines(model, model.original, True),
+        rows=_rows(model, model.parameters, parameters),
+    )
 
 
 def symbols_document(model: Model, names: Sequence[str], values: Mapping[str, float] | None = None) -> str:
-    rows = [
+    return render("document.tex.j2", equations=[], rows=_rows(model, names, values))
+
+
+def _rows(model: Model, names: Sequence[str], values: Mapping[str, float] | None) -> list[tuple[str, str, str, str]]:
+    return [
         (
             escape(name),
             symbol(model, name),
@@ -134,4 +150,3 @@ def symbols_document(model: Model, names: Sequence[str], values: Mapping[str, fl
         )
         for name in names
     ]
-    return render("document.tex.j2", equations=[], rows=rows)

@@ -4,6 +4,7 @@ Its panels are SVG from a template. matplotlib needs about 50 ms for each, which
 than the solution takes, so it draws only the figures that are saved on request.
 """
 
+import html
 import math
 from dataclasses import dataclass
 
@@ -11,10 +12,12 @@ import numpy as np
 
 from modc.rendering import render
 from modc.report.content import Figure, Line, Panel, Section
-from modc.report.sections import parameter_grid, skipped_lines
+from modc.report.heat import picture_of
+from modc.report.sections import sections
 from modc.report.text import number
 from modc.results import Run
 from modc.runtime.arrays import Floats
+from modc.studies.results import Comparison, Result
 from modc.version import __version__
 
 WIDTH, HEIGHT = 320, 190
@@ -62,8 +65,13 @@ class Drawing:
         x = Axis(left, right, LEFT, RIGHT) if right > left else Axis(left - 1, right + 1, LEFT, RIGHT)
         return Drawing(x, Axis(low - margin, high + margin, BOTTOM, TOP))
 
-    def points(self, line: Line) -> str:
-        kept = np.flatnonzero(np.abs(line.y) < 1e300)[:: 1 + len(line.y) // MOST_POINTS]
+    def pieces(self, line: Line) -> list[str]:
+        """The points of each stretch of the line. It breaks where it has no value."""
+        known = np.flatnonzero(np.abs(line.y) < 1e300)
+        return [self.points(line, stretch) for stretch in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1)]
+
+    def points(self, line: Line, stretch: Floats) -> str:
+        kept = stretch[:: 1 + len(line.y) // MOST_POINTS]
         kept = np.repeat(kept, 2) if len(kept) == 1 else kept  # a dot
         return " ".join(
             f"{x},{y}" for x, y in zip(self.x(line.x[kept]).tolist(), self.y(line.y[kept]).tolist(), strict=True)
@@ -75,17 +83,23 @@ class Drawing:
         return left, round(right - left, 1)
 
 
-def html_page(run: Run, sections: list[Section]) -> str:
-    if run.steps and run.steps[0].table("parameters").rows:
-        sections = [*sections, Section("Calibration", [], [parameter_grid(run)])]
-    if run.skipped:
-        sections = [*sections, Section("MATLAB and other lines", [], [skipped_lines(run)])]
+def html_page(result: Result, content: list[Section]) -> str:
+    runs = [result] if isinstance(result, Run) else list(result.runs.values()) if isinstance(result, Comparison) else []
     return render(
         "report.html.j2",
-        run=run,
-        sections=sections,
+        title=result.file,
+        stopped_by=result.stopped_by if isinstance(result, Run) else "",
+        warnings=list({(w.message, w.place and w.place.line): w for run in runs for w in run.warnings}.values()),
+        sections=content,
         version=__version__,
         is_figure=lambda item: isinstance(item, Figure),
         drawing_of=Drawing.of,
+        picture_of=picture_of,
         frame={"width": WIDTH, "height": HEIGHT, "left": LEFT, "right": RIGHT, "top": TOP, "bottom": BOTTOM},
     )
+
+
+def notebook_html(result: Result) -> str:
+    """The report in a frame of its own, so that its style leaves the notebook alone."""
+    page = html.escape(html_page(result, sections(result)))
+    return f'<iframe srcdoc="{page}" sandbox="" style="width: 100%; height: 42rem; border: 1px solid #ccc"></iframe>'

@@ -15,13 +15,16 @@ MOST_PANELS = 24
 PERIODS_DRAWN = 400
 
 
-def table_grid(title: str, table: Table, digits: int = 4, note: str = "", hidden: bool = False) -> Grid:
+def table_grid(
+    title: str, table: Table, digits: int = 4, note: str = "", hidden: bool = False, blank: str = "NaN"
+) -> Grid:
     """A table too large for a terminal is only on the page, and one too large for that only in its file."""
     if len(table.rows) > LONGEST_SHOWN or table.values.size > 20 * LONGEST_SHOWN:
         return Grid(title, [], [], note=f"This table of {len(table.rows):,} rows is in its CSV file.", detail=True)
     values = np.where(np.abs(table.values) < 1e-13, 0, table.values).tolist()
     rows = [
-        [str(label), *(number(value, digits) for value in row)] for label, row in zip(table.rows, values, strict=True)
+        [str(label), *(number(value, digits) if value == value else blank for value in row)]
+        for label, row in zip(table.rows, values, strict=True)
     ]
     large = len(table.columns) > WIDEST_PRINTED or len(rows) > LONGEST_PRINTED
     return Grid(title, [table.row_title, *table.columns], rows, note=note, detail=hidden or large)

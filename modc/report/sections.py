@@ -3,16 +3,25 @@
 from collections.abc import Callable
 
 from modc.gaps import by_experiment
+from modc.report.comparison import comparison_sections
 from modc.report.content import Grid, Section
 from modc.report.experiments import experiments_section, solvers_section
 from modc.report.perturbation import check_section, stoch_simul_section, table_grid
+from modc.report.sweep import sweep_sections
 from modc.report.text import heading, number
 from modc.results import Run, Step
+from modc.studies.results import Comparison, Result
 
 MOST_PRINTED = 40  # rows of a steady state; a longer one is on the page and in its CSV file
 
 
-def sections(run: Run) -> list[Section]:
+def sections(result: Result) -> list[Section]:
+    if isinstance(result, Run):
+        return _run_sections(result)
+    return comparison_sections(result) if isinstance(result, Comparison) else sweep_sections(result)
+
+
+def _run_sections(run: Run) -> list[Section]:
     """One section for each command, except that simulated paths share one, to be seen side by side."""
     groups = by_experiment(run.steps)
     paths = [
@@ -30,6 +39,33 @@ def sections(run: Run) -> list[Section]:
                 if step.solver
                 else SECTIONS[step.command](run, step)
             )
+    if run.calibrated:
+        rows = [[name, number(value, 8)] for name, value in run.calibrated.items()]
+        found.insert(0, Section("Calibration by targets", [], [Grid("Parameters", ["parameter", "value"], rows)]))
+    if run.figures:
+        published = any(figure.published is not None for figure in run.figures.values())
+        rows = [
+            [
+                name,
+                f.long_name,
+                f.unit,
+                number(f.value, 4),
+                *["" if f.published is None else number(f.published, 4)] * published,
+            ]
+            for name, f in run.figures.items()
+        ]
+        remarks = [f"Variants: {', '.join(run.variants)}"] if run.variants else []
+        found.append(
+            Section(
+                "Statistics",
+                remarks,
+                [Grid("Values", ["statistic", "", "unit", "value", *["published"] * published], rows, 3)],
+            )
+        )
+    if run.steps and run.steps[0].table("parameters").rows:
+        found.append(Section("Parameters", [], [parameter_grid(run)], printed=False))
+    if run.skipped:
+        found.append(Section("MATLAB and other lines", [], [skipped_lines(run)], printed=False))
     return found
 
 
@@ -42,7 +78,7 @@ def parameter_grid(run: Run) -> Grid:
             columns[f"{len(columns) + 1}: {step.label or step.command}, line {step.line}"] = values
     names = map(str, run.steps[0].table("parameters").rows)
     rows = [list(row) for row in zip(names, *columns.values(), strict=True)]
-    return Grid("Parameters", ["parameter", *(columns if len(columns) > 1 else ["value"])], rows, detail=True)
+    return Grid("Values", ["parameter", *(columns if len(columns) > 1 else ["value"])], rows, detail=True)
 
 
 def _steady_state(run: Run, step: Step) -> Section:

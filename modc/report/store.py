@@ -12,9 +12,11 @@ import numpy as np
 import orjson
 
 from modc.errors import Notice, Place, UsageError, printable
-from modc.results import Run, Step, Table, Variable
+from modc.results import Figure, Run, Step, Table, Variable
+from modc.runtime.arrays import Floats
 from modc.runtime.perturbation.policy import Policy
 from modc.solution import Solution
+from modc.studies.results import Comparison, Layout, Result, Sweep
 from modc.version import __version__
 
 FILE_NAME = "results.json"
@@ -22,14 +24,36 @@ FORMAT = "modc-results"
 FORMAT_VERSION = 1
 
 
-def to_json(run: Run, files: Sequence[str]) -> bytes:
+def to_json(result: Result, files: Sequence[str]) -> bytes:
     """`files` are the others written beside it, which a later run may replace."""
-    content = {
-        "format": FORMAT,
-        "format_version": FORMAT_VERSION,
-        "modc_version": __version__,
+    content: dict[str, Any] = {"format": FORMAT, "format_version": FORMAT_VERSION, "modc_version": __version__}
+    content |= {"kind": type(result).__name__.lower(), "file": printable(result.file), "files": list(files)}
+    if isinstance(result, Run):
+        content |= _run(result)
+    elif isinstance(result, Comparison):
+        content |= {"runs": {name: _run(run) for name, run in result.runs.items()}, "equations": result.equations}
+        content["layouts"] = [layout._asdict() for layout in result.layouts]
+    else:
+        content |= {"axes": result.axes, "columns": {name: _numbers(column) for name, column in result.columns.items()}}
+        content |= {"causes": list(result.causes.items()), "titles": result.titles}
+    return orjson.dumps(content, option=orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_APPEND_NEWLINE)
+
+
+def _numbers(values: Floats) -> object:
+    if np.isfinite(values).all():
+        return np.ascontiguousarray(values, float)
+    return np.where(np.isfinite(values), values.astype(object), values.astype(str)).tolist()  # JSON has no such numbers
+
+
+def _run(run: Run) -> dict[str, Any]:
+    return {
         "file": printable(run.file),
-        "files": list(files),
+        "variants": run.variants,
+        "statistics": {
+            name: asdict(f) | {"value": f.value if math.isfinite(f.value) else str(f.value)}
+            for name, f in run.figures.items()
+        },
+        "calibrated": dict(run.calibrated),
         "stopped_by": run.stopped_by,
         "warnings": [_notice(warning) for warning in run.warnings],
         "skipped": [_notice(line) for line in run.skipped],
@@ -37,7 +61,6 @@ def to_json(run: Run, files: Sequence[str]) -> bytes:
         "variables": {name: asdict(variable) for name, variable in run.variables.items()},
         "steps": [_step(step) for step in run.steps],
     }
-    return orjson.dumps(content, option=orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_APPEND_NEWLINE)
 
 
 def _notice(notice: Notice) -> dict[str, Any]:
@@ -88,10 +111,12 @@ def _step(step: Step) -> dict[str, Any]:
 
 
 def _table(table: Table) -> dict[str, Any]:
-    values: object = np.ascontiguousarray(table.values, float)
-    if not np.isfinite(table.values).all():  # JSON has no such numbers
-        values = [[value if math.isfinite(value) else str(value) for value in row] for row in table.values.tolist()]
-    return {"row_title": table.row_title, "rows": table.rows, "columns": table.columns, "values": values}
+    return {
+        "row_title": table.row_title,
+        "rows": table.rows,
+        "columns": table.columns,
+        "values": _numbers(table.values),
+    }
 
 
 def read_content(path: Path) -> dict[str, Any]:
@@ -106,25 +131,43 @@ def read_content(path: Path) -> dict[str, Any]:
     return content
 
 
-def load(path: str | os.PathLike[str]) -> Run:
-    """The run stored in a results folder, or in its `results.json`."""
+def load(path: str | os.PathLike[str]) -> Result:
+    """The run, comparison or sweep stored in a results folder, or in its `results.json`."""
     file = Path(path) / FILE_NAME if Path(path).is_dir() else Path(path)
     content = read_content(file)
     if content.get("format_version") != FORMAT_VERSION:
         cause = f"{file} has format version {content.get('format_version')}, and this modc reads up to {FORMAT_VERSION}"
         raise UsageError(cause, hint="Upgrade modc to open it.")
     try:
-        return Run(
-            content["file"],
-            tuple(map(_load_step, content["steps"])),
-            {name: Variable(**fields) for name, fields in content["variables"].items()},
-            _load_notices(content["warnings"]),
-            content["stopped_by"],
-            _load_notices(content["skipped"]),
-            content["documents"],
-        )
+        if content["kind"] == "comparison":
+            layouts = tuple(Layout(**layout) for layout in content["layouts"])
+            return Comparison(
+                content["file"],
+                {name: _load_run(run) for name, run in content["runs"].items()},
+                content["equations"],
+                layouts,
+            )
+        if content["kind"] == "sweep":
+            columns = {name: np.array(column, float) for name, column in content["columns"].items()}
+            return Sweep(content["file"], content["axes"], columns, dict(content["causes"]), content["titles"])
+        return _load_run(content)
     except (KeyError, TypeError, ValueError, AttributeError) as problem:
         raise UsageError(f"{file} is damaged: {problem!r}") from None
+
+
+def _load_run(stored: dict[str, Any]) -> Run:
+    return Run(
+        stored["file"],
+        tuple(map(_load_step, stored["steps"])),
+        {name: Variable(**fields) for name, fields in stored["variables"].items()},
+        _load_notices(stored["warnings"]),
+        stored["stopped_by"],
+        _load_notices(stored["skipped"]),
+        stored["documents"],
+        tuple(stored["variants"]),
+        {name: Figure(**fields | {"value": float(fields["value"])}) for name, fields in stored["statistics"].items()},
+        stored["calibrated"],
+    )
 
 
 def _load_step(stored: dict[str, Any]) -> Step:

@@ -7,6 +7,7 @@ from modc.errors import printable
 from modc.report.content import Grid, Section
 
 QUIET_SECONDS = 0.5
+LONGEST_CELL = 160
 
 
 def section_text(section: Section) -> str:
@@ -17,8 +18,12 @@ def section_text(section: Section) -> str:
     return "\n\n".join(["\n".join(head), *map(grid_text, grids)])
 
 
+def _short(text: str) -> str:
+    return text if len(text) <= LONGEST_CELL else f"{text[: LONGEST_CELL - 3]}..."
+
+
 def grid_text(grid: Grid) -> str:
-    rows = [[printable(cell) for cell in row] for row in (grid.header, *grid.rows)]
+    rows = [[_short(printable(cell)) for cell in row] for row in (grid.header, *grid.rows)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
 
     def line(row: list[str]) -> str:
@@ -54,7 +59,10 @@ class ProgressLine:
         self.stream.flush()
         self.next_at = time.monotonic() + (0.1 if self.stream.isatty() else 2.0)
 
-    def clear(self) -> None:
+    def __enter__(self) -> "ProgressLine":
+        return self
+
+    def __exit__(self, *_: object) -> None:
         if self.width:
             self.stream.write(f"\r{' ' * self.width}\r")
             self.width = 0

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextvars import ContextVar
+from dataclasses import replace
 from typing import Any
 
 from lark import Token, Transformer, v_args
@@ -15,9 +16,12 @@ from modc.syntax.tree import (
     Declaration,
     DeclaredName,
     EquationLine,
+    Figure,
     Option,
     OptionValue,
     Span,
+    Target,
+    VariantBlock,
 )
 
 # The parser is built once with its builder, so the text being read cannot be an argument.
@@ -46,7 +50,7 @@ class Builder(Transformer[Token, Any]):
         return Command(keyword.lower(), options or (), names, _place(keyword))
 
     def option(self, name: Token, value: OptionValue) -> Option:
-        return Option(name.lower(), value, _place(name))
+        return Option(name.lower(), value, _place(name), str(name))
 
     setting = option
 
@@ -56,8 +60,32 @@ class Builder(Transformer[Token, Any]):
             return Option("", choice, choice[0].place)
         return Option("", self.text(choice) if choice.type == "STRING" else self.number(choice).value, _place(choice))
 
-    def tag(self, name: Token, value: Token | None) -> Option:
-        return Option(name.lower(), self.text(value) if value else None, _place(name))
+    def tag(self, name: Token, value: Token | Number | None) -> Option:
+        return Option(
+            name.lower(), value.value if isinstance(value, Number) else value and self.text(value), _place(name)
+        )
+
+    def statistic(self, tags: tuple[Option, ...] | None, name: Token, value: Expr) -> Figure:
+        return Figure(str(name), value, tags or (), None, _place(name))
+
+    def published(self, word: Token, case: tuple[Option, ...], name: Token, value: Expr) -> Figure:
+        if word.lower() != "published":
+            raise ModelFileError(f"`{word}` is not expected here", _place(word), "Did you mean `published`?")
+        return Figure(
+            str(name), value, (), tuple(replace(option, name=option.written) for option in case), _place(name)
+        )
+
+    def target_entry(self, parameter: Token, left: Expr, right: Expr) -> Target:
+        return Target(str(parameter), left, right, _place(parameter))
+
+    def variant(self, word: Token, name: Token, options: tuple[Option, ...] | None) -> VariantBlock:
+        return VariantBlock(str(name), options or (), (), _place(word))
+
+    def keyword(self, name: Token, value: Expr | Token) -> Call:
+        """See `keyword_of`."""
+        if isinstance(value, Token):
+            return Call(f"={name}={self.text(value)}", (), _place(name))
+        return Call(f"={name}", (value,), _place(name))
 
     def sequence(self, *items: object) -> tuple[object, ...]:
         return items
@@ -137,8 +165,8 @@ class Builder(Transformer[Token, Any]):
     def variable(self, name: Token) -> Name:
         return Name(str(name), _place(name))
 
-    def call(self, function: Token, *arguments: Expr) -> Call:
-        return Call(str(function), arguments, _place(function))
+    def call(self, function: Token, *arguments: Expr | None) -> Call:
+        return Call(str(function), tuple(filter(None, arguments)), _place(function))
 
     def typed(self, name: Token, kind: Token) -> Call:
         """`c|e` declares `c` where it is first used."""

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias, TypeVar
+from typing import NamedTuple, TypeAlias, TypeVar
 
 from modc.errors import Place
 
@@ -42,6 +42,20 @@ Expr: TypeAlias = Number | Name | Call
 COMPARISONS = ("<", ">", "<=", ">=", "==", "!=")
 PRECEDENCE = {"==": 1, "!=": 1, "<": 2, ">": 2, "<=": 2, ">=": 2, "+": 3, "*": 4, "/": 4, "-": 5, "^": 6}
 ATOM = 7
+
+
+class Keyword(NamedTuple):
+    name: str
+    text: str | None
+    value: Expr | None
+
+
+def keyword_of(node: Expr) -> Keyword | None:
+    """An argument `name=value` is a call of `=name`, and `name='text'` one of `=name=text`."""
+    if not (isinstance(node, Call) and node.function.startswith("=") and node.function != "=="):
+        return None
+    name, _, text = node.function[1:].partition("=")
+    return Keyword(name, None, node.arguments[0]) if node.arguments else Keyword(name, text, None)
 
 
 def call(function: str, *arguments: Expr) -> Call:

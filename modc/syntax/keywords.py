@@ -22,14 +22,16 @@ BLOCKS = {
     "mshocks": "shock_entry",
     "homotopy_setup": "homotopy_entry",
     "occbin_constraints": "constraint_entry",
+    "statistics": "statistic_entry",
+    "calibration": "target_entry",
 }
 
 # MATLAB functions in Dynare 5, so files may end them with the line and no semicolon.
 ENDED_BY_LINE = _words("resid write_latex_parameter_table write_latex_definitions collect_latex_files")
 
 COMMANDS = ENDED_BY_LINE | _words(
-    """steady check stoch_simul perfect_foresight_setup perfect_foresight_solver simul periods rplot model_options
-    model_remove model_info model_diagnostics external_function unit_root_vars write_latex_original_model
+    """comparison steady check stoch_simul perfect_foresight_setup perfect_foresight_solver simul periods rplot
+    model_options model_remove model_info model_diagnostics external_function unit_root_vars write_latex_original_model
     write_latex_dynamic_model write_latex_static_model write_latex_steady_state_model extended_path occbin_setup
     occbin_solver occbin_graph occbin_write_regimes perfect_foresight_with_expectation_errors_setup
     perfect_foresight_with_expectation_errors_solver"""
@@ -64,7 +66,22 @@ FOREIGN = (
     )
 )
 
-ALL = DECLARATIONS | BLOCKS.keys() | COMMANDS | FILE_COMMANDS | FOREIGN
+# modc's own. Dynare would take them for MATLAB scripts, and so does modc if such a script is there.
+ADDITIONS = _words("variant statistics calibration comparison")
+
+WHOLE_FILE = (
+    _words("model model_replace model_remove model_options steady_state_model occbin_constraints external_function")
+    | ADDITIONS
+)
+EXPERIMENTS = _words(
+    "perfect_foresight_setup simul stoch_simul occbin_setup extended_path "
+    "perfect_foresight_with_expectation_errors_setup"
+)
+NEED_VALUES = EXPERIMENTS | _words(
+    "steady check resid model_diagnostics perfect_foresight_with_expectation_errors_solver"
+)
+
+ALL = ADDITIONS | DECLARATIONS | BLOCKS.keys() | COMMANDS | FILE_COMMANDS | FOREIGN
 
 # Keywords that nobody would use as a name. At the start of a line they reveal a missing `;` or `end;` before it.
-RESERVED = (DECLARATIONS | BLOCKS.keys() | COMMANDS) - {"periods", "resid"}
+RESERVED = (DECLARATIONS | BLOCKS.keys() | COMMANDS) - {"periods", "resid"} - ADDITIONS

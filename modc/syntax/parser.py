@@ -1,7 +1,7 @@
 """Expanded text to statements. A piece that cannot be read is reported and skipped, so one pass finds them all."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -15,7 +15,7 @@ from modc.syntax.builder import Builder, locate
 from modc.syntax.expression import Expr
 from modc.syntax.grammars import load_parser
 from modc.syntax.messages import missing_semicolon, syntax_error, without_comments
-from modc.syntax.scanner import Scanner
+from modc.syntax.scanner import BLANK, Scanner
 from modc.syntax.source import Source
 from modc.syntax.tree import (
     Command,
@@ -26,6 +26,7 @@ from modc.syntax.tree import (
     Native,
     Option,
     Statement,
+    VariantBlock,
     declared_in_passing,
 )
 
@@ -33,6 +34,7 @@ ASSIGNED = re.compile(r"\s*(=(?!=)|\.[A-Za-z])")
 ESTIMATION_SETTING = re.compile(r"(\.\w+)?\.(prior|options|subsamples)\b")
 # A line that opens a block or command cannot be an entry, so the block before it lacks its `end;`.
 NEXT_STATEMENT = re.compile(r"\s*(\([^;=]*(=[^;()]*)*\))?[\w\s,]*;")
+VARIANT_OF = re.compile(r"""variant_of\s*\(\s*['"]([^'"]+)['"]\s*\)([\w\s,]*);""", re.I)
 VERBATIM = re.compile(r"verbatim\s*;", re.I)
 SEVERAL_TARGETS = re.compile(r"\[[\w\s,]*\]\s*=")
 TRAILING_END = re.compile(r"(?<![\w.])end\s*$", re.I)
@@ -40,7 +42,7 @@ TRAILING_END = re.compile(r"(?<![\w.])end\s*$", re.I)
 
 @cache
 def _parser() -> lark.Lark:
-    starts = sorted({"declaration", "command", "assignment", "expr", *keywords.BLOCKS.values()})
+    starts = sorted({"declaration", "command", "assignment", "expr", "variant", *keywords.BLOCKS.values()})
     return load_parser(Path(__file__).with_name("grammar.lark"), starts, Builder())
 
 
@@ -67,26 +69,73 @@ def parse_expression(text: str, place: Place) -> Expr:
     return expression
 
 
-def parse(source: Source) -> tuple[Statement, ...]:
-    reader = _Reader(source)
-    statements: list[Statement] = []
-    while len(reader.errors) <= 5 * ManyErrors.SHOWN:
-        try:
-            if not reader.scanner.skip_blank():
-                break
-            statements += reader.verbatim() or [reader.statement()]
-        except ModelFileError as error:
-            reader.errors.append(error)
-    raise_all(reader.errors)
-    return tuple(statements)
+def parse(source: Source, is_script: Callable[[str], bool] = lambda _: False) -> tuple[Statement, ...]:
+    reader = _Reader(source, is_script)
+    return reader.read_all(lambda: reader.verbatim() or [reader.statement()])
+
+
+def base_of(text: str, file: str) -> tuple[str, list[str], Place] | None:
+    """For a file that starts with `variant_of('base.mod') a b;`: that file, those variants, and the place."""
+    start = len(blank[0]) if (blank := BLANK.match(text)) else 0
+    found, line = VARIANT_OF.match(text, start), text.count("\n", 0, start)
+    return (found[1], re.findall(r"\w+", found[2]), Place(file, line + 1, 1, text.split("\n")[line])) if found else None
+
+
+def parse_variant_file(source: Source) -> tuple[Statement, ...]:
+    reader = _Reader(source, lambda _: False)
+    if reader.scanner.skip_blank() and VARIANT_OF.match(source.text, reader.scanner.position):
+        reader.scanner.take_statement()
+    return reader.read_all(lambda: [reader.variant_statement()])
 
 
 class _Reader:
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, is_script: Callable[[str], bool]) -> None:
         self.source = source
+        self.is_script = is_script
         self.scanner = Scanner(source)
         self.declared: set[str] = set()
         self.errors: list[ModcError] = []
+
+    def read_all(self, read: Callable[[], Sequence[Statement]]) -> tuple[Statement, ...]:
+        statements: list[Statement] = []
+        while len(self.errors) <= 5 * ManyErrors.SHOWN:
+            try:
+                if not self.scanner.skip_blank():
+                    break
+                statements += read()
+            except ModelFileError as error:
+                self.errors.append(error)
+        raise_all(self.errors)
+        return tuple(statements)
+
+    def variant(self, place: Place) -> VariantBlock:
+        header: VariantBlock = self.piece("variant", *self.scanner.take_statement())
+        body: list[Statement] = []
+        while self.scanner.skip_blank() and self.scanner.word().lower() != "variant":
+            if self.scanner.take_end():
+                return replace(header, body=tuple(body))
+            try:
+                body.append(self.variant_statement())
+            except ModelFileError as error:
+                self.errors.append(error)
+        raise ModelFileError("this `variant` is never closed by `end;`", place)
+
+    def variant_statement(self) -> Statement:
+        scanner = self.scanner
+        word, place = scanner.word().lower(), self.source.place(scanner.position)
+        if word in keywords.ALL - {"variant"} and not scanner.followed_by(ASSIGNED):
+            return self.keyword_statement(word, place)
+        start, stop = scanner.take_statement()
+        text = without_comments(self.source.text[start:stop])
+        if found := re.fullmatch(r"define\s+(\w+)\s*(?:=(.*))?", text, re.I | re.S):
+            return Command("define", (Option(found[1], (found[2] or "1").strip(), place),), (), place)
+        if re.match(r"options\s+\w", text, re.I):
+            return replace(self.command(stop - len(text[len(word) :].lstrip()), stop), amends=True)
+        if not re.match(r"\w+\s*=", text):
+            hint = "It takes assignments, `define`, `options`, declarations, blocks and commands."
+            raise ModelFileError("this line cannot stand in a variant", place, hint)
+        assignment: Statement = self.piece("assignment", start, stop)
+        return assignment
 
     def verbatim(self) -> list[Native]:
         """The lines of a `verbatim` block, if one starts. The first `end;` closes it, or the end of the file."""
@@ -110,7 +159,8 @@ class _Reader:
         if word in self.declared and scanner.followed_by(ESTIMATION_SETTING):
             scanner.take_statement()
             return Foreign("prior", place)
-        if keyword in keywords.ALL and not scanner.followed_by(ASSIGNED):
+        is_matlab = scanner.followed_by(ASSIGNED) or (keyword in keywords.ADDITIONS and self.is_script(word))
+        if keyword in keywords.ALL and not is_matlab:
             return self.keyword_statement(keyword, place)
         if word in self.declared:
             assignment: Statement = self.piece("assignment", *scanner.take_statement())
@@ -118,6 +168,8 @@ class _Reader:
         return Native(scanner.take_native(), place)
 
     def keyword_statement(self, keyword: str, place: Place) -> Statement:
+        if keyword == "variant":
+            return self.variant(place)
         if keyword in keywords.DECLARATIONS:
             return self.declaration()
         if keyword in keywords.BLOCKS:

@@ -5,7 +5,7 @@ from bisect import bisect_right
 from dataclasses import dataclass
 from pathlib import Path
 
-from modc import limits
+from modc import files, limits
 from modc.errors import ModelFileError, Place, UsageError
 
 # UTF-32 first: its little-endian mark begins with that of UTF-16.
@@ -22,11 +22,11 @@ def read_text(path: Path, asked_at: Place | None = None) -> str:
     """The text of a file. `asked_at` is the line that names it, if a model file does."""
     error = ModelFileError if asked_at else UsageError
     try:
-        if not path.is_file():
+        if not files.is_file(path):
             raise error(f"{path} is not a file", asked_at)
-        if path.stat().st_size > limits.FILE_BYTES:
+        if len(content := files.read_bytes(path)) > limits.FILE_BYTES:
             raise error(f"{path} is larger than the limit of {limits.FILE_BYTES:,} bytes", asked_at)
-        text = decode(path.read_bytes())
+        text = decode(content)
     except OSError as problem:
         raise error(f"cannot read {path}: {problem.strerror}", asked_at) from None
     if "\0" in text:

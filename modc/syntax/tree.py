@@ -27,6 +27,7 @@ class Option:
     name: str
     value: OptionValue
     place: Place
+    written: str = ""  # the name in its own case
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,28 @@ class Clause:
     periods: tuple[Span, ...] = ()
 
 
-Entry: TypeAlias = Assignment | EquationLine | Clause
+@dataclass(frozen=True)
+class Figure:
+    """A line of `statistics`: a definition or, with a `case`, a published value."""
+
+    name: str
+    value: Expr
+    tags: tuple[Option, ...]
+    case: tuple[Option, ...] | None
+    place: Place
+
+
+@dataclass(frozen=True)
+class Target:
+    """A line of `calibration`: `parameter: left = right`."""
+
+    parameter: str
+    left: Expr
+    right: Expr
+    place: Place
+
+
+Entry: TypeAlias = Assignment | EquationLine | Clause | Figure | Target
 
 
 @dataclass(frozen=True)
@@ -87,6 +109,7 @@ class Command:
     place: Place
     entries: tuple[Entry, ...] = ()
     called_from_matlab: bool = False
+    amends: bool = False  # a variant's `options` line, which adds to the file's commands of this name
 
 
 @dataclass(frozen=True)
@@ -105,7 +128,15 @@ class Native:
     place: Place
 
 
-Statement: TypeAlias = Declaration | Assignment | Command | Foreign | Native
+@dataclass(frozen=True)
+class VariantBlock:
+    name: str
+    options: tuple[Option, ...]
+    body: tuple[Statement, ...]
+    place: Place
+
+
+Statement: TypeAlias = Declaration | Assignment | Command | Foreign | Native | VariantBlock
 
 DECLARED_BY = {
     "endogenous": "var",

@@ -45,11 +45,25 @@ def stacked_problem(equations: Equations, experiment: Experiment) -> Problem:
 
 
 def solve(
-    equations: Equations, experiment: Experiment, guess: Floats, settings: Settings, calm: Experiment | None
+    equations: Equations,
+    experiment: Experiment,
+    guess: Floats,
+    settings: Settings,
+    calm: Experiment | None,
+    neighbour: Floats | None = None,
 ) -> Path:
-    """Solve from `guess`. If that fails, start from `calm`, in which nothing happens, and let the shocks grow."""
+    """Solve from the path of a `neighbour` problem, or from `guess`.
+
+    If that fails, start from `calm`, in which nothing happens, and let the shocks grow.
+    """
     problem = stacked_problem(equations, experiment)
     with single_threaded(), np.errstate(all="ignore"):
+        if neighbour is not None:
+            outcome = newton.solve(
+                problem, neighbour, replace(settings, max_iterations=min(10, settings.max_iterations))
+            )
+            if outcome.precise and not outcome.met_singularity:
+                return Path(outcome)
         swept = _period_by_period(equations, experiment, guess, settings)
         start = _from_shorter_horizon(equations, experiment, guess, settings) if swept is None else swept.values
         outcome = newton.solve(problem, start, settings)

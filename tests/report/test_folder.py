@@ -74,7 +74,13 @@ def test_a_new_run_removes_its_stale_files_and_keeps_the_users(run, write):
     run(TEXT, out="out")
     write("mine", "out/notes.txt")
     run(TEXT, out="out", until="steady", report=False)
-    assert set(contents("out")) == {"notes.txt", "results.json", "1_steady_steady_state.csv", "1_steady_parameters.csv"}
+    assert set(contents("out")) == {
+        "notes.txt",
+        "results.json",
+        "1_steady_steady_state.csv",
+        "1_steady_parameters.csv",
+        "1_steady_exogenous.csv",
+    }
 
 
 def test_a_users_file_is_never_replaced(run, write):

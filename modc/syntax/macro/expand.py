@@ -2,11 +2,11 @@
 
 import numbers
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from modc import limits
+from modc import files, limits
 from modc.errors import ModelFileError, Notice, Place, UsageError, printable, suggestion
 from modc.syntax.macro.directives import Directive, Line, nest
 from modc.syntax.macro.evaluator import Evaluator, parse
@@ -23,9 +23,12 @@ class Expansion(NamedTuple):
     echoes: tuple[Notice, ...]
 
 
-def expand(path: Path, defines: Mapping[str, object], include_paths: Sequence[Path] = ()) -> Expansion:
-    """Expand a file. As in Dynare, `defines` act like `@#define` lines placed before it."""
+def expand(
+    path: Path, defines: Mapping[str, object], include_paths: Sequence[Path] = (), binding: Iterable[str] = ()
+) -> Expansion:
+    """As in Dynare, `defines` act like `@#define` lines before the file. Those in `binding` also outrank its own."""
     expander = _Expander({name: _given(name, value) for name, value in defines.items()}, [path.parent, *include_paths])
+    expander.binding = {name: expander.given.pop(name) for name in binding}
     expander.include(path, None)
     for name in defines:
         if name not in expander.macros.names_read:
@@ -63,6 +66,7 @@ class _Expander:
         self.macros = Evaluator()
         self.macros.variables.update(given)
         self.given = given
+        self.binding: dict[str, Value] = {}
         self.folders = folders
         self.open_files: list[Path] = []
         self.files: dict[Path, list[Line]] = {}
@@ -149,6 +153,8 @@ class _Expander:
     def define(self, text: str, place: Place) -> None:
         already_read = set(self.macros.names_read) if self.given else set()
         name = self.macros.define(text)
+        if name in self.binding:
+            self.macros.variables[name] = self.binding.pop(name)
         given = self.given.pop(name, None)
         if given is None or name in self.macros.names_read - already_read:
             return
@@ -180,9 +186,6 @@ class _Expander:
     def find(self, name: str, place: Place) -> Path:
         folders = list(dict.fromkeys([*self.folders, Path(place.file).parent, Path()]))
         for folder in folders:
-            try:
-                if (folder / name).is_file():
-                    return folder / name
-            except OSError:
-                continue
+            if files.is_file(folder / name):
+                return folder / name
         raise MacroFault(f"cannot find `{printable(name)}` to include", f"Looked in: {', '.join(map(str, folders))}")

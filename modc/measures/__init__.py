@@ -1,0 +1,1 @@
+"""The `statistics` and `calibration` blocks: named figures computed from results."""

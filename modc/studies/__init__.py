@@ -1,0 +1,1 @@
+"""What takes several runs of a file: calibration, comparisons and sweeps; and exporting one."""

@@ -1,0 +1,138 @@
+"""Running several variants, or several files, to set them side by side."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from itertools import product
+from typing import NamedTuple
+
+from modc.commands.session import RunOptions, silent
+from modc.errors import ModcError, SolveError, UsageError
+from modc.measures.declarations import Plot, names_of
+from modc.program import Program, Request
+from modc.report.paths import distinct
+from modc.results import Run
+from modc.shipped import find_model
+from modc.studies.results import Comparison, Layout
+from modc.studies.runner import Runner
+from modc.studies.workers import each
+from modc.syntax.expression import show
+from modc.syntax.macro.expand import NAME
+from modc.syntax.parser import base_of
+from modc.syntax.source import read_text
+from modc.variants import BASELINE
+
+
+class Case(NamedTuple):
+    request: Request
+    options: RunOptions
+
+
+def solve_case(case: Case) -> Run:
+    """A case that cannot be solved is a run that says why."""
+    try:
+        return Runner().run(*case)
+    except SolveError as error:
+        return error.run or Run(case.request.path.name, (), stopped_by=str(error))
+
+
+def _equations(program: Program) -> dict[str, str]:
+    """Each equation's text, under its name if it has one."""
+    texts = {}
+    for equation in program.model.original:
+        condition = equation.condition
+        parts = (condition.lower, condition.variable, condition.upper) if condition else ()
+        chain = [part if isinstance(part, str) else show(part) for part in parts if part is not None]
+        text = equation.text(2000) + (f" ⟂ {' <= '.join(chain)}" if chain else "")
+        regime = "".join(
+            f" [{tag}{f' {equation.tags[tag]}'.rstrip()}]"
+            for tag in ("bind", "relax", "static")
+            if tag in equation.tags
+        )
+        texts[equation.tags.get("name", text) + regime] = text
+    return texts
+
+
+def run_comparison(request: Request, options: RunOptions, others: Sequence[str], jobs: int | None) -> Comparison:
+    """`others` are combinations of variants, such as `fof+cut`, or files. Without any, the file says which."""
+    runner, quiet = Runner(), replace(options, progress=silent)
+    program = runner.program(request)
+    cases: dict[str, Case] = {}
+    by_content: dict[object, str] = {}
+
+    def add(combination: str, parameters: Mapping[str, float] | None = None, common: Sequence[str] = ()) -> str:
+        """The name of the case, which several figures may share."""
+        names = tuple(name for name in names_of(combination) if name != BASELINE)
+        own = replace(request, variants=names, replacing=(*common, *request.variants))
+        chosen = runner.program(own).variants
+        key = (frozenset(variant.name for variant in chosen), tuple((parameters or {}).items()))
+        if key not in by_content:
+            parts = [
+                *names,
+                *(name for name in common if name in key[0]),
+                *(f"{name}={value:g}" for name, value in key[1]),
+            ]
+            by_content[key] = "+".join(dict.fromkeys(parts)) or BASELINE
+            cases[by_content[key]] = Case(own, replace(quiet, parameters={**options.parameters, **(parameters or {})}))
+        return by_content[key]
+
+    layouts: list[Layout] = []
+    if others and all(_is_model_file(other, program) for other in others):
+        paths = [request.path, *map(find_model, others)]
+        labels = distinct([path.name for path in paths])
+        cases = {label: Case(replace(request, path=path), quiet) for label, path in zip(labels, paths, strict=True)}
+    elif others:
+        for combination in others if len(others) > 1 else [BASELINE, *others]:
+            add(combination)
+    else:
+        layouts = [_layout(plot, program, add) for plot in program.measures.plots]
+        for published in program.measures.published:
+            add("+".join(published.variants), published.parameters)
+        for name in [BASELINE, *program.declared_variants] if not layouts else []:
+            add(name)
+    if len(cases) < 2:
+        raise UsageError("there is nothing to compare", hint="Name some variants of the file, or a second file.")
+
+    runs: dict[int, Run] = {}
+    for number, result in each(solve_case, list(cases.values()), jobs):
+        runs[number] = result or Run(request.path.name, (), stopped_by="its worker died")
+        options.progress(f"compare: {len(runs)} of {len(cases)} cases")
+    equations = {name: _equations(runner.program(case.request)) for name, case in cases.items()}
+    return Comparison(request.path.name, {name: runs[k] for k, name in enumerate(cases)}, equations, tuple(layouts))
+
+
+def _is_model_file(other: str, program: Program) -> bool:
+    """Whether it names a file that stands by itself, as a variant file with `variant_of` does too."""
+    if (
+        other in program.declared_variants
+        or other == BASELINE
+        or (not other.endswith(".mod") and not NAME.fullmatch(other))
+    ):
+        return False
+    try:
+        text = read_text(path := find_model(other))
+    except ModcError:
+        return False
+    return (
+        base_of(text, str(path)) is not None
+        or "var" in NAME.findall(text.split("shocks")[0].lower())
+        or "@#include" in text
+    )
+
+
+def _layout(plot: Plot, program: Program, add: Callable[[str, None, Sequence[str]], str]) -> Layout:
+    def title(combination: str) -> str:
+        names = [name for name in names_of(combination) if name != BASELINE]
+        return ", ".join(program.declared_variants[name].long_name or name for name in names)
+
+    curves = [
+        (
+            add(f"{variant}+{style}", None, plot.common),
+            ", ".join(filter(None, (title(variant), title(style)))) or BASELINE,
+            colour,
+            dashes,
+        )
+        for (colour, variant), (dashes, style) in product(enumerate(plot.variants), enumerate(plot.by))
+    ]
+    return Layout(plot.label, plot.variables, plot.periods, tuple(curves))

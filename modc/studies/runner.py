@@ -1,0 +1,104 @@
+"""A whole run: calibrate, go through the file, and compute its statistics."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+from modc.commands.interpreter import run_program
+from modc.commands.session import RunOptions
+from modc.errors import ModcError, Notice, Place, UsageError
+from modc.measures.declarations import names_of
+from modc.measures.evaluator import Evaluator, NotComputed
+from modc.program import Program, Request, read_program
+from modc.results import Figure, Run, Step
+
+
+class Runner:
+    """Keeps the programs that it has read, so that further runs cost only their solving."""
+
+    def __init__(self) -> None:
+        self._programs: dict[str, Program] = {}
+
+    def program(self, request: Request) -> Program:
+        if repr(request) not in self._programs:
+            self._programs[repr(request)] = read_program(request)
+        return self._programs[repr(request)]
+
+    def run(self, request: Request, options: RunOptions) -> Run:
+        program, others = self.program(request), dict[frozenset[str], Evaluator]()
+        result = self._steps(program, options)
+        evaluator = others[_key(program)] = self._evaluator(program, options, result.steps, others)
+        figures, warnings = dict[str, Figure](), list(result.warnings)
+        for name, statistic in program.measures.statistics.items():
+            try:
+                value = evaluator.statistic(name)
+            except NotComputed as missing:
+                if options.until is None and all(variant.is_default for variant in program.variants):
+                    warnings.append(
+                        Notice(f"the statistic `{name}` needs {missing}, which this run lacks", missing.place)
+                    )
+                continue
+            except ModcError as error:
+                error.run = replace(result, figures=figures, stopped_by=str(error))
+                raise
+            if not math.isfinite(value):
+                warnings.append(Notice(f"the statistic `{name}` is {value}", statistic.place))
+            figures[name] = Figure(value, _published(program, options, name), statistic.long_name, statistic.unit)
+        return replace(result, figures=figures, warnings=tuple(warnings))
+
+    def calibrate(self, program: Program, options: RunOptions) -> dict[str, float]:
+        """A parameter that the call sets is not calibrated."""
+        goals = [goal for goal in program.measures.goals.values() if goal.parameter not in options.parameters]
+        if not goals:
+            return {}
+        from modc.studies.calibration import calibrate
+
+        options = replace(options, warm={} if options.warm is None else options.warm)
+        return calibrate(program, goals, options, lambda steps, trial: self._evaluator(program, trial, steps, {}))
+
+    def first_parameters(self, program: Program, options: RunOptions) -> dict[str, float]:
+        """The parameters as the first computing command leaves them."""
+        steps = run_program(program, options, enough=bool).steps
+        if not steps:
+            raise UsageError(
+                f"{program.path.name} has no computing command, such as `steady;`, to take the parameters from"
+            )
+        return {str(name): value for name, value in steps[0].table("parameters").by_row().items()}
+
+    def _steps(self, program: Program, options: RunOptions) -> Run:
+        calibrated = self.calibrate(program, options)
+        return replace(
+            run_program(program, replace(options, parameters={**options.parameters, **calibrated})),
+            calibrated=calibrated,
+        )
+
+    def _evaluator(
+        self, program: Program, options: RunOptions, steps: tuple[Step, ...], others: dict[frozenset[str], Evaluator]
+    ) -> Evaluator:
+        def under(combination: str, place: Place) -> Evaluator:
+            request, names = program.request, names_of(combination)
+            kept = () if "baseline" in names else (*request.variants, *request.replacing)
+            other = self.program(replace(request, variants=names, replacing=kept, asked_at=place))
+            if _key(other) not in others:
+                steps = self._steps(other, replace(options, warm=None)).steps
+                others[_key(other)] = self._evaluator(other, options, steps, others)
+            return others[_key(other)]
+
+        return Evaluator(steps, program.model, program.measures, under)
+
+
+MakeEvaluator = Callable[[tuple[Step, ...], RunOptions], Evaluator]
+
+
+def _key(program: Program) -> frozenset[str]:
+    return frozenset(variant.name for variant in program.variants)
+
+
+def _published(program: Program, options: RunOptions, name: str) -> float | None:
+    """The published value for just these variants and parameters."""
+    case = (name, _key(program), dict(options.parameters))
+    return next(
+        (p.value for p in reversed(program.measures.published) if (p.statistic, p.in_force, p.parameters) == case), None
+    )

@@ -1,0 +1,207 @@
+"""Choosing among a file's variants, and applying them to its statements."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from modc.commands.options import FLAG, NAMES, TEXT, OptionTable, Setting, read_options
+from modc.errors import ModelFileError, Place, UsageError, listing, suggestion
+from modc.matlab.structure import Control, Item, flattened
+from modc.syntax import keywords
+from modc.syntax.tree import Assignment, Command, Declaration, Statement, VariantBlock
+
+BASELINE = "baseline"  # the name of the file as it stands, with its default variants
+OPTIONS: OptionTable = {
+    "group": Setting(TEXT),
+    "long_name": Setting(TEXT),
+    "default": Setting(FLAG),
+    "with": Setting(NAMES),
+}
+
+
+@dataclass(frozen=True)
+class Variant:
+    name: str
+    body: tuple[Statement, ...]
+    place: Place
+    group: str = ""
+    long_name: str = ""
+    is_default: bool = False
+    builds_on: tuple[str, ...] = ()
+
+    @property
+    def defines(self) -> list[Command]:
+        return [
+            statement for statement in self.body if isinstance(statement, Command) and statement.keyword == "define"
+        ]
+
+
+def declared_variants(statements: Sequence[Statement]) -> dict[str, Variant]:
+    variants: dict[str, Variant] = {}
+    for block in (statement for statement in statements if isinstance(statement, VariantBlock)):
+        given = read_options(Command("variant", block.options, (), block.place), OPTIONS)
+        if block.name in variants or block.name == BASELINE:
+            raise ModelFileError(f"there is already a variant `{block.name}`", block.place)
+        variant = Variant(
+            block.name,
+            block.body,
+            block.place,
+            given.get("group", ""),
+            given.get("long_name", ""),
+            given.get("default", False),
+            given.get("with", ()),
+        )
+        if (
+            variant.is_default
+            and variant.group
+            and any(v.is_default and v.group == variant.group for v in variants.values())
+        ):
+            raise ModelFileError(f"the group `{variant.group}` already has a default", block.place)
+        variants[block.name] = variant
+    return variants
+
+
+def choose(
+    variants: Mapping[str, Variant], wanted: Sequence[str], place: Place | None = None, replacing: Sequence[str] = ()
+) -> list[Variant]:
+    """The wanted variants, those that they build on, and the defaults, in the order of the file.
+
+    Of these three kinds, the earlier takes a group from the later. `replacing` rank between the first two.
+    """
+    chosen: dict[str, Variant] = {}
+
+    def add(name: str, yields: bool, asked_at: Place | None) -> None:
+        if name not in variants:
+            hint = suggestion(name, variants) or f"The file has: {listing(variants, 40) or 'no variants'}."
+            raise (ModelFileError if asked_at else UsageError)(f"there is no variant `{name}`", asked_at, hint)
+        variant = variants[name]
+        rival = next((v for v in chosen.values() if v.group and v.group == variant.group and v is not variant), None)
+        if rival and not yields:
+            cause = (
+                f"the variants `{rival.name}` and `{name}` exclude each other: both are in the group `{variant.group}`"
+            )
+            raise (ModelFileError if asked_at else UsageError)(cause, asked_at)
+        if not rival:
+            chosen[name] = variant
+
+    for name, yields in [*((name, False) for name in wanted), *((name, True) for name in replacing)]:
+        if name != BASELINE:
+            add(name, yields, place)
+    done: set[str] = set()
+    for defaults in ([], [name for name, variant in variants.items() if variant.is_default]):
+        for name in defaults:
+            add(name, True, None)
+        while pending := [variant for variant in chosen.values() if variant.name not in done]:
+            done.add(pending[0].name)
+            for name in pending[0].builds_on:
+                add(name, True, pending[0].place)
+    return [variant for name, variant in variants.items() if name in chosen]
+
+
+def describes_model(statement: Statement) -> bool:
+    """Whether a statement holds for the whole file, wherever it stands."""
+    return isinstance(statement, Declaration) or (
+        isinstance(statement, Command) and statement.keyword in keywords.WHOLE_FILE
+    )
+
+
+def apply(items: Sequence[Item], variant: Variant) -> list[Item]:
+    """The steps of a run under a variant. What it adds to the model is not among them."""
+    own = [s for s in variant.body if not describes_model(s) and s not in variant.defines]
+    result = list(items)
+    for statement in own:
+        if isinstance(statement, Assignment):
+            result = _with_assignment(result, statement)
+    rest = [s for s in own if not isinstance(s, Assignment) and not (isinstance(s, Command) and s.amends)]
+    if any(_is(statement, keywords.EXPERIMENTS) for statement in rest):
+        result[_first(result, keywords.EXPERIMENTS) :] = rest
+    else:
+        for statement in rest:
+            result = _with_block(result, statement)
+    for amendment in (s for s in own if isinstance(s, Command) and s.amends):
+        result = _amended(result, amendment)
+    return result
+
+
+def _is(item: Item, words: frozenset[str] | set[str]) -> bool:
+    return isinstance(item, Command) and item.keyword in words
+
+
+def _first(items: Sequence[Item], words: frozenset[str]) -> int:
+    return next((k for k, item in enumerate(items) if any(_is(s, words) for s in flattened([item]))), len(items))
+
+
+def _mapped(items: Sequence[Item], change: Callable[[Statement], Iterator[Statement]]) -> list[Item]:
+    result: list[Item] = []
+    for item in items:
+        if isinstance(item, Control):
+            result.append(Control([replace(branch, body=_mapped(branch.body, change)) for branch in item.branches]))
+        else:
+            result += change(item)
+    return result
+
+
+def _with_assignment(items: list[Item], added: Assignment) -> list[Item]:
+    """It follows each of the file's own, so that parameters computed from this one follow."""
+
+    def matches(statement: Statement) -> bool:
+        return isinstance(statement, Assignment) and statement.target.name == added.target.name
+
+    if any(map(matches, flattened(items))):
+        return _mapped(items, lambda statement: iter([statement, added] if matches(statement) else [statement]))
+    position = _first(items, keywords.NEED_VALUES)
+    return [*items[:position], added, *items[position:]]
+
+
+def _with_block(items: list[Item], block: Statement) -> list[Item]:
+    """Shocks go before each experiment, values after each block of their kind, and anything else at the end."""
+    if _is(block, {"shocks", "mshocks"}):
+        due = True
+
+        def before_experiment(statement: Statement) -> Iterator[Statement]:
+            nonlocal due
+            if due and _is(statement, keywords.EXPERIMENTS):
+                yield block
+                due = False
+            due |= _is(statement, {"shocks", "mshocks"})
+            yield statement
+
+        return _mapped(items, before_experiment)
+    if not (isinstance(block, Command) and block.keyword in ("initval", "endval", "histval", "homotopy_setup")):
+        return [*items, block]
+
+    def is_alike(statement: Statement) -> bool:
+        return isinstance(statement, Command) and (statement.keyword, _names(statement)) == (
+            block.keyword,
+            _names(block),
+        )
+
+    if any(map(is_alike, flattened(items))):
+        return _mapped(
+            items,
+            lambda s: iter(
+                [replace(s, entries=s.entries + block.entries) if isinstance(s, Command) and is_alike(s) else s]
+            ),
+        )
+    position = _first(items, keywords.EXPERIMENTS if block.keyword in ("endval", "histval") else keywords.NEED_VALUES)
+    settles = [Command("steady", (), (), block.place)] if block.keyword == "endval" and not block.options else []
+    return [*items[:position], block, *settles, *items[position:]]
+
+
+def _names(command: Command) -> list[tuple[str, object]]:
+    return [(option.name, option.value) for option in command.options if option.name == "learnt_in"]
+
+
+def _amended(items: list[Item], amendment: Command) -> list[Item]:
+    if not any(_is(statement, {amendment.keyword}) for statement in flattened(items)):
+        raise ModelFileError(f"the file has no `{amendment.keyword}` to give these options to", amendment.place)
+
+    def change(statement: Statement) -> Iterator[Statement]:
+        if isinstance(statement, Command) and statement.keyword == amendment.keyword:
+            statement = replace(
+                statement, options=statement.options + amendment.options, names=amendment.names or statement.names
+            )
+        yield statement
+
+    return _mapped(items, change)
