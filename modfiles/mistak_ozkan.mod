@@ -6,12 +6,15 @@
 // The paper, "Asymmetric monetary policy spillovers", does not close its model as printed. Numbers in brackets are
 // its equation numbers; equations without one are our closures. docs/mistak_ozkan.md lists closures and misprints.
 //
-//     modc run mistak_ozkan.mod                    the hike beside the cut
-//     modc run mistak_ozkan.mod -Dmarket_fx=1      change a switch
-//     modc run mistak_ozkan.mod --set zeta=56      change a parameter
+//     modc run mistak_ozkan.mod                                the hike beside the cut
+//     modc run mistak_ozkan.mod --variant fof --variant qt     variants, which stand near the end of the file
+//     modc run mistak_ozkan.mod --set zeta=56                  change a parameter
+//     modc compare mistak_ozkan.mod                            the paper's Figures 2 to 10, and its numbers beside ours
+//     modc sweep mistak_ozkan.mod --over zeta=0,28,56          the statistics over a grid
 
 // ---------------------------------------------------------------------------------------------------------------------
 // Switches. Lines that start with @# are macro directives: they run first and decide what text is compiled.
+// Variants set them, and so does -D on the command line.
 // ---------------------------------------------------------------------------------------------------------------------
 
 // 1: trade in final goods only.  2: also supply chains.  3: also cross-border loans.
@@ -35,6 +38,21 @@
   @#define printed_omega = 0
 @#endif
 
+// How firms combine supplies with capital and labour: "leontief", "ces" or "cobb_douglas".
+@#ifndef technology
+  @#define technology = "leontief"
+@#endif
+
+// The countries whose firms borrow abroad in version 3.
+@#ifndef borrowers
+  @#define borrowers = ["em", "us"]
+@#endif
+
+// 0: in a crisis the US rate is pegged for a year (footnote 10).  1: it follows its rule down to zero.
+@#ifndef zlb
+  @#define zlb = 0
+@#endif
+
 // The number of quarters simulated.
 @#ifndef horizon
   @#define horizon = 1000
@@ -42,6 +60,9 @@
 
 @#if !(version in [1, 2, 3])
   @#error "version must be 1, 2 or 3"
+@#endif
+@#if !(technology in ["leontief", "ces", "cobb_douglas"])
+  @#error "technology must be leontief, ces or cobb_douglas"
 @#endif
 
 // Each country is written once, in a loop: c is its suffix, o that of the other one, and C its name.
@@ -153,8 +174,17 @@ parameters
   rhok      $\rho_k$         (long_name='Persistence of capital quality')
   rhom      $\rho_m$         (long_name='Persistence of the trade shock')
   rhop      $\rho_p$         (long_name='Persistence of the price-level gap')
-  rate_shock  $\bar\sigma_r$  (long_name='Size of the policy rate shock')
+  h         $h$              (long_name='Habit persistence in the US')
   trbar     $\bar{tr}$       (long_name='Steady-state transfer to EM')
+@#if technology != "leontief"
+  epsv      $\varepsilon_v$  (long_name='Elasticity between supplies and value added')
+@#endif
+
+  rate_shock     $\bar\sigma_r$  (long_name='Size of the policy rate shock')
+  purchases      $\bar\sigma_b$  (long_name='Size of asset purchases and sales, over annual output')
+  quality_shock  $\bar\sigma_k$  (long_name='Size of the capital quality shock')
+  trade_shock    $\bar\sigma_m$  (long_name='Size of the trade shock')
+
 @#for (c, o, C) in countries
   phih_@{c}      $\varphi_h^{@{C}}$      (long_name='@{C} inverse Frisch elasticity')
   hab_@{c}       $h^{@{C}}$              (long_name='@{C} habit persistence')
@@ -184,11 +214,21 @@ beta  = 0.995;   delta = 0.025;   Xi    = 0.036;
 epsc  = 1.5;     epss  = 1.5;     epsk  = 1.85;
 sigma = 0.972;   kappa = 0.009;   Gam   = 0.83;   zeta = 28;
 rhob  = 0.99;    rhok  = 0.66;    rhom  = 0.9;    varsigma = 0.23;
+h     = 0.68;
 
-rate_shock = 0.003;    // 100 basis points, by footnote 6
+rate_shock    = 0.003;     // 100 basis points, by footnote 6
+purchases     = 0.1;
+quality_shock = -0.01;     // these two are first guesses, which the variants `qe` and `qt` calibrate
+trade_shock   = 0.03;
+
+@#if technology == "ces"
+epsv = 0.5;                // assumed: the paper gives none
+@#elseif technology == "cobb_douglas"
+epsv = 1;
+@#endif
 
 phih_us     = 2.45;     phih_em     = 1.6;
-hab_us      = 0.68;     hab_em      = 0.85;
+hab_us      = h;        hab_em      = 0.85;
 vartheta_us = 60.56;    vartheta_em = 38.44;
 decay_us    = 0.974;    decay_em    = 0.936;
 gamc_us     = 0.925;    gamc_em     = 0.973;
@@ -261,7 +301,19 @@ model;
 
   # Ch_@{c} = gamc_@{c}*pc_@{c}^epsc*C_@{c};                           // home consumer goods (A.25)
   # Cf_@{c} = (1 - m)*(1 - gamc_@{c})*(pc_@{c}/e_@{c})^epsc*C_@{c};    // foreign ones (A.27)
+  # pv_@{c} = (Pk_@{c}/alpha_@{c})^alpha_@{c}*(W_@{c}/(1 - alpha_@{c}))^(1 - alpha_@{c});    // price of value added
+
+  @#if technology == "leontief"
   # XS_@{c} = phis_@{c}*disp_@{c}*X_@{c};                              // supplies (12)
+  # VA_@{c} = (1 - phis_@{c})*disp_@{c}*X_@{c};                        // value added
+  @#else
+  // Section 5.1, with prices relative to the steady state, so that all three technologies share it.
+  # mcbar_@{c} = 1 - 1/epsr_@{c};
+  # share_@{c} = phis_@{c}/mcbar_@{c};
+  # pvrel_@{c} = pv_@{c}*(1 - phis_@{c})/(mcbar_@{c} - phis_@{c});
+  # XS_@{c} = phis_@{c}*(mc_@{c}/mcbar_@{c}/ps_@{c})^epsv*disp_@{c}*X_@{c};
+  # VA_@{c} = (1 - phis_@{c})*(mc_@{c}/mcbar_@{c}/pvrel_@{c})^epsv*disp_@{c}*X_@{c};
+  @#endif
 
   [name='@{C} price of consumption (A.19)']
   pc_@{c}^(1 - epsc) = gamc_@{c} + (1 - gamc_@{c})*e_@{c}^(1 - epsc);
@@ -278,14 +330,19 @@ model;
   // ---- Production and Calvo pricing
 
   [name='@{C} production (11)']
-  K_@{c}^alpha_@{c}*H_@{c}^(1 - alpha_@{c}) = (1 - phis_@{c})*disp_@{c}*X_@{c};
+  K_@{c}^alpha_@{c}*H_@{c}^(1 - alpha_@{c}) = VA_@{c};
 
   [name='@{C} mix of capital and labour (13), (14)']
   alpha_@{c}*W_@{c}*H_@{c} = (1 - alpha_@{c})*Pk_@{c}*K_@{c};
 
   [name='@{C} marginal cost (15)']
-  mc_@{c} = (1 - phis_@{c})*(Pk_@{c}/alpha_@{c})^alpha_@{c}*(W_@{c}/(1 - alpha_@{c}))^(1 - alpha_@{c})
-          + phis_@{c}*ps_@{c};
+  @#if technology == "leontief"
+  mc_@{c} = (1 - phis_@{c})*pv_@{c} + phis_@{c}*ps_@{c};
+  @#elseif technology == "ces"
+  (mc_@{c}/mcbar_@{c})^(1 - epsv) = (1 - share_@{c})*pvrel_@{c}^(1 - epsv) + share_@{c}*ps_@{c}^(1 - epsv);
+  @#else
+  mc_@{c}/mcbar_@{c} = pvrel_@{c}^(1 - share_@{c})*ps_@{c}^share_@{c};
+  @#endif
 
   [name='@{C} discounted costs (A.73)']
   F1_@{c} = mc_@{c}*X_@{c} + calvo_@{c}*Lam_@{c}*pi_@{c}(+1)^epsr_@{c}*F1_@{c}(+1);
@@ -325,7 +382,7 @@ model;
   [name='@{C} expected return on capital (20)']
   ERk_@{c} = psi(+1)*(Z_@{c}(+1) + (1 - delta)*Q_@{c}(+1))/Q_@{c};
 
-  @#if version == 3
+  @#if version == 3 && c in borrowers
   [name='@{C} capital services (9)']
   (K_@{c}/psi)^(1 - 1/epsk) = gamk_@{c}^(1/epsk)*Sh_@{c}(-1)^(1 - 1/epsk)
                             + (1 - gamk_@{c})^(1/epsk)*Sx_@{c}(-1)^(1 - 1/epsk);
@@ -415,7 +472,11 @@ model;
 
   @#if c == "us"
   [name='US policy rule (30)']
-  log(beta*r_us) = (1 - peg)*rule_us + eps_r;
+  log(beta*r_us) = (1 - peg)*rule_us + eps_r
+    @#if zlb
+                   ⟂  r_us >= 1
+    @#endif
+  ;
 
   [name='US central bank bonds (33)']
   q_us*Bg_us = 4*Xbar_us*BS;
@@ -572,12 +633,202 @@ steady;
 // `lmmcp` imposes the leverage limits, and `rplot` picks the variables that the report shows first.
 // ---------------------------------------------------------------------------------------------------------------------
 
-@#for (name, size) in [("hike", "rate_shock"), ("cut", "-rate_shock")]
+@#define shown = "X_us pi_us Q_us ytm_us  X_em pi_em Q_em ytm_em  r_us s e_em Sx_em"
+@#define rate_changes = [("hike", "rate_shock"), ("cut", "-rate_shock")]
+
+@#for (name, size) in rate_changes
 shocks(overwrite);
   var eps_r;  periods 1;  values (@{size});
 end;
 
 perfect_foresight_setup(periods=@{horizon});
 perfect_foresight_solver(lmmcp, label='@{name}');
-rplot X_us pi_us Q_us ytm_us  X_em pi_em Q_em ytm_em  r_us s e_em Sx_em;
+rplot @{shown};
 @#endfor
+
+// ---------------------------------------------------------------------------------------------------------------------
+// Variants. They combine, but only one of a group holds at a time.
+// ---------------------------------------------------------------------------------------------------------------------
+
+variant final_goods        (group='links', long_name='final goods');                  define version = 1;  end;
+variant supply_chains      (group='links', long_name='supply chains');                define version = 2;  end;
+variant financial_linkages (group='links', long_name='financial linkages', default);                       end;
+
+variant fof       (long_name='fear of floating');        define fof = 1;        end;
+variant market_fx (long_name='market exchange rate');    define market_fx = 1;  end;
+
+// A variant's own experiments take the place of those above.
+@#for (name, size) in rate_changes
+variant @{name} (group='experiment');
+  shocks(overwrite);
+    var eps_r;  periods 1;  values (@{size});
+  end;
+  perfect_foresight_setup(periods=@{horizon});
+  perfect_foresight_solver(lmmcp, label='@{name}');
+  rplot @{shown};
+end;
+@#endfor
+
+// Section 4.2. Asset purchases work only while the limits bind, so each policy meets a crisis, and its effect is
+// measured from the crisis alone. Footnote 7 sizes the crisis to open a US yield gap of 20 basis points.
+// That takes the policy rule for QE's crisis and the peg for QT's: under the other, no size reaches the target.
+@#define policies = [("qe", "QE", "eps_k", "quality_shock", "+", 0), ("qt", "QT", "eps_m", "trade_shock", "-", 1)]
+@#for (name, N, shock, size, sign, sized_under_peg) in policies
+variant @{name} (group='experiment', long_name='@{N}');
+  calibration;
+    @{size}: highest(ytm_us, experiment='crisis', periods=20) = 0.20;
+  end;
+
+  shocks(overwrite);
+    var @{shock};  periods 1;  values (@{size});
+    var peg;  periods 1:4;  values @{sized_under_peg};
+  end;
+  perfect_foresight_setup(periods=@{horizon});
+  perfect_foresight_solver(lmmcp, label='crisis', baseline);
+
+  @#if sized_under_peg == zlb
+  shocks;
+    var peg;  periods 1:4;  values @{1 - zlb};
+  end;
+  perfect_foresight_setup(periods=@{horizon});
+    @#if zlb
+  perfect_foresight_solver(lmmcp, label='crisis under the rule', baseline);
+    @#else
+  perfect_foresight_solver(lmmcp, label='crisis under the peg', baseline);
+    @#endif
+  @#endif
+
+  shocks;
+    var eps_b;  periods 1;  values (@{sign}purchases);
+  end;
+  perfect_foresight_setup(periods=@{horizon});
+  perfect_foresight_solver(lmmcp, label='@{name}');
+  rplot @{shown};
+end;
+@#endfor
+
+// A value that a variant assigns is not calibrated.
+variant printed_crises (long_name='crises as printed');  quality_shock = -0.003;  trade_shock = 0.126;  end;
+
+// Section 5 and appendix B
+variant ces          (group='technology', long_name='CES');           define technology = "ces";           end;
+variant cobb_douglas (group='technology', long_name='Cobb-Douglas');  define technology = "cobb_douglas";  end;
+
+@#for percent in [30, 50, 70]
+variant inputs_@{percent} (group='inputs', long_name='inputs @{percent}%');
+  phis_us = @{percent/100};  phis_em = @{percent/100};
+end;
+@#endfor
+
+// These three are the financial linkages, with another share of EM capital financed in dollars.
+variant debt_0  (group='links', long_name='no dollar debt');   gamk_em = 1;  define borrowers = ["us"];  end;
+variant debt_10 (group='links', long_name='dollar debt 10%');  gamk_em = 0.9;                            end;
+variant debt_50 (group='links', long_name='dollar debt 50%');  gamk_em = 0.5;                            end;
+
+variant zlb (long_name='zero lower bound');  define zlb = 1;  end;
+
+// ---------------------------------------------------------------------------------------------------------------------
+// Statistics: the largest responses within five years, in the first experiment that is no baseline
+// ---------------------------------------------------------------------------------------------------------------------
+
+statistics;
+@#for (c, o, C) in [countries[2], countries[1]]
+  [long_name='@{C} output', unit='%']            @{c}_output      = peak(X_@{c}, periods=20);
+  [long_name='@{C} inflation', unit='% a year']  @{c}_inflation   = peak(pi_@{c}, periods=20);
+  [long_name='@{C} asset price', unit='%']       @{c}_asset_price = peak(Q_@{c}, periods=20);
+  [long_name='@{C} yield gap', unit='bp']        @{c}_yield_gap   = 100*peak(ytm_@{c}, periods=20);
+@#endfor
+  [long_name='Price of the dollar', unit='%']    exchange_rate    = peak(s, periods=20);
+  [long_name='Capital flow to EM', unit='%']     capital_flow     = peak(Sx_em, periods=20);
+
+  // What the paper's text reports. Section 4.1:
+  published(hike)                us_output      = -0.9;
+  published(hike)                us_inflation   = -0.94;
+  published(hike)                us_asset_price = -3.16;
+  published(hike)                em_output      = -0.36;
+  published(hike)                em_inflation   = -0.15;
+  published(hike)                em_asset_price = -0.83;
+  published(hike)                em_yield_gap   = 12.89;
+  published(hike)                exchange_rate  = 0.59;
+  published(hike)                capital_flow   = -6.42;
+  published(cut)                 us_output      = 0.46;
+  published(cut)                 us_inflation   = 0.61;
+  published(cut)                 us_asset_price = 1.3;
+  published(cut)                 us_yield_gap   = 0;
+  published(cut)                 em_output      = 0.13;
+  published(cut)                 em_inflation   = 0.08;
+  published(cut)                 em_asset_price = 0.17;
+  published(cut)                 exchange_rate  = -0.32;
+  published(cut)                 capital_flow   = 4.3;
+  published(supply_chains, hike) em_output      = -0.22;
+  published(supply_chains, hike) em_inflation   = -0.07;
+  published(supply_chains, hike) em_asset_price = -0.31;
+  published(supply_chains, hike) em_yield_gap   = 4.52;
+  published(supply_chains, cut)  exchange_rate  = -0.09;
+  published(final_goods, hike)   us_output      = -0.65;
+  published(final_goods, hike)   em_output      = -0.06;
+  published(final_goods, hike)   em_inflation   = -0.02;
+  published(final_goods, hike)   em_asset_price = -0.07;
+  published(final_goods, hike)   em_yield_gap   = 0.91;
+  published(final_goods, hike)   exchange_rate  = 0.18;
+  published(final_goods, cut)    us_output      = 0.35;
+  published(final_goods, cut)    em_output      = 0.03;
+  published(final_goods, cut)    em_inflation   = 0.01;
+  published(final_goods, cut)    em_asset_price = 0.02;
+  published(final_goods, cut)    exchange_rate  = -0.11;
+
+  // Section 4.2. QE's yield gaps are "approximately" these, and its final-goods output is "symmetric" to QT's.
+  // The text gives the exchange rate signs that contradict its capital flows; these follow the flows.
+  published(qt)                  us_output      = -0.76;
+  published(qt)                  us_yield_gap   = 31.37;
+  published(qt)                  exchange_rate  = 0.44;
+  published(qt)                  capital_flow   = -4.85;
+  published(qe)                  us_output      = 0.67;
+  published(qe)                  us_yield_gap   = -20;
+  published(qe)                  exchange_rate  = -0.38;
+  published(qe)                  capital_flow   = 4.42;
+  published(supply_chains, qe)   us_yield_gap   = -20;
+  published(final_goods, qt)     us_output      = -0.53;
+  published(final_goods, qe)     us_output      = 0.53;
+  published(final_goods, qe)     us_yield_gap   = -20;
+
+  // Section 4.3
+  published(fof, hike)           em_output      = -0.72;
+  published(fof, hike)           em_asset_price = -1.7;
+  published(fof, hike)           em_yield_gap   = 26.37;
+  published(fof, hike)           exchange_rate  = 0.44;
+  published(fof, hike)           capital_flow   = -5.16;
+  published(fof, cut)            exchange_rate  = -0.3;
+  published(fof, cut)            capital_flow   = 3.72;
+  published(fof, qt)             us_yield_gap   = 30.12;
+  published(fof, qt)             em_yield_gap   = 27.27;
+  published(fof, qe)             us_yield_gap   = -21.74;
+  published(fof, qe)             em_yield_gap   = -20.64;
+
+  // Section 5.3
+  published(debt_0, hike)        em_asset_price = -0.68;
+  published(debt_0, hike)        em_yield_gap   = 9.9;
+  published(debt_10, hike)       em_asset_price = -1.08;
+  published(debt_10, hike)       em_yield_gap   = 17.74;
+  published(debt_50, hike)       em_asset_price = -1.71;
+  published(debt_50, hike)       em_yield_gap   = 31.47;
+end;
+
+// ---------------------------------------------------------------------------------------------------------------------
+// The figures of `modc compare`: a colour for each of `variants`, and a kind of line for each of `by`
+// ---------------------------------------------------------------------------------------------------------------------
+
+@#define links = "financial_linkages supply_chains final_goods"
+@#define real = "X_us pi_us X_em pi_em Sx_em"
+@#define financial = "Q_us ytm_us s Q_em ytm_em"
+@#define em = "X_em pi_em Q_em ytm_em s Sx_em"
+
+comparison(label='Figure 2: output and inflation', variants=[hike cut], by=[@{links}], periods=20) @{real};
+comparison(label='Figure 3: financial markets', variants=[hike cut], by=[@{links}], periods=20) @{financial};
+comparison(label='Figure 4: output and inflation', variants=[qt qe], by=[@{links}], periods=20) @{real};
+comparison(label='Figure 5: financial markets', variants=[qt qe], by=[@{links}], periods=20) @{financial};
+comparison(label='Figure 6: fear of floating', variants=[hike cut], by=[fof @{links}], periods=20) @{em};
+comparison(label='Figure 7: fear of floating', variants=[qt qe], by=[fof @{links}], periods=20) @{em};
+comparison(label='Figure 8: technology', variants=[hike cut], by=[baseline ces cobb_douglas], periods=20) @{em};
+comparison(label='Figure 9: supplies', variants=[hike cut], by=[inputs_30 inputs_50 inputs_70], periods=20) @{em};
+comparison(label='Figure 10: dollar debt', variants=[hike cut], by=[debt_0 debt_10 debt_50], periods=20) @{em};

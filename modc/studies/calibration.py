@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -15,10 +15,7 @@ from modc.measures.declarations import Goal
 from modc.measures.evaluator import NotComputed
 from modc.program import Program
 from modc.results import Step
-from modc.runtime import newton
 from modc.runtime.arrays import Floats
-from modc.runtime.complementarity import Bounds
-from modc.runtime.jacobian import Jacobian
 from modc.syntax.expression import show
 
 if TYPE_CHECKING:
@@ -26,6 +23,8 @@ if TYPE_CHECKING:
 
 TOLERANCE = 1e-8  # relative to the target
 STEP = 1e-6
+LONGEST_STEP = 3  # times the size of a parameter
+MOST_STEPS = 40
 
 
 class _Trials:
@@ -77,46 +76,49 @@ def calibrate(
             raise ModelFileError(
                 f"this target needs a first guess of `{goal.parameter}` at which it has a value", goal.place
             )
-    units = np.where(start != 0, np.abs(start), 1.0)
-    scales = np.where(
-        sides[:, 1] != 0, np.abs(sides[:, 1]), np.where(sides[:, 0] != 0, np.maximum(np.abs(sides[:, 0]), 1e-3), 1.0)
-    )
-    seen = {(start / units).tobytes(): (sides[:, 0] - sides[:, 1]) / scales}
+    left, right = np.abs(sides.T)
+    scales = np.where(right != 0, right, np.where(left != 0, np.maximum(left, 1e-3), 1.0))
 
-    def misses(column: Floats) -> Floats:
-        if column.tobytes() not in seen:
-            try:
-                left, right = trials.sides(column[:, 0] * units)[1].T
-                seen[column.tobytes()] = (left - right) / scales
-            except SolveError:
-                seen[column.tobytes()] = np.full(len(goals), np.nan)
-        found = seen[column.tobytes()][:, None]
-        return np.where(np.abs(found).max() <= TOLERANCE / 10, 0.0, found)
+    def misses(values: Floats) -> Floats:
+        try:
+            return np.asarray(-np.diff(trials.sides(values)[1])[:, 0] / scales)
+        except SolveError:
+            return np.full(len(goals), np.nan)
 
-    def slopes(column: Floats) -> Jacobian:
-        columns = []
-        for unit in np.eye(len(goals))[:, :, None]:
-            step = STEP if np.isfinite(misses(column + STEP * unit)).all() else -STEP
-            columns.append((misses(column + step * unit) - misses(column))[:, 0] / step)
-        rows, entries = np.indices((len(goals),) * 2).reshape(2, -1)
-        return Jacobian(len(goals), len(goals), rows, entries, 0 * rows, np.transpose(columns).reshape(-1, 1))
-
-    settings = newton.Settings(tolerance=TOLERANCE, max_iterations=30, patience=0)
-    outcome = newton.solve(newton.Problem(misses, slopes, Bounds.none()), (start / units)[:, None], settings)
-    values = dict(zip((goal.parameter for goal in goals), (outcome.values[:, 0] * units).tolist(), strict=True))
-    if outcome.error <= 100 * TOLERANCE:
+    found, missed, slopes = _search(misses, start, (sides[:, 0] - sides[:, 1]) / scales)
+    values = dict(zip((goal.parameter for goal in goals), found.tolist(), strict=True))
+    if np.abs(missed).max() <= 100 * TOLERANCE:
         return values
-    worst = int(np.abs(outcome.violations[:, 0]).argmax())
-    effects = slopes(outcome.values).values.reshape(len(goals), -1)
-    idle = [goal.parameter for column, goal in enumerate(goals) if not effects[:, column].any()]
-    cause = (
-        f"no calibration found: `{show(goals[worst].left, 50)}` still misses its target by "
-        f"{outcome.violations[worst, 0] * scales[worst]:.3g}"
-    )
+    worst = int(np.abs(missed).argmax())
+    idle = [goal.parameter for column, goal in enumerate(goals) if not slopes[:, column].any()]
+    miss = missed[worst] * scales[worst]
+    cause = f"no calibration found: `{show(goals[worst].left, 50)}` still misses its target by {miss:.3g}"
     hint = f"The search ended at {listing(f'{name} = {value:.6g}' for name, value in values.items())}. "
-    hint += (
-        f"No target responds to {listing(idle)} there."
-        if idle
-        else "The target may be out of reach; try other first guesses."
-    )
-    raise SolveError(cause, goals[worst].place, hint)
+    advice = f"No target responds to {listing(idle)} there." if idle else "The target may be out of reach."
+    raise SolveError(cause, goals[worst].place, hint + advice)
+
+
+def _search(misses: Callable[[Floats], Floats], values: Floats, missed: Floats) -> tuple[Floats, Floats, Floats]:
+    """Newton's method with the last values, misses and slopes.
+
+    Each trial is a whole run, and one that has no solution is the dearest, so steps stay near and a stall ends it.
+    """
+    units, slopes, stalls = np.where(values != 0, np.abs(values), 1.0), np.ones((len(values),) * 2), 0
+    for _ in range(MOST_STEPS):
+        if np.abs(missed).max() <= TOLERANCE or stalls == 3:
+            break
+        sizes = np.maximum(units, np.abs(values))
+        for column, nudge in enumerate(np.diag(STEP * sizes)):
+            ahead = misses(values + nudge) - missed
+            slopes[:, column] = (ahead if np.isfinite(ahead).all() else missed - misses(values - nudge)) / STEP
+        if not np.isfinite(slopes).all() or not slopes.any():
+            break
+        step = np.linalg.lstsq(slopes, -missed)[0]
+        step *= sizes / max(1, np.abs(step).max() / LONGEST_STEP)
+        trials = ((length, misses(values + length * step)) for length in 0.4 ** np.arange(8))
+        better = next((trial for trial in trials if np.linalg.norm(trial[1]) < np.linalg.norm(missed)), None)
+        if better is None:
+            break
+        stalls = stalls + 1 if np.linalg.norm(better[1]) > 0.99 * np.linalg.norm(missed) else 0
+        values, missed = values + better[0] * step, better[1]
+    return values, missed, slopes
