@@ -6,7 +6,7 @@ variant: the name of a variant, a variant file, or several of either.
 parameters: values that replace the file's own assignments, so that parameters computed from them follow.
 defines: macro variables, as if defined before the first line.
 include: further folders in which `@#include` looks.
-solver: "linear", "occbin" or "lmmcp" in place of each simulation's own method. Several give a step each.
+solver: "linear", "occbin", "lmmcp" or "global" in place of each simulation's own method. Several give a step each.
 until: stop after the first command of this name.
 jit: "always" or "never" overrides the choice of when numba compiles the kernels.
 out, report, figures: where to save the results, whether with the HTML report, and in which of the formats "png",

@@ -15,11 +15,12 @@ from modc.measures.declarations import Measures, read_measures
 from modc.model.build import build_model
 from modc.model.model import Model
 from modc.shipped import shipped_models
+from modc.syntax.expression import Call
 from modc.syntax.header import read_header
 from modc.syntax.macro.expand import Expansion, expand, read_define
 from modc.syntax.parser import base_of, parse, parse_variant_file
 from modc.syntax.source import read_text
-from modc.syntax.tree import Assignment, Statement, VariantBlock
+from modc.syntax.tree import Assignment, Command, Statement, VariantBlock
 from modc.variants import Variant, apply, choose, declared_variants, describes_model
 
 
@@ -45,6 +46,7 @@ class Program:
     declared_variants: Mapping[str, Variant]
     variants: tuple[Variant, ...]  # those in force
     warnings: tuple[Notice, ...]
+    grids: Mapping[str, Call]
     strict: bool = True  # false under Dynare's `nostrict`
 
     @cached_property
@@ -96,8 +98,15 @@ def read_program(request: Request) -> Program:
         declared,
         tuple(chosen),
         tuple(warnings),
+        _grids(whole_file),
         header.strict,
     )
+
+
+def _grids(statements: Sequence[Statement]) -> dict[str, Call]:
+    """A later entry replaces an earlier one for the same name."""
+    entries = [entry for s in statements if isinstance(s, Command) and s.keyword == "grids" for entry in s.entries]
+    return {e.target.name: e.value for e in entries if isinstance(e, Assignment) and isinstance(e.value, Call)}
 
 
 def _switches(chosen: Sequence[Variant], given: Mapping[str, object]) -> dict[str, object]:

@@ -16,6 +16,7 @@ from modc.runtime.arrays import Floats
 if TYPE_CHECKING:
     import pandas as pd
 
+    from modc.global_solution import GlobalSolution
     from modc.solution import Solution
 
 Label = str | int
@@ -84,8 +85,8 @@ class Step:
     notes: Mapping[str, str] = field(default_factory=dict, repr=False)  # texts that go with rows or columns
     shown: tuple[str, ...] = field(default=(), repr=False)  # the variables chosen for display, if any were
     printed: bool = field(default=True, repr=False)
-    solver: str = ""  # for a simulation: "newton", "lmmcp", "occbin" or "linear"
-    stored_solution: Solution | None = field(default=None, repr=False)
+    solver: str = ""  # for a simulation: "newton", "lmmcp", "occbin", "linear" or "global"
+    stored_solution: Solution | GlobalSolution | None = field(default=None, repr=False)
 
     def table(self, name: str) -> Table:
         if name not in self.tables:
@@ -96,16 +97,18 @@ class Step:
         return self.tables[name]
 
     def _family(self, prefix: str) -> dict[str, pd.DataFrame]:
-        if self.command != "stoch_simul":
+        if self.command not in ("stoch_simul", "global_solver"):
             self.table(prefix)
         return {
             key.partition("/")[2]: table.frame() for key, table in self.tables.items() if key.startswith(f"{prefix}/")
         }
 
     @property
-    def solution(self) -> Solution:
+    def solution(self) -> Solution | GlobalSolution:
         if self.stored_solution is None:
-            raise MissingResultError(f"`{self.command}` (line {self.line}) has no `solution`; `stoch_simul` has one")
+            raise MissingResultError(
+                f"`{self.command}` (line {self.line}) has no `solution`; `stoch_simul` and `global_solver` have one"
+            )
         return self.stored_solution
 
     @property
@@ -181,7 +184,17 @@ class Step:
 
     @property
     def binding_frequency(self) -> pd.Series[float]:
-        return self.binding.mean()
+        return self.tables["binding_frequency"].series() if "binding_frequency" in self.tables else self.binding.mean()
+
+    @property
+    def policy(self) -> pd.DataFrame:
+        """A row for each node of a global solution, with its shocks, its states and the variables there."""
+        return self.table("policy").frame()
+
+    @property
+    def euler_errors(self) -> pd.DataFrame:
+        """For each equation with leads, log10 of its mean and its largest relative error between the nodes."""
+        return self.table("euler_errors").frame()
 
     @property
     def shocks(self) -> pd.DataFrame:

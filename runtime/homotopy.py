@@ -10,6 +10,7 @@ from .arrays import Floats
 from .newton import Outcome, Problem, Settings
 
 SMALLEST_STEP = 1e-3
+LARGE = 20_000  # unknowns, from which failing steps cost seconds, and the search ends sooner
 MOST_STEPS = 200
 
 
@@ -34,7 +35,7 @@ def follow(problem_at: Callable[[float], Problem], start: Floats, settings: Sett
             values, slope, reached = outcome.values, (outcome.values - values) / (share - reached), share
         else:
             step = (share - reached) / 3
-        if reached == 1 or step < SMALLEST_STEP:
+        if reached == 1 or step < SMALLEST_STEP * (20 if start.size > LARGE else 1):
             break
     return replace(outcome, iterations=iterations, converged=reached == 1), reached
 

@@ -39,6 +39,10 @@ def solve(session: Session, command: Command, options: Options, scenario: Scenar
     from modc.runtime.threads import single_threaded
 
     with single_threaded():
+        if solver == "global":
+            from modc.commands.global_paths import solve_globally
+
+            return solve_globally(session, command, options, scenario)
         if solver in ("linear", "occbin"):
             from modc.commands.piecewise import solve_to_first_order
 

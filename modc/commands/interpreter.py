@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterator, Sequence
 from modc.commands import (
     control,
     documents,
+    global_solver,
+    grids,
     inspection,
     learning,
     matlab,
@@ -37,7 +39,7 @@ from modc.results import Run, Step, Variable
 from modc.syntax import keywords
 from modc.syntax.tree import Assignment, Command, Foreign, Native, Statement
 
-FAMILIES = (values, shocks, steady, paths, learning, surprises, perturbation, documents, inspection)
+FAMILIES = (values, shocks, steady, paths, learning, surprises, perturbation, global_solver, documents, inspection)
 COMMANDS: dict[str, CommandSpec] = {name: spec for family in FAMILIES for name, spec in family.COMMANDS.items()}
 Enough = Callable[[Sequence[Step]], bool]
 SAME_AS = {"simul": "perfect_foresight_solver"}
@@ -49,6 +51,7 @@ def run_program(program: Program, options: RunOptions, enough: Enough | None = N
     until = options.until and SAME_AS.get(str(options.until).lower(), str(options.until).lower())
     # A slip in the last command should not wait for the first one's long work.
     raise_all([error for statement in _up_to(program, until) for error in _faults_of(session, statement)])
+    grids.check_grids(session)
     try:
         _Interpreter(session, until, enough=enough).run_file()
     except ModcError as error:
@@ -66,9 +69,12 @@ def check_program(program: Program, options: RunOptions) -> tuple[Notice, ...]:
     session = Session(program, options)
     errors = [error for statement in program.statements for error in _faults_of(session, statement)]
     try:
+        grids.check_grids(session)
         _Interpreter(session, None, errors).run_file()
     except UnsupportedError as error:
         session.warn(f"a run stops here: {error.cause}", error.place)
+    except ModcError as error:
+        errors.append(error)
     raise_all(errors)
     return _results(session).warnings
 

@@ -42,7 +42,7 @@ def _shares(parts: Floats, totals: Floats) -> Floats:
     return np.asarray(100 * parts / np.where(totals > CONSTANT_BELOW, totals, np.nan)[:, None])
 
 
-def _tables(
+def moment_tables(
     names: Sequence[str], columns: dict[str, Floats], covariance: Floats, autocorrelations: Floats
 ) -> dict[str, Table]:
     names, variance = tuple(names), np.where(np.diag(covariance) <= CONSTANT_BELOW, 0.0, np.diag(covariance))
@@ -96,7 +96,7 @@ def theoretical_moments(session: Session, command: Command, options: Options, so
         session.warn(f"a unit root leaves {listing(drifting)} without moments", command.place)
     with np.errstate(all="ignore"):
         autocorrelations = np.diagonal(autocovariances[1:], axis1=1, axis2=2).T / variance[:, None]
-    tables |= _tables(solved.names, {"mean": policy.steady[rows] + shift}, autocovariances[0], autocorrelations)
+    tables |= moment_tables(solved.names, {"mean": policy.steady[rows] + shift}, autocovariances[0], autocorrelations)
     if not (options.get("nodecomposition") or policy.pruning):
         by_shock = space.variance_by_shock(solved.factor)[rows] if by_shock is None else by_shock
         tables["variance_decomposition"] = Table(
@@ -155,7 +155,7 @@ def sample_tables(command: Command, options: Options, names: Sequence[str], leve
         "kurtosis": sample.kurtosis,
     }
     with np.errstate(all="ignore"):
-        return _tables(names, columns, sample.covariance, sample.autocorrelations)
+        return moment_tables(names, columns, sample.covariance, sample.autocorrelations)
 
 
 def simulated_moments(

@@ -12,6 +12,7 @@ from modc.commands.systems import System
 from modc.commands.timeline import Timeline, require_memory
 from modc.diagnosis.paths import no_path, undetermined
 from modc.errors import counted
+from modc.model.model import Model
 from modc.model.piecewise import ON_BOUND, describe
 from modc.report.text import spells
 from modc.results import Table
@@ -160,7 +161,7 @@ def solve_exactly(session: Session, command: Command, options: Options, scenario
     if not (lmmcp and bounds):
         _warn_of_constraints(session, command, bounds, levels)
         return Solved(levels[: len(own)], summary)
-    binding, notes = _binding(system, bounds, levels, stacked.resting)
+    binding, notes = binding_table(system.model, bounds, levels, stacked.resting)
     if session.model.switches:
         from modc.commands.complementary import verify_regimes
 
@@ -172,12 +173,12 @@ def solve_exactly(session: Session, command: Command, options: Options, scenario
     return Solved(levels[: len(own)], summary, binding, notes)
 
 
-def _binding(system: System, bounds: Bounds, levels: Floats, resting: Floats) -> tuple[Table, dict[str, str]]:
+def binding_table(model: Model, bounds: Bounds, levels: Floats, resting: Floats) -> tuple[Table, dict[str, str]]:
     on_bound = np.minimum(*bounds.distances(levels)) <= ON_BOUND
     notes: dict[str, str] = {}
     for pair, row in enumerate(bounds.equations):
         limits = (bounds.lower[pair], bounds.upper[pair])
-        name, text, binds_on_bound = describe(system.model.equations[row], limits, resting[bounds.variables[pair]])
+        name, text, binds_on_bound = describe(model.equations[row], limits, resting[bounds.variables[pair]])
         notes[f"{name} ({pair + 1})" if name in notes else name] = text
         on_bound[pair] ^= not binds_on_bound
     return Table.over_time(list(notes), on_bound * 1.0), notes

@@ -23,10 +23,11 @@ from modc.syntax.expression import Name
 from modc.syntax.tree import Command
 
 if TYPE_CHECKING:
+    from modc.global_solution import GlobalSolution
     from modc.solution import Solution
 
 JIT_CHOICES = ("auto", "always", "never")
-SOLVERS = ("linear", "occbin", "lmmcp")
+SOLVERS = ("linear", "occbin", "lmmcp", "global")
 Options: TypeAlias = Mapping[str, Any]
 
 
@@ -185,7 +186,7 @@ class Session:
         tables: Mapping[str, Table],
         summary: str = "",
         notes: Mapping[str, str] | None = None,
-        solution: Solution | None = None,
+        solution: Solution | GlobalSolution | None = None,
         solver: str = "",
     ) -> None:
         parameters = Table.of_values("parameter", self.model.parameters, self.vector(self.model.parameters))

@@ -37,7 +37,11 @@ def simulate_with(session: Session, command: Command, options: Options, solvers:
                 solved = solve(
                     session, command, options, surprise_scenario(session, command, impulse, from_history=False), solver
                 )
-                tables[f"irfs/{shock}"] = Table.over_time(names, solved.levels[rows] - session.vector(names)[:, None])
+                origin = session.vector(model.endogenous)[:, None]
+                if solver == "global":  # under risk, the variables leave the steady state without any shock
+                    calm = surprise_scenario(session, command, 0 * impulse, from_history=False)
+                    origin = solve(session, command, options, calm, solver).levels
+                tables[f"irfs/{shock}"] = Table.over_time(names, (solved.levels - origin)[rows])
                 summary = solved.summary
         if draws is not None:
             scenario = surprise_scenario(session, command, draws)

@@ -90,6 +90,12 @@ class Systems:
         )
 
     @cached_property
+    def in_expectation(self) -> System:
+        """Exact under uncertainty, like `higher_order`, but with every variable in its level."""
+        with deep_recursion():
+            return System(one_period_model(without_long_nonlinear_leads(without_expectations(self.model))))
+
+    @cached_property
     def higher_order(self) -> System:
         with deep_recursion():
             return System(one_period_model(without_long_nonlinear_leads(in_logs(without_expectations(self.model)))))

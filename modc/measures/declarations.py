@@ -22,7 +22,7 @@ class Signature(NamedTuple):
 
 
 ON_RESPONSES = ("unit", "periods", "experiment", "shock")
-ON_SAMPLES = ("hp_filter", "experiment")
+ON_SAMPLES = ("hp_filter", "experiment", "sample")
 FUNCTIONS = {
     **dict.fromkeys(("peak", "impact", "lowest", "highest", "total"), Signature(1, ON_RESPONSES)),
     "at": Signature(1, (*ON_RESPONSES, "period")),
@@ -32,7 +32,8 @@ FUNCTIONS = {
     **dict.fromkeys(("binding_periods", "binding_share"), Signature(0, ("constraint", "experiment"))),
     "under": Signature(1, ("variant",)),
 }
-TEXT_KEYWORDS = ("unit", "experiment", "shock", "constraint", "variant")
+TEXT_KEYWORDS = ("unit", "experiment", "shock", "constraint", "variant", "sample")
+REGRESSIONS = ("slope", "intercept", "r_squared")  # of the first expression on all others
 COMPARISON_OPTIONS: OptionTable = {
     "label": Setting(TEXT),
     "periods": Setting(POSITIVE_COUNT),
@@ -99,7 +100,8 @@ class _MeasureResolver(Resolver):
             return super()._call(node)
         series, allowed = FUNCTIONS[node.function]
         given = [found for argument in node.arguments if (found := keyword_of(argument))]
-        if len(node.arguments) - len(given) != series:
+        count = len(node.arguments) - len(given)
+        if count < series or (count > series and node.function not in REGRESSIONS):
             raise ModelFileError(f"`{node.function}` takes {counted(series, 'expression')}", node.place)
         for name, text, _ in given:
             if name not in allowed or (name not in TEXT_KEYWORDS and text is not None):
@@ -107,6 +109,8 @@ class _MeasureResolver(Resolver):
                 raise ModelFileError(
                     f"`{node.function}` takes no `{name}`" + " in quotes" * (name in allowed), node.place, hint
                 )
+            if name == "sample" and text != "simulation":
+                raise ModelFileError("`sample` can only be 'simulation'", node.place)
             if name == "unit" and text not in (*UNITS, "level"):
                 raise ModelFileError(
                     f"`unit` is one of {', '.join(map(repr, filter(None, (*UNITS, 'level'))))}", node.place

@@ -7,12 +7,12 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from modc.errors import ModelFileError, Place, listing
-from modc.measures.declarations import FUNCTIONS, Measures
+from modc.measures.declarations import FUNCTIONS, REGRESSIONS, Measures
 from modc.measures.responses import REDUCTIONS, has_response, response_of
-from modc.measures.samples import has_sample, joint_moments
+from modc.measures.samples import has_sample, joint_moments, regression
 from modc.model.functions import OPERATIONS
 from modc.model.model import Model
-from modc.results import Step
+from modc.results import Step, Table
 from modc.syntax.expression import Call, Expr, Name, Number, keyword_of, shifted
 
 
@@ -111,20 +111,25 @@ class Evaluator:
                 shifted(series[0], -int(lag), lambda name: name in self.model.symbols and self.model.is_variable(name)),
             ]
         means, covariance = joint_moments(
-            step, call, series, numbers.get("hp_filter", 0), lambda name: self.constant(name, step)
+            step, call, series, numbers.get("hp_filter", 0), lambda name: self.constant(name, step), "sample" in texts
         )
+        if call.function in REGRESSIONS:
+            return regression(means, covariance)[call.function]
         with np.errstate(all="ignore"):
             own, both, other = covariance[0, 0], covariance[0, -1], covariance[-1, -1]
             correlation = both / np.sqrt(own * other)
-            results = {"mean": means[0], "std": np.sqrt(own), "variance": own, "cov": both, "slope": both / other}
-            results |= {"intercept": means[0] - both / other * means[-1], "r_squared": correlation**2}
+            results = {"mean": means[0], "std": np.sqrt(own), "variance": own, "cov": both}
         return float(results.get(call.function, correlation))
 
     def _of_constraint(self, call: Call, texts: dict[str, str]) -> float:
         step = self._step(
-            lambda step: "binding" in step.tables, texts.get("experiment"), "a path with constraints", call.place
+            lambda step: "binding" in step.tables or "binding_frequency" in step.tables,
+            texts.get("experiment"),
+            "a path with constraints",
+            call.place,
         )
-        table = step.table("binding")
+        exact = step.tables.get("binding_frequency") if call.function == "binding_share" else None
+        table = Table("", ("share",), tuple(map(str, exact.rows)), exact.values.T) if exact else step.table("binding")
         name = texts.get("constraint", table.columns[0] if len(table.columns) == 1 else "")
         if name not in table.columns:
             raise ModelFileError(

@@ -8,9 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from modc.errors import ModelFileError
+from modc.global_solution import GlobalSolution
+from modc.measures.stationary import SpansDates, across_dates, stationary_moments
 from modc.model.functions import evaluate, evaluate_all
 from modc.results import Step
 from modc.runtime.arrays import Floats
+from modc.solution import Solution
 from modc.syntax.expression import Call, Expr, Name, names_in
 
 Constant = Callable[[Name], float]
@@ -25,12 +28,42 @@ def has_sample(step: Step) -> bool:
     return step.stored_solution is not None or "moments" in step.tables
 
 
-def joint_moments(step: Step, call: Call, series: Sequence[Expr], smoothing: float, constant: Constant) -> Joint:
-    """`smoothing` is that of an HP filter, or 0."""
+def joint_moments(
+    step: Step, call: Call, series: Sequence[Expr], smoothing: float, constant: Constant, simulated: bool
+) -> Joint:
+    """`smoothing` is that of an HP filter, or 0. A global solution's simulation is used only on request."""
+    if simulated and "paths" not in step.tables:
+        raise ModelFileError(f"`{step.command}` has no simulation; give it some `periods`", call.place)
     with np.errstate(all="ignore"):
+        if isinstance(step.stored_solution, GlobalSolution) and not simulated:
+            try:
+                return Joint(*stationary_moments(step.stored_solution, series, smoothing, constant))
+            except SpansDates:
+                hint = "Make it a variable, or give `global_solver` some `periods` and add `sample='simulation'`."
+                raise ModelFileError("this expression mixes dates other than by a sum", call.place, hint) from None
         if "paths" in step.tables:
             return _simulated(step, series, smoothing, constant)
         return _theoretical(step, call, series, smoothing, constant)
+
+
+def regression(means: Floats, covariance: Floats) -> dict[str, float]:
+    """Least squares of the first series on the others and a constant. The slope is that of the second.
+
+    A regressor that never moves drops out.
+    """
+    deviations = np.sqrt(np.abs(np.diag(covariance)))
+    moving = 1 + np.flatnonzero(~(deviations[1:] <= 1e-12 * np.maximum(np.abs(means[1:]), 1e-3)))
+    scale, slopes = deviations[moving], np.full(len(means), np.nan)
+    correlations = covariance[np.ix_(moving, moving)] / np.outer(scale, scale)
+    if len(moving) and np.isfinite(correlations).all() and np.linalg.cond(correlations) < 1e12:
+        slopes[moving] = np.linalg.solve(correlations, covariance[moving, 0] / scale) / scale
+    with np.errstate(all="ignore"):
+        explained = slopes[moving] @ covariance[moving, 0] / covariance[0, 0]
+    return {
+        "slope": float(slopes[1]),
+        "intercept": float(means[0] - slopes[moving] @ means[moving]),
+        "r_squared": float(explained),
+    }
 
 
 def _simulated(step: Step, series: Sequence[Expr], smoothing: float, constant: Constant) -> Joint:
@@ -58,6 +91,7 @@ def _theoretical(step: Step, call: Call, series: Sequence[Expr], smoothing: floa
     from modc.runtime.tensors import cholesky
 
     solution, table = step.solution, step.tables.get("moments")
+    assert isinstance(solution, Solution)
     policy, shocks = solution.policy, step.table("shock_covariance").values
     if policy.order > 1 and (policy.pruning or policy.order > 2 or call.function in ("mean", "intercept")):
         listed = [s.name for s in series if isinstance(s, Name) and not s.shift and table and s.name in table.rows]
@@ -96,8 +130,7 @@ def _theoretical(step: Step, call: Call, series: Sequence[Expr], smoothing: floa
     else:
         space = theoretical.StateSpace(expansion, 1 - 1e-6)
         lagged = theoretical.moments(space, expansion, shocks, rows, int(np.ptp(shifts)), pruned=False).autocovariances
-    ahead, (first, second) = shifts[:, None] - shifts, np.indices((len(dated),) * 2)
-    covariance = np.where(ahead >= 0, lagged[np.abs(ahead), first, second], lagged[np.abs(ahead), second, first])
+    covariance = across_dates(lagged, shifts)
     return Joint(np.array(evaluate_all(series, constant), float), slopes @ covariance @ slopes.T)
 
 

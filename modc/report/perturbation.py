@@ -43,7 +43,7 @@ def stoch_simul_section(run: Run, step: Step) -> Section:
     rules = Table(rules.row_title, tuple(rules.rows[k] for k in kept), rules.columns, rules.values[kept])
     shocks = [key.removeprefix("irfs/") for key in tables if key.startswith("irfs/")]
     items: list[Grid | Figure] = [
-        figure for k, shock in enumerate(shocks) for figure in _responses(run, step, shock, folded=k > 3)
+        figure for k, shock in enumerate(shocks) for figure in responses(run, step, shock, folded=k > 3)
     ]
     items.append(
         table_grid(
@@ -68,7 +68,7 @@ def stoch_simul_section(run: Run, step: Step) -> Section:
     ]
     items.append(table_grid("Covariance of the shocks", tables["shock_covariance"], hidden=True))
     if "paths" in tables:
-        items.append(_simulation(run, step))
+        items.append(simulation(run, step))
     if "spectral_density" in tables:
         frequencies, *densities = tables["spectral_density"].values.T
         panels = [
@@ -79,7 +79,7 @@ def stoch_simul_section(run: Run, step: Step) -> Section:
     return Section(heading(step, "Perturbation"), [step.summary], items, step.printed)
 
 
-def _responses(run: Run, step: Step, shock: str, folded: bool) -> list[Figure]:
+def responses(run: Run, step: Step, shock: str, folded: bool, origin: str = "steady state") -> list[Figure]:
     table, steady = step.table(f"irfs/{shock}"), step.table("steady_state").by_row()
     periods, panels = np.arange(1.0, len(table.rows) + 1), []
     for name in table.columns:
@@ -92,7 +92,7 @@ def _responses(run: Run, step: Step, shock: str, folded: bool) -> list[Figure]:
             )
             panels.append(Panel(run.title_of(name), unit, [Line("", periods, path, COLOURS[1])]))
     title = f"{step.notes['irfs']} responses to {run.title_of(shock)}".strip()
-    title, note = title[0].upper() + title[1:], f"Distances from the steady state after {step.notes['irf size']}."
+    title, note = title[0].upper() + title[1:], f"Distances from the {origin} after {step.notes['irf size']}."
     figures = [
         Figure(title, panels[:MOST_PANELS], note=note, detail=folded),
         Figure(f"{title}: the other variables", panels[MOST_PANELS:], detail=True),
@@ -100,7 +100,7 @@ def _responses(run: Run, step: Step, shock: str, folded: bool) -> list[Figure]:
     return [figure for figure in figures if figure.panels]
 
 
-def _simulation(run: Run, step: Step) -> Figure:
+def simulation(run: Run, step: Step) -> Figure:
     paths, steady = step.table("paths"), step.table("steady_state").by_row()
     periods = np.arange(1.0, min(PERIODS_DRAWN, len(paths.rows)) + 1)
     names = [name for name in step.shown or paths.columns if name in paths.columns][:MOST_PANELS]

@@ -7,6 +7,7 @@ from modc.report.comparison import comparison_sections
 from modc.report.content import Grid, Section
 from modc.report.experiments import experiments_section, solvers_section
 from modc.report.perturbation import check_section, stoch_simul_section, table_grid
+from modc.report.policies import global_section
 from modc.report.sweep import sweep_sections
 from modc.report.text import heading, number
 from modc.results import Run, Step
@@ -119,6 +120,7 @@ SECTIONS: dict[str, Callable[[Run, Step], Section]] = {
     "resid": _residuals,
     "check": check_section,
     "stoch_simul": stoch_simul_section,
+    "global_solver": global_section,
     "model_info": _description,
     "model_diagnostics": _description,
 }

@@ -12,6 +12,7 @@ import numpy as np
 import orjson
 
 from modc.errors import Notice, Place, UsageError, printable
+from modc.global_solution import GlobalSolution
 from modc.results import Figure, Run, Step, Table, Variable
 from modc.runtime.arrays import Floats
 from modc.runtime.perturbation.policy import Policy
@@ -75,24 +76,35 @@ def _load_notices(stored: list[dict[str, Any]]) -> tuple[Notice, ...]:
     return tuple(Notice(notice["message"], notice["place"] and Place(**notice["place"])) for notice in stored)
 
 
-def _solution(solution: Solution) -> dict[str, Any]:
+def _packed(array: Floats) -> dict[str, Any]:
     # As bytes: a third-order rule has millions of coefficients, and `decision_rules` is there to be read.
-    arrays = {
-        name: {"shape": array.shape, "base64": base64.b64encode(array.astype("<f8").tobytes()).decode()}
-        for name, array in vars(solution.policy).items()
-        if name not in ("states", "pruning")
-    }
-    policy = {"states": solution.policy.states.tolist(), "pruning": solution.pruning, "arrays": arrays}
-    return {"variables": solution.variables, "shocks": solution.shocks, **policy}
+    return {"shape": array.shape, "base64": base64.b64encode(array.astype("<f8").tobytes()).decode()}
 
 
-def _load_solution(stored: dict[str, Any]) -> Solution:
-    arrays = {
-        name: np.frombuffer(base64.b64decode(array["base64"]), "<f8").astype(float).reshape(array["shape"])
-        for name, array in stored["arrays"].items()
-    }
-    policy = Policy(states=np.array(stored["states"], int), pruning=stored["pruning"], **arrays)
-    return Solution(tuple(stored["variables"]), tuple(stored["shocks"]), policy)
+def _unpacked(stored: dict[str, Any]) -> Floats:
+    return np.frombuffer(base64.b64decode(stored["base64"]), "<f8").astype(float).reshape(stored["shape"])
+
+
+def _solution(solution: Solution | GlobalSolution) -> dict[str, Any]:
+    names = {"variables": solution.variables, "shocks": solution.shocks}
+    if isinstance(solution, GlobalSolution):
+        arrays = {name: _packed(getattr(solution, name)) for name in ("values", "next_states", "transition", "mass")}
+        return names | {"states": solution.states, "axes": [axis.tolist() for axis in solution.axes], "arrays": arrays}
+    policy = solution.policy
+    arrays = {name: _packed(array) for name, array in vars(policy).items() if name not in ("states", "pruning")}
+    return names | {"states": policy.states.tolist(), "pruning": policy.pruning, "arrays": arrays}
+
+
+def _load_solution(stored: dict[str, Any]) -> Solution | GlobalSolution:
+    variables, shocks = tuple(stored["variables"]), tuple(stored["shocks"])
+    arrays = {name: _unpacked(array) for name, array in stored["arrays"].items()}
+    if "axes" in stored:
+        return GlobalSolution(
+            variables, shocks, tuple(stored["states"]), tuple(map(np.array, stored["axes"])), **arrays
+        )
+    return Solution(
+        variables, shocks, Policy(states=np.array(stored["states"], int), pruning=stored["pruning"], **arrays)
+    )
 
 
 def _step(step: Step) -> dict[str, Any]:

@@ -78,6 +78,12 @@ class Builder(Transformer[Token, Any]):
     def target_entry(self, parameter: Token, left: Expr, right: Expr) -> Target:
         return Target(str(parameter), left, right, _place(parameter))
 
+    def grid_entry(self, target: Name, kind: Token, *arguments: Expr) -> Assignment:
+        return Assignment(target, Call(kind.lower(), arguments, _place(kind)), target.place)
+
+    def vector(self, *items: Expr) -> Call:
+        return call("[]", *items)
+
     def variant(self, word: Token, name: Token, options: tuple[Option, ...] | None) -> VariantBlock:
         return VariantBlock(str(name), options or (), (), _place(word))
 

@@ -24,6 +24,7 @@ BLOCKS = {
     "occbin_constraints": "constraint_entry",
     "statistics": "statistic_entry",
     "calibration": "target_entry",
+    "grids": "grid_entry",
 }
 
 # MATLAB functions in Dynare 5, so files may end them with the line and no semicolon.
@@ -34,7 +35,7 @@ COMMANDS = ENDED_BY_LINE | _words(
     model_options model_remove model_info model_diagnostics external_function unit_root_vars write_latex_original_model
     write_latex_dynamic_model write_latex_static_model write_latex_steady_state_model extended_path occbin_setup
     occbin_solver occbin_graph occbin_write_regimes perfect_foresight_with_expectation_errors_setup
-    perfect_foresight_with_expectation_errors_solver"""
+    perfect_foresight_with_expectation_errors_solver global_solver"""
 )
 
 FILE_COMMANDS = _words("load_params_and_steady_state save_params_and_steady_state")
@@ -67,14 +68,14 @@ FOREIGN = (
 )
 
 # modc's own. Dynare would take them for MATLAB scripts, and so does modc if such a script is there.
-ADDITIONS = _words("variant statistics calibration comparison")
+ADDITIONS = _words("variant statistics calibration comparison grids")
 
 WHOLE_FILE = (
     _words("model model_replace model_remove model_options steady_state_model occbin_constraints external_function")
     | ADDITIONS
 )
 EXPERIMENTS = _words(
-    "perfect_foresight_setup simul stoch_simul occbin_setup extended_path "
+    "perfect_foresight_setup simul stoch_simul occbin_setup extended_path global_solver "
     "perfect_foresight_with_expectation_errors_setup"
 )
 NEED_VALUES = EXPERIMENTS | _words(

@@ -1,7 +1,6 @@
 """Filters for series that stand in the columns of an array. Each returns the cycle."""
 
 import numpy as np
-from scipy.linalg import solveh_banded
 
 from ..arrays import Floats
 
@@ -10,6 +9,8 @@ BAXTER_KING_WINDOW = 12
 
 def hodrick_prescott(series: Floats, smoothing: float) -> Floats:
     """The residual of the trend that minimises squared residuals plus `smoothing` times squared second differences."""
+    from scipy.linalg import solveh_banded  # slow to import, and `modc check` reads this module
+
     inner = np.ones(len(series) - 2)
     bands = [np.convolve(inner, weights) for weights in ([0, 0, 1], [0, -2, -2], [1, 4, 1])]
     system = smoothing * np.array(bands) + np.array([[0], [0], [1]])
@@ -39,3 +40,18 @@ def baxter_king(series: Floats, shortest: float, longest: float, window: int = B
     weights = 2 / shortest * np.sinc(2 * offsets / shortest) - 2 / longest * np.sinc(2 * offsets / longest)
     windows = np.lib.stride_tricks.sliding_window_view(series, len(offsets), axis=0)
     return np.asarray(windows @ (weights - weights.mean()), float)
+
+
+def lags_for_filter(smoothing: float) -> int:
+    """Beyond these, the weights of the HP filter are below 1e-9."""
+    return int(35 * smoothing**0.25) + 10 if smoothing else 0
+
+
+def filtered_autocovariances(autocovariances: Floats, smoothing: float) -> Floats:
+    """Those of the HP cycle, by lag. The last `lags_for_filter` lags are used up."""
+    if not (reach := lags_for_filter(smoothing)):
+        return autocovariances
+    gain = 1 - 1 / (1 + 4 * smoothing * (1 - np.cos(np.linspace(0, np.pi, 4 * reach + 1))) ** 2)
+    weights = np.fft.irfft(gain**2)[np.abs(np.arange(-reach, reach + 1))]
+    both_ways = np.concatenate([autocovariances[reach:0:-1].transpose(0, 2, 1), autocovariances])
+    return np.asarray(np.lib.stride_tricks.sliding_window_view(both_ways, len(weights), axis=0) @ weights)

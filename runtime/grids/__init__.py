@@ -1,0 +1,1 @@
+"""Global solutions: policies on tensor grids, with shocks on Markov chains."""

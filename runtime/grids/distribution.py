@@ -1,0 +1,70 @@
+"""How mass moves over the nodes of a solved model, by lotteries between neighbouring nodes (Young 2010)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from ..arrays import Floats
+from .interpolation import Space
+
+MOST_STEPS = 100_000
+
+
+class Motion:
+    """A mass or a function has one value for each node, with the chain running slowest."""
+
+    def __init__(self, space: Space, next_states: Floats, transition: Floats) -> None:
+        """`space` interpolates linearly. What would leave it stays on its edge."""
+        count, own = next_states.shape[1], space.matrices(space.clipped(next_states))[0]
+        offsets = np.repeat(np.arange(count) // space.size * space.size, np.diff(own.indptr))
+        self.lottery = csr_array((own.data, own.indices + offsets, own.indptr), (count, count))
+        self._transposed, self.transition = self.lottery.T.tocsr(), transition
+
+    def forward(self, mass: Floats) -> Floats:
+        return np.asarray(self.transition.T @ (self._transposed @ mass).reshape(len(self.transition), -1)).ravel()
+
+    def expected(self, functions: Floats) -> Floats:
+        """Next period's value of each column."""
+        averaged = self.transition @ functions.reshape(len(self.transition), -1)
+        return np.asarray(self.lottery @ averaged.reshape(functions.shape))
+
+    def stationary(self, mass: Floats) -> Floats | None:
+        """Where `mass` ends up, or None if it does not settle."""
+        last = np.inf
+        for _ in range(MOST_STEPS // 50):
+            before = mass
+            for _ in range(49):
+                mass = self.forward(mass)
+            mass = (mass + self.forward(mass)) / 2  # damps a cycle
+            moved = np.abs(mass - before).sum()
+            if moved < 1e-14 or (moved < 1e-10 * (1 - moved / last) and last < np.inf):
+                return np.asarray(mass / mass.sum()) if np.abs(self.forward(mass) - mass).sum() < 1e-8 else None
+            last = moved
+        return None
+
+    def autocovariances(self, mass: Floats, functions: Floats, lags: int) -> Floats:
+        """By lag k, the covariance of each column at t + k with each at t."""
+        centred = functions - mass @ functions
+        weighted, found = centred * mass[:, None], []
+        for _ in range(lags + 1):
+            found.append(centred.T @ weighted)
+            centred = self.expected(centred)
+        return np.array(found)
+
+    def path(self, mass: Floats, periods: int) -> Iterator[Floats]:
+        for _ in range(periods):
+            yield mass
+            mass = self.forward(mass)
+
+
+def raised(mass: Floats, axis: int, values: Floats, amount: float) -> Floats:
+    """The change of `mass` that raises the mean of one axis by `amount`, by moving mass to the next node up."""
+    lined = np.moveaxis(mass, axis, -1)
+    moving = lined[..., :-1] / np.diff(values) * amount / lined[..., :-1].sum()
+    change = np.zeros_like(lined)
+    change[..., :-1] -= moving
+    change[..., 1:] += moving
+    return np.moveaxis(change, -1, axis)

@@ -1,0 +1,151 @@
+"""Time iteration, accelerated until it is Newton's method on all nodes at once.
+
+A step of time iteration changes the policy by d, and maps a small change u of tomorrow's policy to M u today. So
+(1 - (1 - 1/h) M)^-1 d is about what h further steps would do, and for large h it is Newton's step. The reach h grows
+while such jumps work. That keeps to the solution that time iteration leads to, in a few of its steps.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse.linalg import LinearOperator, gmres
+
+from ..arrays import Bools, Floats, largest
+from . import nodes
+from .nodes import Problem
+
+FULL_REACH = 1e9
+MOST_FAILING_STEPS = 40  # in a row, without fewer nodes failing
+
+
+@dataclass(frozen=True)
+class Settings:
+    tolerance: float = 1e-8  # for the distance from the fixed point, not for the last step
+    max_iterations: int = 20_000
+    method: str = "auto"  # or "time_iteration" without jumps, or "newton" with full ones from the start
+    progress: Callable[[str], None] = lambda _: None
+
+
+class Outcome(NamedTuple):
+    policy: Floats
+    solved: Bools
+    iterations: int
+    distance: float  # from the fixed point, or infinite if unknown
+    step: float
+
+
+class _Step(NamedTuple):
+    ahead: Floats  # tomorrow's policy
+    policy: Floats  # and today's
+    solved: Bools
+    change: Floats
+
+    @property
+    def failures(self) -> int:
+        return int((~self.solved).sum())
+
+
+def _step(problem: Problem, ahead: Floats, guess: Floats, persist: bool = True) -> _Step:
+    points, future = problem.points(), problem.future(ahead)
+    policy, solved = nodes.solve(problem, points, guess, future)
+    numbers, fresh = np.arange(len(solved)).reshape(*problem.chain_shape, *problem.space.shape), solved.copy()
+    # A node that failed starts again from a neighbour that has just been solved.
+    while persist and not solved.all() and fresh.any():
+        source = np.full(len(solved), -1)
+        for axis in range(numbers.ndim):
+            lined = np.moveaxis(numbers, axis, 0)
+            for near, own in ((lined[1:], lined[:-1]), (lined[:-1], lined[1:])):
+                source[own[fresh[near]]] = near[fresh[near]]
+        retried, fresh = np.flatnonzero(~solved & (source >= 0)), np.zeros_like(solved)
+        if len(retried):
+            found, fresh[retried] = nodes.solve(problem, points.take(retried), policy[:, source[retried]], future)
+            policy[:, fresh], solved = found[:, fresh[retried]], solved | fresh
+    return _Step(ahead, policy, solved, np.where(solved, policy[problem.ahead] - ahead, 0.0))
+
+
+class _Linearised:
+    """How today's policy answers a change of tomorrow's."""
+
+    def __init__(self, problem: Problem, step: _Step) -> None:
+        points, future = problem.points(), problem.future(step.ahead)
+        units = np.eye(problem.size)[:, problem.forward.rows]
+
+        def linearise(part: slice) -> tuple[Floats, Floats]:
+            _, jacobian, by_leads = nodes.evaluate(problem, points.take(part), step.policy[:, part], future)
+            inverse = nodes.solve_each(jacobian, np.broadcast_to(units, (len(jacobian), *units.shape)))
+            kept = step.solved[part] & np.isfinite(inverse).all(axis=(1, 2)) & np.isfinite(by_leads).all(axis=(0, 2))
+            return np.where(kept, -inverse.transpose(1, 2, 0), 0), np.where(kept[:, None], by_leads, 0)
+
+        inverses, weights = zip(*nodes.in_batches(problem, len(step.solved), linearise), strict=True)
+        self.problem, self.step, self.entries = problem, step, problem.lead_entries[1:]
+        self.answers, self.by_leads = np.concatenate(inverses, axis=2), np.concatenate(weights, axis=1)
+        self.at_next_states = problem.space.matrices(step.policy[problem.states])[0]
+
+    def effects(self, change: Floats) -> Floats:
+        """On the forward equations."""
+        problem = self.problem
+        leads = (self.at_next_states @ problem.future(change)).reshape(-1, len(problem.ahead), len(problem.transition))
+        effects = np.zeros(self.answers.shape[1:])
+        for weights, equation, variable in zip(self.by_leads, *self.entries, strict=True):
+            effects[equation] += np.einsum("ps,ps->p", weights, leads[:, variable])
+        return effects
+
+    def jump(self, reach: float, precision: float) -> tuple[Floats, Floats, bool]:
+        """The changes of tomorrow's policy and of today's, and whether they are as precise as asked."""
+        own, shape = self.answers[self.problem.ahead] * (1 - 1 / reach), self.step.change.shape
+
+        def apply(change: Floats) -> Floats:
+            return np.asarray(change - np.einsum("vep,ep->vp", own, self.effects(change.reshape(shape))).ravel())
+
+        operator = LinearOperator((self.step.change.size,) * 2, apply, dtype=float)
+        found, status = gmres(operator, self.step.change.ravel(), rtol=precision, restart=60, maxiter=10)
+        change = found.reshape(shape)
+        return change, np.einsum("vep,ep->vp", self.answers, self.effects(change)), status == 0
+
+
+def solve(problem: Problem, guesses: Sequence[Floats], settings: Settings) -> Outcome:
+    """Starts from the first guess at which no node fails, or else from the one at which fewest do."""
+    starts = []
+    for guess in guesses:
+        starts.append(_step(problem, guess[problem.ahead], guess))
+        if not starts[-1].failures:
+            break
+    step = min(starts, key=lambda start: start.failures)
+    reach = {"auto": 4.0, "newton": FULL_REACH}.get(settings.method, 1.0)
+    threshold, fewest, failing, iteration = settings.tolerance, step.failures, 0, 0
+    while True:
+        iteration += 1
+        scale = np.maximum(np.abs(step.policy).max(axis=1, keepdims=True), 1e-3)
+        size = largest(step.change / scale[problem.ahead])
+        settings.progress(
+            f"iteration {iteration}, step {size:.1e}" + f", {step.failures} nodes fail" * bool(step.failures)
+        )
+        linear = _Linearised(problem, step) if size > 0 and (reach > 1 or size <= threshold) else None
+        if size <= threshold:
+            ahead, today, precise = linear.jump(np.inf, 1e-4) if linear else (step.change, step.change, True)
+            distance = max(largest(ahead / scale[problem.ahead]), largest(today / scale)) if linear else 0.0
+            distance = distance if precise else max(distance, 1e5 * size)
+            if distance <= settings.tolerance or step.failures:
+                return Outcome(step.policy, step.solved, iteration, distance, size)
+            threshold = size * settings.tolerance / distance
+        fewest, failing = min(fewest, step.failures), (failing + 1) * (0 < step.failures >= fewest)
+        if iteration >= settings.max_iterations or failing > MOST_FAILING_STEPS or not scale.max() < 1e15:
+            return Outcome(step.policy, step.solved, iteration, np.inf, size)
+        step, reach = _advance(problem, step, linear, reach)
+        reach = 1.0 if settings.method == "time_iteration" else reach
+
+
+def _advance(problem: Problem, step: _Step, linear: _Linearised | None, reach: float) -> tuple[_Step, float]:
+    """The next step and the next reach. After a jump that fails, some plain steps come first."""
+    while linear and reach > 1:
+        ahead, today, _ = linear.jump(reach, 1e-3 if reach > 1e3 else 1e-2)
+        trial = _step(problem, step.ahead + ahead, step.policy + today, persist=False)
+        growth = np.linalg.norm(trial.change) / np.linalg.norm(step.change)
+        if trial.failures <= step.failures and growth < 1.2:
+            return trial, min(FULL_REACH, reach * (10 if growth < 0.5 else 3 if growth < 1 else 0.5))
+        reach = min(reach / 8, 100)
+    return _step(problem, step.policy[problem.ahead], step.policy), reach * 1.3
