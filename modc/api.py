@@ -167,6 +167,7 @@ def export(
     program = runner.program(_request(file, variant, defines, include))
     if out is not None and Path(out).resolve() in (program.path.resolve(), program.request.path.resolve()):
         raise UsageError(f"{os.fspath(out)} is the model file itself", hint="Choose another name with `--out`.")
+    options = runner.approach(program, options)
     options = replace(options, parameters={**options.parameters, **runner.calibrate(program, options)})
     text = (
         dynare_file(program, options)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from modc.commands.options import FLAG, NAMES, TEXT, OptionTable, Setting, read_options
+from modc.commands.options import FLAG, NAMES, POSITIVE_COUNT, TEXT, OptionTable, Setting, read_options
 from modc.errors import ModelFileError, Place, UsageError, listing, suggestion
 from modc.matlab.structure import Control, Item, flattened
 from modc.syntax import keywords
@@ -17,6 +17,7 @@ OPTIONS: OptionTable = {
     "long_name": Setting(TEXT),
     "default": Setting(FLAG),
     "with": Setting(NAMES),
+    "steps": Setting(POSITIVE_COUNT),
 }
 
 
@@ -29,6 +30,7 @@ class Variant:
     long_name: str = ""
     is_default: bool = False
     builds_on: tuple[str, ...] = ()
+    steps: int = 0  # the runs by which its parameters are approached from the file's own
 
     @property
     def defines(self) -> list[Command]:
@@ -51,6 +53,7 @@ def declared_variants(statements: Sequence[Statement]) -> dict[str, Variant]:
             given.get("long_name", ""),
             given.get("default", False),
             given.get("with", ()),
+            given.get("steps", 0),
         )
         if (
             variant.is_default
@@ -122,6 +125,10 @@ def apply(items: Sequence[Item], variant: Variant) -> list[Item]:
     for amendment in (s for s in own if isinstance(s, Command) and s.amends):
         result = _amended(result, amendment)
     return result
+
+
+def without(items: Sequence[Item], removed: Sequence[Statement]) -> list[Item]:
+    return _mapped(items, lambda statement: iter([] if statement in removed else [statement]))
 
 
 def _is(item: Item, words: frozenset[str] | set[str]) -> bool:

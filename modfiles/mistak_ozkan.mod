@@ -714,15 +714,14 @@ variant printed_crises (long_name='crises as printed');  quality_shock = -0.003;
 variant ces          (group='technology', long_name='CES');           define technology = "ces";           end;
 variant cobb_douglas (group='technology', long_name='Cobb-Douglas');  define technology = "cobb_douglas";  end;
 
-@#for percent in [30, 50, 70]
-variant inputs_@{percent} (group='inputs', long_name='inputs @{percent}%');
-  phis_us = @{percent/100};  phis_em = @{percent/100};
-end;
-@#endfor
+// `steps` walks from the file's values to the variant's in so many runs, each starting from the last one's path.
+variant inputs_30 (group='inputs', long_name='inputs 30%', steps=4);  phis_us = 0.3;  phis_em = 0.3;  end;
+variant inputs_50 (group='inputs', long_name='inputs 50%');           phis_us = 0.5;  phis_em = 0.5;  end;
+variant inputs_70 (group='inputs', long_name='inputs 70%');           phis_us = 0.7;  phis_em = 0.7;  end;
 
 // These three are the financial linkages, with another share of EM capital financed in dollars.
 variant debt_0  (group='links', long_name='no dollar debt');   gamk_em = 1;  define borrowers = ["us"];  end;
-variant debt_10 (group='links', long_name='dollar debt 10%');  gamk_em = 0.9;                            end;
+variant debt_10 (group='links', long_name='dollar debt 10%', steps=4);  gamk_em = 0.9;                   end;
 variant debt_50 (group='links', long_name='dollar debt 50%');  gamk_em = 0.5;                            end;
 
 variant zlb (long_name='zero lower bound');  define zlb = 1;  end;

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 from collections.abc import Callable
 from dataclasses import replace
 
 from modc.commands.interpreter import run_program
 from modc.commands.session import RunOptions
-from modc.errors import ModcError, Notice, Place, UsageError
+from modc.errors import ModcError, Notice, Place, SolveError, UsageError
 from modc.measures.declarations import names_of
 from modc.measures.evaluator import Evaluator, NotComputed
 from modc.program import Program, Request, read_program
 from modc.results import Figure, Run, Step
+from modc.syntax.tree import Assignment
+from modc.variants import without
 
 
 class Runner:
@@ -67,7 +70,25 @@ class Runner:
             )
         return {str(name): value for name, value in steps[0].table("parameters").by_row().items()}
 
+    def approach(self, program: Program, options: RunOptions) -> RunOptions:
+        """The options with a warm start, after the runs that a variant's `steps` asks for."""
+        stepped = [variant for variant in program.variants if variant.steps]
+        moved = [s for variant in stepped for s in variant.body if isinstance(s, Assignment)]
+        if not moved or options.warm:
+            return options
+        first = self.first_parameters(replace(program, items=tuple(without(program.items, moved))), options)
+        last, count = self.first_parameters(program, options), max(variant.steps for variant in stepped)
+        options = replace(options, warm={} if options.warm is None else options.warm)
+        with contextlib.suppress(SolveError):  # the run itself will say what fails
+            for share in (step / count for step in range(count)):
+                between = {
+                    s.target.name: (1 - share) * first[s.target.name] + share * last[s.target.name] for s in moved
+                }
+                run_program(program, replace(options, parameters={**between, **options.parameters}))
+        return options
+
     def _steps(self, program: Program, options: RunOptions) -> Run:
+        options = self.approach(program, options)
         calibrated = self.calibrate(program, options)
         return replace(
             run_program(program, replace(options, parameters={**options.parameters, **calibrated})),

@@ -61,10 +61,13 @@ class Motion:
 
 
 def raised(mass: Floats, axis: int, values: Floats, amount: float) -> Floats:
-    """The change of `mass` that raises the mean of one axis by `amount`, by moving mass to the next node up."""
-    lined = np.moveaxis(mass, axis, -1)
-    moving = lined[..., :-1] / np.diff(values) * amount / lined[..., :-1].sum()
-    change = np.zeros_like(lined)
-    change[..., :-1] -= moving
-    change[..., 1:] += moving
-    return np.moveaxis(change, -1, axis)
+    """The change of `mass` when one axis rises by `amount`.
+
+    Each node's mass goes to three, with the weights of a parabola: a lottery between two would add variance.
+    """
+    count = min(3, len(values))
+    moves = -np.eye(len(values))
+    for node, value in enumerate(values):
+        near = np.arange(count) + np.clip(node - 1, 0, len(values) - count)
+        moves[node, near] += np.linalg.solve(np.vander(values[near] - value - amount).T, np.eye(count)[-1])
+    return np.moveaxis(np.moveaxis(mass, axis, -1) @ moves, -1, axis)

@@ -8,6 +8,9 @@ import pytest
 
 import modc
 from helpers import ROOT
+from modc.commands.session import RunOptions
+from modc.program import Request
+from modc.studies.runner import Runner
 
 
 @pytest.fixture(scope="module")
@@ -86,3 +89,46 @@ def test_occbin_misses_by_the_square_of_the_shock_and_the_linear_solution_is_sym
         assert (larger / smaller)["hike", "linear"] == pytest.approx(2, rel=0.05)
     hike, cut = (step.paths - step.steady_state for step in run.steps if step.solver == "linear")
     assert hike.to_numpy() == pytest.approx(-cut.to_numpy(), abs=1e-12)
+
+
+@pytest.mark.parametrize(
+    "variant",
+    [
+        "ces",
+        "cobb_douglas",
+        "inputs_30",
+        "inputs_70",
+        "debt_0",
+        "debt_10",
+        "debt_50+market_fx",
+        "qe",
+        "qe+zlb",
+        "qt+fof",
+    ],
+)
+def test_variants_solve(variant):
+    run = modc.run("mistak_ozkan.mod", variant=variant, defines={"horizon": 100})
+    for step in run.steps[1:]:
+        assert_accounts_and_complementarity(step)
+    if run.calibrated:
+        assert run.steps[1].paths.ytm_us.max() == pytest.approx(0.2)
+
+
+def test_with_final_goods_no_path_has_asset_sales_of_a_tenth(write):
+    """With inflation given and the sales left free, the sales rise to a peak and fall again."""
+    path = write(
+        """variant_of('mistak_ozkan.mod') final_goods;
+        varexo first; parameters inflation; inflation = -2;
+        model_replace('Asset purchases');
+          first*(400*(pi_us - 1) - inflation) + (1 - first)*(BS - rhob*BS(-1) - eps_b) = 0;
+        end;
+        statistics; sales = -impact(BS); end;
+        shocks(overwrite);
+          var eps_m; periods 1; values 0.0361; var peg; periods 1:4; values 1; var first; periods 1; values 1;
+        end;
+        simul(periods=150, lmmcp);"""
+    )
+    runner, warm = Runner(), {}
+    runs = [runner.run(Request(path), RunOptions({"inflation": -k / 2}, warm=warm)) for k in range(4, 15)]
+    sales = [run.statistics["sales"] for run in runs]
+    assert max(sales[0], sales[-1]) < 0.05 < max(sales) < 0.085

@@ -4,7 +4,7 @@ import modc
 from helpers import ROOT
 
 
-@pytest.mark.parametrize("name", ["rbc", "new_keynesian", "zero_lower_bound", "irreversible_investment"])
+@pytest.mark.parametrize("name", ["rbc", "new_keynesian", "asset_pricing"])
 def test_an_exported_example_gives_the_same_numbers(name):
     path = next(ROOT.glob(f"*/**/{name}.mod"))
     modc.export(path, out="plain.mod")
@@ -19,6 +19,11 @@ def test_an_exported_variant_is_plain_and_holds_its_calibration():
     assert not any(word in text for word in ("@#", "variant ", "calibration", "⟂", "label", "baseline"))
     ours, plain = modc.run("mistak_ozkan.mod", **options), modc.run("plain.mod")
     assert plain.steps[-1].paths.to_numpy() == pytest.approx(ours.steps[-1].paths.to_numpy(), abs=1e-8)
+
+
+def test_what_dynare_lacks_is_refused():
+    with pytest.raises(modc.UnsupportedError, match="cannot export `global_solver`"):
+        modc.export("bianchi_bigio_engel.mod")
 
 
 def test_latex_has_the_equations_and_the_calibration(cli):
