@@ -12,7 +12,7 @@ from modc.commands.systems import Systems
 from modc.errors import ModelFileError, Notice, Place, UsageError
 from modc.matlab.structure import Item, flattened, nest
 from modc.measures.declarations import Measures, read_measures
-from modc.model.build import build_model
+from modc.model.households import HouseholdBlock, build_with_households
 from modc.model.model import Model
 from modc.shipped import shipped_models
 from modc.syntax.expression import Call
@@ -20,7 +20,7 @@ from modc.syntax.header import read_header
 from modc.syntax.macro.expand import Expansion, expand, read_define
 from modc.syntax.parser import base_of, parse, parse_variant_file
 from modc.syntax.source import read_text
-from modc.syntax.tree import Assignment, Command, Statement, VariantBlock
+from modc.syntax.tree import Assignment, Command, Figure, Statement, VariantBlock
 from modc.variants import Variant, apply, choose, declared_variants, describes_model
 
 
@@ -47,6 +47,8 @@ class Program:
     variants: tuple[Variant, ...]  # those in force
     warnings: tuple[Notice, ...]
     grids: Mapping[str, Call]
+    matrices: Mapping[str, Figure]
+    households: HouseholdBlock | None
     strict: bool = True  # false under Dynare's `nostrict`
 
     @cached_property
@@ -86,7 +88,7 @@ def read_program(request: Request) -> Program:
     for variant in chosen:
         items = apply(items, variant)
     warnings = [*expansion.warnings, *expansion.echoes]
-    model = build_model(whole_file, warnings, header.strict)
+    model, households = build_with_households(whole_file, warnings, header.strict)
     fixed = [s for variant in chosen for s in variant.body if isinstance(s, Assignment)]
     measures = read_measures(whole_file, model, declared, {assignment.target.name for assignment in fixed})
     return Program(
@@ -99,6 +101,8 @@ def read_program(request: Request) -> Program:
         tuple(chosen),
         tuple(warnings),
         _grids(whole_file),
+        _matrices(whole_file),
+        households,
         header.strict,
     )
 
@@ -107,6 +111,16 @@ def _grids(statements: Sequence[Statement]) -> dict[str, Call]:
     """A later entry replaces an earlier one for the same name."""
     entries = [entry for s in statements if isinstance(s, Command) and s.keyword == "grids" for entry in s.entries]
     return {e.target.name: e.value for e in entries if isinstance(e, Assignment) and isinstance(e.value, Call)}
+
+
+def _matrices(statements: Sequence[Statement]) -> dict[str, Figure]:
+    entries = [entry for s in statements if isinstance(s, Command) and s.keyword == "matrices" for entry in s.entries]
+    for entry in entries:
+        if not isinstance(entry, Figure) or entry.case or {tag.name for tag in entry.tags} - {"long_name", "figure"}:
+            raise ModelFileError(
+                "a line of `matrices` is `name = ...`, with the tags long_name and figure", entry.place
+            )
+    return {entry.name: entry for entry in entries if isinstance(entry, Figure)}
 
 
 def _switches(chosen: Sequence[Variant], given: Mapping[str, object]) -> dict[str, object]:

@@ -97,7 +97,7 @@ class Step:
         return self.tables[name]
 
     def _family(self, prefix: str) -> dict[str, pd.DataFrame]:
-        if self.command not in ("stoch_simul", "global_solver"):
+        if not self.command.startswith(("stoch_simul", "global_solver", "sequence_space", "heterogeneity")):
             self.table(prefix)
         return {
             key.partition("/")[2]: table.frame() for key, table in self.tables.items() if key.startswith(f"{prefix}/")
@@ -190,6 +190,33 @@ class Step:
     def policy(self) -> pd.DataFrame:
         """A row for each node of a global solution, with its shocks, its states and the variables there."""
         return self.table("policy").frame()
+
+    @property
+    def distribution(self) -> pd.Series[float]:
+        """The share of households at each node of `policy`."""
+        return self.table("distribution").series()
+
+    @property
+    def sums(self) -> pd.Series[float]:
+        return self.table("sums").series()
+
+    @property
+    def mpc(self) -> pd.DataFrame:
+        """The change of each sum per unit of a one-off transfer, with a column for each size."""
+        return self.table("mpc").frame()
+
+    @property
+    def matrices(self) -> dict[str, pd.DataFrame]:
+        """A row for each period of the response and a column for each period of its cause, both from 1."""
+        return {
+            name: frame.rename(columns=lambda text: int(text) if text.isdigit() else text)
+            for name, frame in self._family("matrices").items()
+        }
+
+    @property
+    def channels(self) -> dict[str, pd.DataFrame]:
+        """For each sum over households, its response by the aggregate that causes it."""
+        return self._family("channels")
 
     @property
     def euler_errors(self) -> pd.DataFrame:

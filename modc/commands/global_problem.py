@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from functools import reduce
 
 import numpy as np
 
@@ -19,6 +18,7 @@ from modc.errors import ModelFileError, SolveError, UnsupportedError
 from modc.model.model import Model
 from modc.runtime.arrays import Floats
 from modc.runtime.grids import solver
+from modc.runtime.grids.chains import joint_transition
 from modc.runtime.grids.interpolation import Axis, Space
 from modc.runtime.grids.nodes import Group, Problem
 from modc.runtime.perturbation.first_order import Verdict
@@ -140,7 +140,7 @@ def build(session: Session, command: Command, options: Options) -> GlobalModel:
         np.array(ahead, int),
         space,
         np.repeat(session.vector(model.exogenous)[:, None], count, axis=1),
-        reduce(np.kron, (process.chain.transition for process in processes), np.ones((1, 1))),
+        joint_transition(process.chain for process in processes),
         shape,
     )
     built = GlobalModel(model, processes, problem, steady)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,13 +16,14 @@ from modc.model.model import Equation, Kind
 from modc.runtime.arrays import Floats
 from modc.runtime.grids import chains
 from modc.runtime.grids.chains import Chain
-from modc.syntax.expression import Call, Expr, Name, keyword_of, names_in
+from modc.syntax.expression import Call, Expr, Name, keyword_of, names_in, show
 
 # How each is written, its number of arguments if that is fixed, and its keywords.
 NODES = {
     "even": ("even(lowest, highest, count)", 3, ()),
     "clustered": ("clustered(lowest, highest, count, at='lowest'|'highest'|'ends', power=2)", 3, ("at", "power")),
     "listed": ("listed([a, b, ...])", 1, ()),
+    "joined": ("joined(one grid, another, ...)", None, ()),
 }
 CHAINS = {
     "rouwenhorst": ("rouwenhorst(count)", 1, ()),
@@ -48,22 +50,65 @@ class Process:
         return self.centre * np.exp(distance) if self.in_logs else self.centre + distance
 
 
+# A household's shock has no equation, so its chain states the process.
+OWN_CHAINS = {
+    "rouwenhorst": ("rouwenhorst(count, rho=..., sd=...)", 1, ("rho", "sd")),
+    "tauchen": ("tauchen(count, rho=..., sd=..., width=3)", 1, ("rho", "sd", "width")),
+    "markov": CHAINS["markov"],
+    "with_state": ("with_state(chain, value, entry=..., exit=...)", 2, ("entry", "exit")),
+}
+Kinds = Mapping[str, tuple[str, int | None, tuple[str, ...]]]
+
+
+def _checked(spec: Expr, kinds: Kinds) -> Call:
+    if not isinstance(spec, Call) or spec.function not in kinds:
+        word = spec.function if isinstance(spec, Call) else show(spec)
+        hint = suggestion(word, kinds) or f"The kinds for this name are {', '.join(kinds)}."
+        raise ModelFileError(f"`{word}` is no kind of grid here", spec.place, hint)
+    usage, count, keywords = kinds[spec.function]
+    given, plain = {keyword.name for argument in spec.arguments if (keyword := keyword_of(argument))}, len(_plain(spec))
+    needed = {name for name in keywords if f"{name}=..." in usage}
+    if not needed <= given <= set(keywords) or (plain < 2 if count is None else plain != count):
+        raise ModelFileError(f"write this as `{usage}`", spec.place)
+    return spec
+
+
 def check_grids(session: Session) -> None:
+    own = session.program.households.symbols if session.program.households else {}
     for name, spec in session.program.grids.items():
+        if name in own:
+            _checked(spec, NODES if own[name].kind is Kind.ENDOGENOUS else OWN_CHAINS)
+            continue
         session.expect(Name(name, spec.place), Kind.ENDOGENOUS, Kind.EXOGENOUS)
-        kinds = NODES | CHAINS
-        if spec.function not in kinds:
-            hint = suggestion(spec.function, kinds) or f"The kinds are {', '.join(kinds)}."
-            raise ModelFileError(f"`{spec.function}` is no kind of grid", spec.place, hint)
-        usage, count, keywords = kinds[spec.function]
-        given = [keyword.name for argument in spec.arguments if (keyword := keyword_of(argument))]
-        plain = len(_plain(spec))
-        if not set(given) <= set(keywords) or (plain < 2 if count is None else plain != count):
-            raise ModelFileError(f"write this as `{usage}`", spec.place)
-        if name in session.model.exogenous and spec.function in NODES:
-            raise ModelFileError(f"the shock `{name}` needs a chain: one of {', '.join(CHAINS)}", spec.place)
-        if name in session.model.endogenous and spec.function in ("markov", "quadrature"):
-            raise ModelFileError(f"`{spec.function}` is for a name declared with `varexo`", spec.place)
+        processes = {kind: CHAINS[kind] for kind in ("rouwenhorst", "tauchen")}
+        _checked(spec, CHAINS if name in session.model.exogenous else {**NODES, **processes})
+
+
+def own_chain(session: Session, spec: Expr) -> Chain:
+    """An AR(1) is one in the logarithm, with `sd` its unconditional deviation. Its levels have the mean one."""
+    spec = _checked(spec, OWN_CHAINS)
+    if spec.function == "markov":
+        return _given_chain(session, spec)
+    given = {
+        k.name: finite_number(session, k.value, f"`{k.name}`") if k.value else -1.0
+        for argument in spec.arguments
+        if (k := keyword_of(argument))
+    }
+    if spec.function == "with_state":
+        inner, value = own_chain(session, _plain(spec)[0]), finite_number(session, _plain(spec)[1], "this state")
+        if value in inner.values or not all(0 <= chance <= 1 for chance in given.values()):
+            raise ModelFileError("the added state needs a value of its own, and chances from 0 to 1", spec.place)
+        return chains.with_state(inner, value, given["entry"], given["exit"])
+    count = _count(session, _plain(spec)[0], limits.CHAIN_STATES)
+    if not (abs(given["rho"]) < 1 and given["sd"] > 0):
+        raise ModelFileError("`rho` must lie between -1 and 1, and `sd` above zero", spec.place)
+    process = count, given["rho"], given["sd"] * float(np.sqrt(1 - given["rho"] ** 2))
+    logs = (
+        chains.tauchen(*process, _positive_keyword(session, spec, "width", 3))
+        if spec.function == "tauchen"
+        else chains.rouwenhorst(*process)
+    )
+    return Chain(np.exp(logs.values) / (logs.stationary() @ np.exp(logs.values)), logs.transition)
 
 
 def _plain(spec: Call) -> list[Expr]:
@@ -96,6 +141,8 @@ def _list(session: Session, expression: Expr) -> Floats:
 def nodes_of(session: Session, name: str, spec: Call) -> Floats:
     if spec.function == "listed":
         nodes = _list(session, spec.arguments[0])
+    elif spec.function == "joined":
+        nodes = np.unique(np.concatenate([nodes_of(session, name, _checked(part, NODES)) for part in spec.arguments]))
     else:
         *ends, count = _plain(spec)
         lowest, highest = (finite_number(session, end, f"the grid of `{name}`") for end in ends)

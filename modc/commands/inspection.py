@@ -15,7 +15,7 @@ def check_inputs(session: Session, command: Command) -> None:
     if session.results_unknown or command.keyword == "model_info":
         return
     session.results_unknown = True
-    require_model(session, command)
+    require_model(session, command, command.keyword.startswith(("heterogeneity", "sequence")))
     model = session.model
     computed = {line.target.name for line in model.steady_state_model or ()}
     read = [*model.occurrences, *names_in(*(line.value for line in model.steady_state_model or ()))]

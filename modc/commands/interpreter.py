@@ -14,6 +14,7 @@ from modc.commands import (
     matlab,
     paths,
     perturbation,
+    sequence_space,
     shocks,
     steady,
     surprises,
@@ -39,7 +40,19 @@ from modc.results import Run, Step, Variable
 from modc.syntax import keywords
 from modc.syntax.tree import Assignment, Command, Foreign, Native, Statement
 
-FAMILIES = (values, shocks, steady, paths, learning, surprises, perturbation, global_solver, documents, inspection)
+FAMILIES = (
+    values,
+    shocks,
+    steady,
+    paths,
+    learning,
+    surprises,
+    perturbation,
+    global_solver,
+    sequence_space,
+    documents,
+    inspection,
+)
 COMMANDS: dict[str, CommandSpec] = {name: spec for family in FAMILIES for name, spec in family.COMMANDS.items()}
 Enough = Callable[[Sequence[Step]], bool]
 SAME_AS = {"simul": "perfect_foresight_solver"}

@@ -29,10 +29,13 @@ LMMCP_ALGORITHM = 10
 Moves = list[tuple[str, float, float]]  # a parameter or an exogenous variable, from and to
 
 
-def require_model(session: Session, command: Command) -> None:
+def require_model(session: Session, command: Command, with_households: bool = False) -> None:
     """What every computing command needs: equations, and no MATLAB file that would change them behind our back."""
     if not session.model.equations:
         raise ModelFileError(f"`{command.keyword}` needs a `model` block, and the file has none", command.place)
+    if session.program.households and not with_households:
+        hint = "Use `heterogeneity_compute_steady_state`, `heterogeneity_solve` and `heterogeneity_simulate`."
+        raise UnsupportedError(f"`{command.keyword}` does not take a model with households", command.place, hint)
     beside = session.program.path.with_name(f"{session.program.path.stem}_steadystate.m")
     if files.is_file(beside):
         hint = (

@@ -30,9 +30,10 @@ FUNCTIONS = {
     "autocorr": Signature(1, (*ON_SAMPLES, "lag")),
     **dict.fromkeys(("cov", "corr", "slope", "intercept", "r_squared"), Signature(2, ON_SAMPLES)),
     **dict.fromkeys(("binding_periods", "binding_share"), Signature(0, ("constraint", "experiment"))),
+    "cell": Signature(0, ("table", "row", "column", "experiment")),
     "under": Signature(1, ("variant",)),
 }
-TEXT_KEYWORDS = ("unit", "experiment", "shock", "constraint", "variant", "sample")
+TEXT_KEYWORDS = ("unit", "experiment", "shock", "constraint", "variant", "sample", "table")
 REGRESSIONS = ("slope", "intercept", "r_squared")  # of the first expression on all others
 COMPARISON_OPTIONS: OptionTable = {
     "label": Setting(TEXT),
@@ -104,7 +105,7 @@ class _MeasureResolver(Resolver):
         if count < series or (count > series and node.function not in REGRESSIONS):
             raise ModelFileError(f"`{node.function}` takes {counted(series, 'expression')}", node.place)
         for name, text, _ in given:
-            if name not in allowed or (name not in TEXT_KEYWORDS and text is not None):
+            if name not in allowed or (name not in (*TEXT_KEYWORDS, "row", "column") and text is not None):
                 hint = suggestion(name, set(allowed) - {name}) or f"It takes: {', '.join(allowed)}."
                 raise ModelFileError(
                     f"`{node.function}` takes no `{name}`" + " in quotes" * (name in allowed), node.place, hint
@@ -115,7 +116,7 @@ class _MeasureResolver(Resolver):
                 raise ModelFileError(
                     f"`unit` is one of {', '.join(map(repr, filter(None, (*UNITS, 'level'))))}", node.place
                 )
-        for needed in {"at": ["period"], "under": ["variant"]}.get(node.function, []):
+        for needed in {"at": ["period"], "under": ["variant"], "cell": ["table", "row"]}.get(node.function, []):
             if needed not in [keyword.name for keyword in given]:
                 raise ModelFileError(f"`{node.function}` needs `{needed}=...`", node.place)
         return node

@@ -64,6 +64,8 @@ class Evaluator:
         numbers = {keyword.name: self.value(keyword.value) for keyword in keywords if keyword.value is not None}
         if node.function == "under":
             return self.under(texts["variant"], node.place).value(series[0])
+        if node.function == "cell":
+            return self._of_table(node, texts | {name: f"{value:g}" for name, value in numbers.items()})
         if node.function in REDUCTIONS:
             return self._of_response(node, series[0], texts, numbers)
         return self._of_sample(node, series, texts, numbers) if series else self._of_constraint(node, texts)
@@ -120,6 +122,24 @@ class Evaluator:
             correlation = both / np.sqrt(own * other)
             results = {"mean": means[0], "std": np.sqrt(own), "variance": own, "cov": both}
         return float(results.get(call.function, correlation))
+
+    def _of_table(self, call: Call, texts: dict[str, str]) -> float:
+        keys = [prefix + texts["table"] for prefix in ("", "matrices/", "channels/")]
+        step = self._step(
+            lambda step: any(key in step.tables for key in keys),
+            texts.get("experiment"),
+            f"the table '{keys[0]}'",
+            call.place,
+        )
+        table = next(step.tables[key] for key in keys if key in step.tables)
+        rows, column = (
+            [str(row) for row in table.rows],
+            texts.get("column", table.columns[0] if len(table.columns) == 1 else ""),
+        )
+        for kind, label, labels in (("row", texts["row"], rows), ("column", column, table.columns)):
+            if label not in labels:
+                raise ModelFileError(f"`{kind}` must be one of: {listing(labels)}", call.place)
+        return float(table.column(column)[rows.index(texts["row"])])
 
     def _of_constraint(self, call: Call, texts: dict[str, str]) -> float:
         step = self._step(

@@ -1,6 +1,6 @@
 """From the statements of a file to its checked model."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from itertools import accumulate
 
@@ -33,7 +33,13 @@ WITHOUT_EFFECT = """block bytecode use_dll cutoff mfs static_mfs no_static diffe
 OPTIMAL_POLICY = ("ramsey_model", "ramsey_policy", "discretionary_policy")
 
 
-def build_model(statements: Sequence[Statement], warnings: list[Notice], strict: bool = True) -> Model:
+def build_model(
+    statements: Sequence[Statement],
+    warnings: list[Notice],
+    strict: bool = True,
+    checked: bool = True,
+    used_elsewhere: Collection[str] = (),
+) -> Model:
     """The model is that of the whole file, wherever its blocks stand among the commands."""
     for statement in statements:
         if isinstance(statement, Foreign) and statement.keyword in OPTIMAL_POLICY:
@@ -48,7 +54,8 @@ def build_model(statements: Sequence[Statement], warnings: list[Notice], strict:
         except ModelFileError as error:
             builder.errors.append(error)
     model = builder.finish([statement for statement in statements if isinstance(statement, Command)])
-    check_model(model, warnings)
+    if checked:
+        check_model(model, warnings, used_elsewhere)
     return model
 
 

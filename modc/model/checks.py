@@ -1,15 +1,18 @@
 """Checks of a model as a whole."""
 
+from collections.abc import Collection
+
 from modc.errors import ModcError, ModelFileError, Notice, counted, listing, raise_all
 from modc.model.model import Condition, Model
 
 
-def check_model(model: Model, warnings: list[Notice]) -> None:
+def check_model(model: Model, warnings: list[Notice], used_elsewhere: Collection[str] = ()) -> None:
     if not model.equations:
         return
     used = {name.name for name in (*model.occurrences, *model.names_in_switches)} | {
         condition.variable for _, condition in model.conditions
     }
+    used.update(used_elsewhere)
     errors: list[ModcError] = [
         ModelFileError(f"the variable `{name}` appears in no equation", model.symbols[name].place)
         for name in model.endogenous

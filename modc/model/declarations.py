@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from modc.errors import ModcError, ModelFileError, Notice, Place, UnsupportedError, suggestion
+from modc.errors import ModcError, ModelFileError, Notice, Place, suggestion
 from modc.model.functions import ALIASES, ARITIES, CONSTANTS
 from modc.model.model import Kind, Symbol
 from modc.syntax.tree import Declaration, DeclaredName, Option
@@ -57,9 +57,7 @@ class SymbolTable:
     def _accepts(self, declaration: Declaration, option: Option) -> bool:
         known = OPTIONS.get(declaration.keyword, ())
         names = {other.name for other in declaration.options}
-        if option.name == "heterogeneity":
-            self.errors.append(UnsupportedError("modc does not have heterogeneous agents", option.place))
-        elif option.name not in known:
+        if option.name not in known:
             self.errors.append(
                 ModelFileError(
                     f"`{declaration.keyword}` has no option `{option.name}`",

@@ -85,6 +85,8 @@ class Resolver:
         word = node.function.lower()
         if keyword_of(node):
             raise ModelFileError("`=` is not expected inside these brackets", node.place)
+        if node.function == "[]":
+            raise ModelFileError("a list in square brackets stands only in `grids`", node.place)
         if node.function in self.symbols or node.function in self.locals:
             return self._dated(node)
         if word == "steady_state" and self.dynamic:

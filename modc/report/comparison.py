@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from modc.measures.responses import has_response
 from modc.report.content import Figure, Grid, Section
 from modc.report.experiments import name_of, side_by_side
 from modc.report.paths import MOST_SHOWN, Curves, distinct, figure, window_for
@@ -41,7 +42,7 @@ def comparison_sections(comparison: Comparison) -> list[Section]:
 
 
 def _experiments(run: Run) -> list[Step]:
-    simulated = [step for step in run.steps if step.solver or step.stored_solution]
+    simulated = [step for step in run.steps if step.solver or step.stored_solution or has_response(step)]
     return [step for step in simulated if "(is baseline)" not in step.notes]
 
 

@@ -34,7 +34,7 @@ def colour_scale(values: Floats) -> tuple[float, float, Floats]:
 
 def ticks(positions: Floats) -> list[tuple[float, str]]:
     """Some of the cells, each with its centre as a share of the axis."""
-    chosen = np.unique(np.linspace(0, len(positions) - 1, 5).round().astype(int))
+    chosen = np.unique(np.linspace(0, len(positions) - 1, 3).round().astype(int))
     return [(round((k + 0.5) / len(positions), 4), number(positions[k], 3)) for k in chosen.tolist()]
 
 

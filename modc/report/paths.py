@@ -170,14 +170,17 @@ def figure(
     opposite, panels = _are_opposite(curves), []
     for name in variables:
         present, lines = [c for c in curves if name in c.changes], []
+        if not present:
+            continue
         # Levels mean nothing for an impulse response, or for the distance from another path.
         in_levels = not run.variables[name].response and all(
             c.changes.keys() - set(c.step.table("steady_state").rows) and "(baseline)" not in c.step.notes
             for c in present
         )
+        # A variable that is absent from one case, and so zero throughout, has no say in the unit.
+        unit = "level" if in_levels else max(present, key=lambda c: bool(c.change(name).any())).response(run, name)[1]
         for one in present:
-            path, unit = one.response(run, name)
-            path, unit = (one.reference[name] + path, "level") if in_levels else (path, unit)
+            path = one.response(run, name)[0] + (one.reference[name] if in_levels else 0)
             lines.append(
                 Line(
                     one.name,
@@ -187,8 +190,6 @@ def figure(
                     one.dashes,
                 )
             )
-        if not lines:
-            continue
         baseline = present[0].reference[name] if in_levels else 0.0
         if opposite:
             lines.append(replace(lines[1], label=f"{lines[1].label}, mirrored", y=2 * baseline - lines[1].y, dashes=1))

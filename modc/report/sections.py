@@ -8,6 +8,7 @@ from modc.report.content import Grid, Section
 from modc.report.experiments import experiments_section, solvers_section
 from modc.report.perturbation import check_section, stoch_simul_section, table_grid
 from modc.report.policies import global_section
+from modc.report.sequences import households_section, sequence_section
 from modc.report.sweep import sweep_sections
 from modc.report.text import heading, number
 from modc.results import Run, Step
@@ -121,6 +122,8 @@ SECTIONS: dict[str, Callable[[Run, Step], Section]] = {
     "check": check_section,
     "stoch_simul": stoch_simul_section,
     "global_solver": global_section,
+    **dict.fromkeys(("sequence_space", "heterogeneity_solve", "heterogeneity_simulate"), sequence_section),
+    "heterogeneity_compute_steady_state": households_section,
     "model_info": _description,
     "model_diagnostics": _description,
 }

@@ -269,6 +269,8 @@ def _model_lines(model: Model, session: Session, fixed: set[str]) -> list[str]:
 def dynare_file(program: Program, options: RunOptions) -> str:
     """`options` must hold the calibrated parameters among its own."""
     model, recorder, sessions = program.model, _Recorder(), list[Session]()
+    if program.households:
+        raise UnsupportedError("cannot export households to Dynare 5.3", program.households.equations[0].place)
     if model.in_logs:
         raise UnsupportedError("cannot export `var(log)` to Dynare 5.3", model.symbols[model.in_logs[0]].place)
 

@@ -7,7 +7,7 @@ def _words(text: str) -> frozenset[str]:
 
 DECLARATIONS = _words(
     """var varexo varexo_det parameters model_local_variable trend_var log_trend_var predetermined_variables
-    change_type var_remove"""
+    change_type var_remove heterogeneity_dimension"""
 )
 
 # Each block with the grammar rule of its entries.
@@ -25,6 +25,7 @@ BLOCKS = {
     "statistics": "statistic_entry",
     "calibration": "target_entry",
     "grids": "grid_entry",
+    "matrices": "statistic_entry",
 }
 
 # MATLAB functions in Dynare 5, so files may end them with the line and no semicolon.
@@ -35,7 +36,8 @@ COMMANDS = ENDED_BY_LINE | _words(
     model_options model_remove model_info model_diagnostics external_function unit_root_vars write_latex_original_model
     write_latex_dynamic_model write_latex_static_model write_latex_steady_state_model extended_path occbin_setup
     occbin_solver occbin_graph occbin_write_regimes perfect_foresight_with_expectation_errors_setup
-    perfect_foresight_with_expectation_errors_solver global_solver"""
+    perfect_foresight_with_expectation_errors_solver global_solver sequence_space
+    heterogeneity_compute_steady_state heterogeneity_solve heterogeneity_simulate"""
 )
 
 FILE_COMMANDS = _words("load_params_and_steady_state save_params_and_steady_state")
@@ -63,12 +65,13 @@ FOREIGN = (
     ms_compute_probabilities ms_estimation ms_forecast ms_irf ms_simulation ms_variance_decomposition osr pac_model
     plot_conditional_forecast plot_shock_decomposition posterior_function prior_function ramsey_model ramsey_policy
     realtime_shock_decomposition sbvar sensitivity shock_decomposition smoother2histval squeeze_shock_decomposition
-    svar svar_global_identification_check trend_component_model var_expectation_model var_model"""
+    svar svar_global_identification_check trend_component_model var_expectation_model var_model
+    heterogeneity_load_steady_state"""
     )
 )
 
 # modc's own. Dynare would take them for MATLAB scripts, and so does modc if such a script is there.
-ADDITIONS = _words("variant statistics calibration comparison grids")
+ADDITIONS = _words("variant statistics calibration comparison grids matrices")
 
 WHOLE_FILE = (
     _words("model model_replace model_remove model_options steady_state_model occbin_constraints external_function")
@@ -76,10 +79,12 @@ WHOLE_FILE = (
 )
 EXPERIMENTS = _words(
     "perfect_foresight_setup simul stoch_simul occbin_setup extended_path global_solver "
+    "sequence_space heterogeneity_simulate "
     "perfect_foresight_with_expectation_errors_setup"
 )
 NEED_VALUES = EXPERIMENTS | _words(
-    "steady check resid model_diagnostics perfect_foresight_with_expectation_errors_solver"
+    "steady check resid model_diagnostics perfect_foresight_with_expectation_errors_solver "
+    "heterogeneity_compute_steady_state heterogeneity_solve"
 )
 
 ALL = ADDITIONS | DECLARATIONS | BLOCKS.keys() | COMMANDS | FILE_COMMANDS | FOREIGN

@@ -1,6 +1,7 @@
 """Markov chains, and AR(1) processes as chains."""
 
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -56,3 +57,25 @@ def quadrature(count: int, deviation: float) -> Chain:
     """Independent normal draws on Gauss-Hermite nodes."""
     nodes, weights = np.polynomial.hermite_e.hermegauss(count)
     return Chain(nodes * deviation, np.tile(weights / weights.sum(), (count, 1)))
+
+
+def with_state(chain: Chain, value: float, entry: float, leaving: float) -> Chain:
+    """With one more state, entered from any other. Who leaves it draws from the chain's stationary distribution."""
+    count = len(chain.values)
+    transition = np.block(
+        [
+            [(1 - entry) * chain.transition, np.full((count, 1), entry)],
+            [leaving * chain.stationary()[None], np.full((1, 1), 1 - leaving)],
+        ]
+    )
+    values = np.append(chain.values, value)
+    order = np.argsort(values)
+    return Chain(values[order], transition[np.ix_(order, order)])
+
+
+def joint_transition(chains: Iterable[Chain]) -> Floats:
+    """Of independent chains, the last of which runs fastest."""
+    joint: Floats = np.ones((1, 1))
+    for chain in chains:
+        joint = np.kron(joint, chain.transition).astype(float)
+    return joint

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, eye_array, kron
 
 from ..arrays import Floats
 from .interpolation import Space
@@ -44,6 +44,23 @@ class Motion:
                 return np.asarray(mass / mass.sum()) if np.abs(self.forward(mass) - mass).sum() < 1e-8 else None
             last = moved
         return None
+
+    def invariant(self) -> Floats | None:
+        """The one stationary distribution, or None. A direct solve, for few states of the chain."""
+        from scipy.sparse.linalg import splu
+
+        count = self.lottery.shape[0]
+        moves = kron(csr_array(self.transition.T), eye_array(count // len(self.transition))) @ self._transposed
+        try:
+            # Inverse iteration, just off the eigenvalue one; a second start tells whether there are several.
+            solve = splu((eye_array(count) * (1 + 1e-10) - moves).tocsc()).solve
+        except RuntimeError:
+            return None
+        masses = np.column_stack([np.ones(count), np.arange(count)])
+        for _ in range(3):
+            masses = np.abs(solve(masses))
+            masses /= masses.sum(axis=0)
+        return masses[:, 0] if np.abs(masses[:, 0] - masses[:, 1]).sum() < 1e-6 else None
 
     def autocovariances(self, mass: Floats, functions: Floats, lags: int) -> Floats:
         """By lag k, the covariance of each column at t + k with each at t."""

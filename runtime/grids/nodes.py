@@ -31,9 +31,10 @@ class Group(NamedTuple):
 class Points(NamedTuple):
     states: Floats  # last period's value of each endogenous state, by point
     chain: Ints  # the state of the shocks
+    pinned: Floats | None = None  # the value of the one bounded variable, in place of its equation
 
     def take(self, which: Ints | slice) -> Points:
-        return Points(self.states[:, which], self.chain[which])
+        return Points(self.states[:, which], self.chain[which], None if self.pinned is None else self.pinned[which])
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +51,7 @@ class Problem:
     shocks: Floats  # the exogenous variables, by state of the chain
     transition: Floats
     chain_shape: tuple[int, ...]
+    inverse: bool = False  # the points are the states chosen, and the unknowns hold those that they are chosen from
 
     def points(self, space: Space | None = None) -> Points:
         """The nodes, with the chain running slowest."""
@@ -74,6 +76,7 @@ class Local(NamedTuple):
     residuals: Floats
     jacobian: Floats  # by point, equation and variable; states also act through tomorrow's policy
     by_leads: Floats  # by lead entry, point and state of tomorrow, times its probability
+    by_shocks: Floats  # by equation, exogenous variable and point
 
 
 def in_batches(problem: Problem, count: int, work: Callable[[slice], Result]) -> list[Result]:
@@ -116,20 +119,27 @@ def evaluate(problem: Problem, points: Points, values: Floats, future: Floats, d
     lag[problem.states] = points.states
     leads, *slopes = (
         (matrix @ future).reshape(count, len(problem.ahead), len(problem.transition))
-        for matrix in problem.space.matrices(values[problem.states], derivatives)
+        for matrix in problem.space.matrices(
+            points.states if problem.inverse else values[problem.states], derivatives and not problem.inverse
+        )
     )
     residuals = np.empty_like(values)
     residuals[problem.static.rows] = problem.static.residuals(lag, values, values, shocks)
     residuals[forward.rows] = _weighted(problem, forward.residuals, (lag, values, shocks), leads, chances).sum(axis=2)
     pairs = complementarity.median(problem.bounds, values, residuals)
+    if points.pinned is not None:
+        pairs = complementarity.Reformulation(
+            values[problem.bounds.variables] - points.pinned, np.zeros((1, count)), np.ones((1, count))
+        )
     residuals[problem.bounds.equations] = pairs.residuals
     if not derivatives:
-        return Local(residuals, np.empty(0), np.empty(0))
+        return Local(residuals, *[np.empty(0)] * 3)
 
     jacobian, weighted = (
         np.zeros((size, size, count)),
         _weighted(problem, forward.jacobian, (lag, values, shocks), leads, chances),
     )
+    by_shocks = np.zeros((size, len(shocks), count))
     for group, entries in (
         (problem.static, problem.static.jacobian(lag, values, values, shocks)),
         (forward, weighted.sum(axis=2)),
@@ -137,17 +147,20 @@ def evaluate(problem: Problem, points: Points, values: Floats, future: Floats, d
         index = group.jacobian.kernel.index
         current = index[:, 1] // size == 1
         jacobian[group.rows[index[current, 0]], index[current, 1] - size] = entries[current]
+        outside = index[:, 1] >= 3 * size
+        by_shocks[group.rows[index[outside, 0]], index[outside, 1] - 3 * size] = entries[outside]
     outputs, equations, variables = problem.lead_entries
     by_leads = weighted[outputs]
     for weights, row, variable in zip(by_leads, forward.rows[equations], variables, strict=True):
-        for state, slope in zip(problem.states, slopes, strict=True):
+        for state, slope in zip(problem.states, slopes, strict=False):
             jacobian[row, state] += np.einsum("ps,ps->p", weights, slope[:, variable])
     for row, variable, free in zip(
         problem.bounds.equations, problem.bounds.variables, pairs.by_equation > 0, strict=True
     ):
         jacobian[row][:, ~free] = np.eye(size)[variable, :, None]
+        by_shocks[row][:, ~free] = 0
         by_leads[np.ix_(forward.rows[equations] == row, ~free)] = 0
-    return Local(residuals, jacobian.transpose(2, 0, 1), by_leads)
+    return Local(residuals, jacobian.transpose(2, 0, 1), by_leads, by_shocks)
 
 
 def solve_each(matrices: Floats, right: Floats) -> Floats:
@@ -175,7 +188,7 @@ def _newton(problem: Problem, points: Points, guess: Floats, future: Floats) -> 
     open_points, merits = np.arange(len(solved)), np.zeros((3, len(solved)))
     for iteration in range(MOST_STEPS):
         now = values[:, open_points]
-        residuals, jacobian, _ = evaluate(problem, points.take(open_points), now, future)
+        residuals, jacobian, *_ = evaluate(problem, points.take(open_points), now, future)
         step = -solve_each(jacobian, residuals.T[:, :, None])[:, :, 0].T
         usable = np.isfinite(step).all(axis=0)
         sensitivity = np.einsum("pev,vp->ep", np.abs(jacobian), np.maximum(np.abs(now), 1))

@@ -38,7 +38,7 @@ class Outcome(NamedTuple):
     step: float
 
 
-class _Step(NamedTuple):
+class Step(NamedTuple):
     ahead: Floats  # tomorrow's policy
     policy: Floats  # and today's
     solved: Bools
@@ -49,7 +49,7 @@ class _Step(NamedTuple):
         return int((~self.solved).sum())
 
 
-def _step(problem: Problem, ahead: Floats, guess: Floats, persist: bool = True) -> _Step:
+def step_back(problem: Problem, ahead: Floats, guess: Floats, persist: bool = True) -> Step:
     points, future = problem.points(), problem.future(ahead)
     policy, solved = nodes.solve(problem, points, guess, future)
     numbers, fresh = np.arange(len(solved)).reshape(*problem.chain_shape, *problem.space.shape), solved.copy()
@@ -64,18 +64,18 @@ def _step(problem: Problem, ahead: Floats, guess: Floats, persist: bool = True) 
         if len(retried):
             found, fresh[retried] = nodes.solve(problem, points.take(retried), policy[:, source[retried]], future)
             policy[:, fresh], solved = found[:, fresh[retried]], solved | fresh
-    return _Step(ahead, policy, solved, np.where(solved, policy[problem.ahead] - ahead, 0.0))
+    return Step(ahead, policy, solved, np.where(solved, policy[problem.ahead] - ahead, 0.0))
 
 
-class _Linearised:
+class Linearised:
     """How today's policy answers a change of tomorrow's."""
 
-    def __init__(self, problem: Problem, step: _Step) -> None:
+    def __init__(self, problem: Problem, step: Step) -> None:
         points, future = problem.points(), problem.future(step.ahead)
         units = np.eye(problem.size)[:, problem.forward.rows]
 
         def linearise(part: slice) -> tuple[Floats, Floats]:
-            _, jacobian, by_leads = nodes.evaluate(problem, points.take(part), step.policy[:, part], future)
+            _, jacobian, by_leads, _ = nodes.evaluate(problem, points.take(part), step.policy[:, part], future)
             inverse = nodes.solve_each(jacobian, np.broadcast_to(units, (len(jacobian), *units.shape)))
             kept = step.solved[part] & np.isfinite(inverse).all(axis=(1, 2)) & np.isfinite(by_leads).all(axis=(0, 2))
             return np.where(kept, -inverse.transpose(1, 2, 0), 0), np.where(kept[:, None], by_leads, 0)
@@ -111,7 +111,7 @@ def solve(problem: Problem, guesses: Sequence[Floats], settings: Settings) -> Ou
     """Starts from the first guess at which no node fails, or else from the one at which fewest do."""
     starts = []
     for guess in guesses:
-        starts.append(_step(problem, guess[problem.ahead], guess))
+        starts.append(step_back(problem, guess[problem.ahead], guess))
         if not starts[-1].failures:
             break
     step = min(starts, key=lambda start: start.failures)
@@ -124,7 +124,7 @@ def solve(problem: Problem, guesses: Sequence[Floats], settings: Settings) -> Ou
         settings.progress(
             f"iteration {iteration}, step {size:.1e}" + f", {step.failures} nodes fail" * bool(step.failures)
         )
-        linear = _Linearised(problem, step) if size > 0 and (reach > 1 or size <= threshold) else None
+        linear = Linearised(problem, step) if size > 0 and (reach > 1 or size <= threshold) else None
         if size <= threshold:
             ahead, today, precise = linear.jump(np.inf, 1e-4) if linear else (step.change, step.change, True)
             distance = max(largest(ahead / scale[problem.ahead]), largest(today / scale)) if linear else 0.0
@@ -139,13 +139,17 @@ def solve(problem: Problem, guesses: Sequence[Floats], settings: Settings) -> Ou
         reach = 1.0 if settings.method == "time_iteration" else reach
 
 
-def _advance(problem: Problem, step: _Step, linear: _Linearised | None, reach: float) -> tuple[_Step, float]:
+def _advance(problem: Problem, step: Step, linear: Linearised | None, reach: float) -> tuple[Step, float]:
     """The next step and the next reach. After a jump that fails, some plain steps come first."""
     while linear and reach > 1:
         ahead, today, _ = linear.jump(reach, 1e-3 if reach > 1e3 else 1e-2)
-        trial = _step(problem, step.ahead + ahead, step.policy + today, persist=False)
-        growth = np.linalg.norm(trial.change) / np.linalg.norm(step.change)
-        if trial.failures <= step.failures and growth < 1.2:
-            return trial, min(FULL_REACH, reach * (10 if growth < 0.5 else 3 if growth < 1 else 0.5))
+        trial = step_back(problem, step.ahead + ahead, step.policy + today, persist=False)
+        # If the map were linear, the next change would be the jump over its reach.
+        growth, surprise = (
+            np.linalg.norm(trial.change - expected) / np.linalg.norm(step.change) for expected in (0, ahead / reach)
+        )
+        if trial.failures <= step.failures and (growth < 1.2 or surprise < 0.5):
+            miss = min(growth, surprise)
+            return trial, min(FULL_REACH, reach * (10 if miss < 0.3 else 3 if miss < 1 else 0.5))
         reach = min(reach / 8, 100)
-    return _step(problem, step.policy[problem.ahead], step.policy), reach * 1.3
+    return step_back(problem, step.policy[problem.ahead], step.policy), reach * 1.3

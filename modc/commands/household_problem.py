@@ -1,0 +1,216 @@
+"""The households of a model on their grids, at given aggregates."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from modc.codegen.kernels import Kernels
+from modc.codegen.source import Signature
+from modc.commands import grids
+from modc.commands.session import Session
+from modc.commands.systems import System
+from modc.commands.timeline import require_memory
+from modc.diagnosis.nodes import no_policy
+from modc.errors import ModelFileError, SolveError
+from modc.model.functions import evaluate_all
+from modc.model.model import Kind, Model, Symbol, rewrite_equations
+from modc.runtime.arrays import Floats
+from modc.runtime.grids import solver
+from modc.runtime.grids.chains import joint_transition
+from modc.runtime.grids.interpolation import Axis, Space
+from modc.runtime.grids.nodes import Group, Problem
+from modc.runtime.households import policies, sums
+from modc.runtime.households.policies import Households, Stepped
+from modc.syntax.expression import Expr, Name, names_in, rewrite, show
+from modc.syntax.tree import Command
+
+
+@dataclass(frozen=True)
+class AtRest:
+    households: Households
+    stepped: Stepped
+    mass: Floats
+    sums: Floats
+    known: Mapping[str, float]
+
+
+class HouseholdModel:
+    """To a household, each aggregate at each date is an input of its own."""
+
+    def __init__(self, session: Session, command: Command, endogenous_grid: bool = True) -> None:
+        block = session.program.households
+        assert block
+        self.session, self.command = session, command
+        self.variables, self.shocks = block.names_of(Kind.ENDOGENOUS), block.names_of(Kind.EXOGENOUS)
+        session.require_values(block.names_used)
+        self.inputs = {show(name): name for name in block.names_used if name.name in session.values}
+
+        def as_input(node: Expr) -> Expr:
+            return Name(show(node), node.place) if isinstance(node, Name) and node.name in session.values else node
+
+        symbols = {
+            **block.symbols,
+            **{key: Symbol(key, Kind.EXOGENOUS, name.place) for key, name in self.inputs.items()},
+        }
+        symbols |= {name: session.model.symbols[name] for name in session.model.parameters}
+        self.model = model = Model(symbols, rewrite_equations(block.equations, as_input))
+        self.terms = [rewrite(term, as_input) for term in block.sums.values()]
+        dated = {(name.name, name.shift) for name in model.occurrences}
+        states, ahead = ([k for k, name in enumerate(self.variables) if (name, shift) in dated] for shift in (-1, 1))
+        self.states = [self.variables[k] for k in states]
+        for name in (name for name in (*self.states, *self.shocks) if name not in session.program.grids):
+            example = "clustered(0, 200, 300)" if name in self.states else "rouwenhorst(7, rho=0.95, sd=0.5)"
+            raise ModelFileError(
+                f"the households' `{name}` has no grid", command.place, f"Add `grids; {name} = {example}; end;`."
+            )
+        chains = [grids.own_chain(session, session.program.grids[name]) for name in self.shocks]
+        space = Space(tuple(Axis(grids.nodes_of(session, name, session.program.grids[name])) for name in self.states))
+        self.chain_space = Space(tuple(Axis(chain.values) for chain in chains))
+        self.axes = dict(
+            zip(
+                (*self.shocks, *(f"{name}(-1)" for name in self.states)),
+                (*self.chain_space.axes, *space.axes),
+                strict=True,
+            )
+        )
+        count = math.prod(len(chain.values) for chain in chains)
+        require_memory(
+            count * space.size * (10 * count + 4 * len(self.variables) ** 2 + 100),
+            "the households' grid",
+            command.place,
+        )
+        has_lead = [any(name.shift > 0 for name in names_in(equation.residual)) for equation in model.equations]
+        signature, parameters = (
+            Signature(model.endogenous, model.exogenous, model.parameters),
+            session.vector(model.parameters),
+        )
+
+        def groups(residuals: Sequence[Expr]) -> tuple[Group, Group]:
+            def group(rows: list[int]) -> Group:
+                kernels = Kernels([residuals[row] for row in rows], signature)
+                return Group(
+                    np.array(rows, int),
+                    *(kernels.of_order(order, session.compiles()).bind(parameters, np.empty(0)) for order in (0, 1)),
+                )
+
+            return group([k for k, lead in enumerate(has_lead) if not lead]), group(
+                [k for k, lead in enumerate(has_lead) if lead]
+            )
+
+        def swapped(node: Expr) -> Expr:
+            return (
+                replace(node, shift=-1 - node.shift)
+                if isinstance(node, Name) and node.name in self.states and node.shift <= 0
+                else node
+            )
+
+        residuals, bounds = (
+            [equation.residual for equation in model.equations],
+            System(model).bounds(session.parameters),
+        )
+        transition = joint_transition(chains)
+        problem = Problem(
+            len(self.variables),
+            *groups(residuals),
+            bounds,
+            np.array(states),
+            np.array(ahead, int),
+            space,
+            np.empty(0),
+            transition,
+            self.chain_space.shape,
+        )
+        invertible = (
+            endogenous_grid
+            and len(states) == 1
+            and bounds.variables.tolist() == states
+            and has_lead[bounds.equations[0]]
+        )
+        self.households = Households(
+            problem, groups([rewrite(residual, swapped) for residual in residuals]) if invertible else None
+        )
+        self.coordinates = dict(zip(self.axes, Space(tuple(self.axes.values())).nodes(), strict=True))
+
+    def shocks_from(self, value_of: Callable[[Name], float]) -> Floats:
+        inputs = np.array([value_of(name) for name in self.inputs.values()], float)
+        return np.vstack([self.chain_space.nodes(), np.repeat(inputs[:, None], self.chain_space.size, axis=1)])
+
+    def evaluate(
+        self, expressions: Sequence[Expr], policy: Floats, steady: Floats, value_of: Callable[[Name], float]
+    ) -> Floats:
+        """At each node. STEADY_STATE of a household's variable is its stationary policy at that node."""
+
+        def at_nodes(name: Name) -> Floats | float:
+            if name.name in self.variables and not name.shift:
+                return np.asarray((steady if name.steady else policy)[self.variables.index(name.name)])
+            if show(name) in self.coordinates:
+                return np.asarray(self.coordinates[show(name)])
+            return value_of(self.inputs[name.name]) if name.name in self.inputs else self.session.parameters[name.name]
+
+        values = [np.broadcast_to(value, policy.shape[1]) for value in evaluate_all(expressions, at_nodes)]
+        return np.array(values, float).reshape(len(expressions), policy.shape[1])
+
+    def at_rest(self, known: Mapping[str, float], guess: Stepped | None) -> AtRest:
+        households = self.households.with_shocks(self.shocks_from(lambda name: known[name.name]))
+        settings = solver.Settings(1e-9, 2000)
+        stepped, outcome = policies.stationary(households, guess or policies.first_guess(households.problem), settings)
+        if not (outcome.solved.all() and outcome.distance <= settings.tolerance):
+            error = no_policy(self.model, self.command, households.problem, outcome, self.coordinates)
+            prices = ", ".join(f"{key} = {known[name.name]:.5g}" for key, name in self.inputs.items())
+            raise SolveError(
+                error.cause.replace("no global solution found", "the households have no policy"),
+                error.place,
+                f"At {prices}:\n{error.hint}",
+            )
+        mass = sums.motion_of(households, stepped.policy).invariant()
+        if mass is None:
+            raise SolveError("the households have no unique stationary distribution", self.command.place)
+        terms = self.evaluate(self.terms, stepped.policy, stepped.policy, lambda name: known[name.name])
+        return AtRest(
+            households if stepped.origins is not None else replace(households, inverted=None),
+            stepped,
+            mass,
+            terms @ mass,
+            dict(known),
+        )
+
+    @cached_property
+    def _slopes(self) -> list[tuple[int, int, Expr]]:
+        from modc.model.derivatives import differentiate
+
+        columns = {(name, 0): k for k, name in enumerate((*self.variables, *self.inputs))}
+        return [(found.equation, found.inputs[0], found.value) for found in differentiate(self.terms, columns, 1)]
+
+    def jacobians(self, rest: AtRest, periods: int) -> dict[str, Floats]:
+        """For each aggregate, how each sum answers its path."""
+        policy, count, size = rest.stepped.policy, len(self.terms), len(self.variables)
+        require_memory(
+            count * (periods + 1) * (2 * len(self.inputs) * periods + policy.shape[1] * len(self.states)),
+            "the households' Jacobians",
+            self.command.place,
+        )
+        slopes = np.zeros((count, size + len(self.inputs), policy.shape[1]))
+        values = self.evaluate(
+            [*self.terms, *(value for *_, value in self._slopes)], policy, policy, lambda name: rest.known[name.name]
+        )
+        for (row, column, _), value in zip(self._slopes, values[count:], strict=True):
+            slopes[row, column] = value
+        moving = [k for k, name in enumerate(self.inputs.values()) if not name.steady]
+        terms = sums.Terms(values[:count], slopes[:, :size], slopes[:, size:][:, moving])
+        longer = periods + max([0, *(-name.shift for name in self.inputs.values())])
+        found = sums.jacobians(
+            rest.households, rest.stepped, rest.mass, terms, [len(self.shocks) + k for k in moving], longer
+        )
+        by_name: dict[str, Floats] = {}
+        for k, name in enumerate(name for name in self.inputs.values() if not name.steady):
+            own = by_name.setdefault(name.name, np.zeros((count, periods, periods)))
+            dates = np.arange(max(0, name.shift), periods)
+            own[:, :, dates] += found[:, k, :periods][:, :, dates - name.shift]
+        if not all(np.isfinite(own).all() for own in by_name.values()):
+            raise SolveError("the households' sums have no derivative at the steady state", self.command.place)
+        return by_name

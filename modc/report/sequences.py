@@ -1,0 +1,90 @@
+"""The sections on sequence space and on households."""
+
+from itertools import cycle
+
+import numpy as np
+
+from modc.report.content import COLOURS, Figure, Grid, HeatMap, Line, Panel, Section
+from modc.report.experiments import side_by_side
+from modc.report.perturbation import MOST_PANELS, responses, table_grid
+from modc.report.text import heading
+from modc.results import Run, Step, Table
+from modc.runtime.arrays import Floats
+
+PERIODS_DRAWN = 40
+
+
+def _family(step: Step, prefix: str) -> dict[str, Table]:
+    return {key.removeprefix(prefix): table for key, table in step.tables.items() if key.startswith(prefix)}
+
+
+def _lines(paths: dict[str, Floats]) -> list[Line]:
+    periods = np.arange(1.0, PERIODS_DRAWN + 1)
+    styles = zip(paths.items(), cycle(COLOURS), range(len(paths)))
+    return [
+        Line(name, periods[: len(path)], path[:PERIODS_DRAWN], colour, k // len(COLOURS))
+        for (name, path), colour, k in styles
+    ]
+
+
+def sequence_section(run: Run, step: Step) -> Section:
+    items: list[Grid | Figure] = [
+        figure for shock in _family(step, "irfs/") for figure in responses(run, step, shock, False)
+    ]
+    items += side_by_side(run, {step.label or "path": step}) if "reference" in step.tables else []
+    items += [table_grid("Moments of the simulation", step.tables["moments"])] if "moments" in step.tables else []
+    channels = [
+        Panel(
+            name,
+            "difference",
+            _lines({"total": table.values.sum(axis=1), **dict(zip(table.columns, table.values.T, strict=True))}),
+        )
+        for name, table in _family(step, "channels/").items()
+    ]
+    items += [Figure("Sums by the price that moves them, to first order", channels[:MOST_PANELS])] if channels else []
+    maps, figures = [], dict[str, dict[str, Floats]]()
+    for name, table in _family(step, "matrices/").items():
+        title, corner = step.notes.get(f"long_name/{name}", name), table.values[:PERIODS_DRAWN, :PERIODS_DRAWN]
+        if table.columns == ("value",):
+            figures.setdefault(step.notes.get(f"figure/{name}", "Paths"), {})[title] = corner[:, 0]
+        else:
+            dates = np.arange(1.0, len(corner) + 1)
+            maps.append(Panel(title, "", [], None, HeatMap(dates, dates, corner, "period of the response")))
+    items += [Figure(title, [Panel(title, "", _lines(paths))]) for title, paths in figures.items()]
+    items += [Figure("Matrices", maps[:MOST_PANELS], x_label="period of the change")] if maps else []
+    return Section(heading(step, "Sequence space"), [step.summary], items, step.printed)
+
+
+def households_section(run: Run, step: Step) -> Section:
+    policy, mass = step.table("policy"), step.table("distribution").values[:, 0]
+    shocks, states = step.notes["shocks"].split(), step.notes["states"].split()
+    items: list[Grid | Figure] = [
+        table_grid("Aggregates", step.table("steady_state"), 6),
+        table_grid("Sums", step.table("sums"), 6),
+    ]
+    items += (
+        [table_grid("Change per unit of a one-off transfer, by its size", step.tables["mpc"])]
+        if "mpc" in step.tables
+        else []
+    )
+    for state in states:
+        nodes, places = np.unique(policy.column(state), return_inverse=True)
+        cumulative = np.cumsum(np.bincount(places, mass))
+        shown = slice(max(5, int(np.searchsorted(cumulative, 0.95)) + 1))
+        panels = [Panel("Distribution function", "", [Line("", nodes[shown], cumulative[shown], COLOURS[-1])])]
+        count = len(mass) // len(nodes)
+        for name in policy.columns[len(shocks) + len(states) :] if len(states) == 1 else ():
+            lines = [
+                Line(
+                    ", ".join(f"{shock} = {policy.column(shock)[row * len(nodes)]:.3g}" for shock in shocks),
+                    nodes[shown],
+                    policy.column(name).reshape(count, -1)[row, shown],
+                    colour,
+                )
+                for row, colour in zip(
+                    np.unique(np.linspace(0, count - 1, 4).round().astype(int)), COLOURS, strict=False
+                )
+            ]
+            panels.append(Panel(name, "level", lines, None))
+        items.append(Figure(f"Households by {state}", panels, x_label=state, note="Up to the richest 5%."))
+    return Section(heading(step, "Stationary equilibrium"), [step.summary], items, step.printed)

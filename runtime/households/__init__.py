@@ -1,0 +1,1 @@
+"""A distribution of households: their policies, their sums, and how those answer prices."""

@@ -1,0 +1,129 @@
+"""A model's linear equations over T periods, in which sums over households may tie all periods together."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.linalg import LinearOperator, gmres, splu
+
+from ..arrays import Floats, Ints, largest
+
+
+class Singular(Exception):
+    """The equations do not determine the paths."""
+
+
+@dataclass(frozen=True, eq=False)
+class Derivatives:
+    """Entry k in period t is that of equation `rows[k]` by input `columns[k]` at t + `shifts[k]`."""
+
+    rows: Ints
+    columns: Ints  # the variables, then the exogenous ones
+    shifts: Ints
+    values: Floats
+
+    @property
+    def periods(self) -> int:
+        return int(self.values.shape[1])
+
+    def matrix(self, rows: list[int], columns: list[int]) -> Any:
+        """The sparse matrix of these equations by these inputs, each with all its periods in a row."""
+        periods, dates = self.periods, np.arange(self.periods)
+        places = [
+            np.array([own.index(k) if k in own else -1 for k in found.tolist()], int)
+            for own, found in ((rows, self.rows), (columns, self.columns))
+        ]
+        reached = dates + self.shifts[:, None]
+        kept = ((places[0] >= 0) & (places[1] >= 0))[:, None] & (reached >= 0) & (reached < periods)
+        where = (places[0][:, None] * periods + dates)[kept], (places[1][:, None] * periods + reached)[kept]
+        return coo_array((self.values[kept], where), (len(rows) * periods, len(columns) * periods)).tocsc()
+
+
+def solve_sparse(matrix: Any, right: Floats) -> Floats:
+    try:
+        found = splu(matrix.tocsc()).solve(right)
+    except RuntimeError:
+        raise Singular from None
+    if not largest(matrix @ found - right) <= 1e-7 * largest(right):
+        raise Singular
+    return np.asarray(found, float)
+
+
+@dataclass(frozen=True, eq=False)
+class Coupled:
+    """The derivatives at a steady state, where the exogenous `sums` answer the `inputs` through dense `jacobians`."""
+
+    derivatives: Derivatives
+    size: int
+    sums: list[int]
+    inputs: list[int]
+    jacobians: Floats  # by sum, input, date of the sum and date of the input
+
+    @cached_property
+    def _matrices(self) -> tuple[Any, Any]:
+        own = list(range(self.size))
+        return self.derivatives.matrix(own, own).tocsr(), self.derivatives.matrix(own, self.sums).tocsr()
+
+    def sums_from(self, paths: Floats) -> Floats:
+        """By sum, input and date, from the paths of all variables and exogenous ones."""
+        return np.asarray((self.jacobians @ paths[self.inputs, :, None])[..., 0])
+
+    def _padded(self, paths: Floats) -> Floats:
+        return np.vstack([paths, np.zeros((max(self.inputs, default=0) + 1, paths.shape[1]))])
+
+    def symbol(self, frequencies: Floats) -> Any:
+        """By frequency, the matrix that the system tends to far from both ends of the horizon."""
+        found, periods = self.derivatives, self.derivatives.periods
+        width = 1 + max([int(found.columns.max()), *self.sums, *self.inputs])
+        symbol = np.zeros((len(frequencies), self.size, width), complex)
+        waves = np.exp(1j * frequencies[:, None] * found.shifts) * found.values[:, 0]
+        for row, column, wave in zip(found.rows, found.columns, waves.T, strict=True):
+            symbol[:, row, column] += wave
+        diagonals = np.concatenate([self.jacobians[:, :, -1, :], self.jacobians[:, :, -2::-1, -1]], axis=2)
+        answers = diagonals @ np.exp(1j * np.arange(1 - periods, periods)[:, None] * frequencies)
+        symbol[:, :, self.inputs] += symbol[:, :, self.sums] @ answers.transpose(2, 0, 1)
+        return symbol[:, :, : self.size]
+
+    def winding_number(self) -> int:
+        """Zero for a unique solution, negative for many and positive for none (Onatski 2006)."""
+        angles = np.angle(np.linalg.slogdet(self.symbol(np.pi * np.linspace(0, 1, 1025) ** 2))[0])
+        turned = np.unwrap(angles)
+        return -round(float(turned[-1] - turned[0]) / np.pi)
+
+    @cached_property
+    def _inverse_symbol(self) -> Any:
+        periods = self.derivatives.periods
+        return np.linalg.pinv(self.symbol(2 * np.pi * (np.arange(periods) + 0.5) / periods))
+
+    def solve(self, right: Floats) -> Floats:
+        """By GMRES. It is preconditioned with the same system on a circle of time, which Fourier transforms solve."""
+        (own, by_sums), shape = self._matrices, right.shape
+        twist = np.exp(1j * np.pi * np.arange(shape[1]) / shape[1])  # keeps off frequency zero, where a unit root is
+
+        def on_circle(vector: Floats) -> Floats:
+            waves = self._inverse_symbol @ np.fft.fft(vector.reshape(shape) / twist).T[:, :, None]
+            return np.asarray((np.fft.ifft(waves[:, :, 0].T) * twist).real)
+
+        def apply(vector: Floats) -> Floats:
+            paths = on_circle(vector)
+            return np.asarray(own @ paths.ravel() + by_sums @ self.sums_from(self._padded(paths)).sum(axis=1).ravel())
+
+        operator = LinearOperator((right.size,) * 2, apply, dtype=float)
+        found, _ = gmres(operator, right.ravel(), rtol=1e-12, restart=200, maxiter=3)
+        if not largest(apply(found) - right.ravel()) <= 1e-8 * largest(right):
+            raise Singular
+        return on_circle(found)
+
+    def respond(self, exogenous: Floats) -> Floats:
+        """The paths of all variables and then of the exogenous ones, the sums among them."""
+        paths = np.vstack([np.zeros((self.size, exogenous.shape[1])), exogenous])
+        given, own = paths.copy(), list(range(self.size))
+        given[self.sums] = self.sums_from(paths).sum(axis=1)
+        direct = self.derivatives.matrix(own, list(range(self.size, len(paths)))) @ given[self.size :].ravel()
+        paths[: self.size] = self.solve(-direct.reshape(self.size, -1))
+        paths[self.sums] = self.sums_from(paths).sum(axis=1)
+        return paths
