@@ -12,6 +12,7 @@ from modc.version import __version__
 
 if TYPE_CHECKING:
     from modc.api import check, compare, export, models, run, sweep
+    from modc.projections import local_projections
     from modc.report.store import load
     from modc.results import Run, Step
     from modc.studies.results import Comparison, Sweep
@@ -22,6 +23,7 @@ _HOMES = {
     **dict.fromkeys(("Run", "Step"), "results"),
     **dict.fromkeys(("Comparison", "Sweep"), "studies.results"),
     "load": "report.store",
+    "local_projections": "projections",
 }
 
 __all__ = [
@@ -39,6 +41,7 @@ __all__ = [
     "compare",
     "export",
     "load",
+    "local_projections",
     "models",
     "run",
     "sweep",

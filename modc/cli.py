@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import gc
 import io
 import json
 import os
@@ -67,6 +68,16 @@ def build_parser() -> argparse.ArgumentParser:
     export.add_argument("--format", choices=("dynare", "latex"), help="default: latex if --out ends in .tex")
     export.add_argument("--until", metavar="COMMAND", help="stop after the first such command")
     export.add_argument("--out", metavar="FILE", help="default: the standard output")
+    project = command("project", [], _project, "estimate local projections on a CSV or Excel file")
+    for name in ("data", "outcome", "shock"):
+        project.add_argument(name, metavar=name.upper())
+    project.add_argument("--horizons", type=int, default=12, metavar="N", help="the last horizon (default: 12)")
+    project.add_argument("--lags", type=int, default=4, metavar="N", help="of each series (default: 4)")
+    _repeated(project, "--control", "COLUMN", "a further series whose lags enter")
+    for name, text in (("entity", "each gets a fixed effect"), ("time", "the dates"), ("split", "two samples")):
+        project.add_argument(f"--{name}", metavar="COLUMN", help=text)
+    project.add_argument("--errors", choices=("driscoll_kraay", "clustered", "robust"), default="driscoll_kraay")
+    project.add_argument("--out", metavar="FILE", help="also save the table as CSV")
     command("models", [], _models, "list the models that ship with modc")
     return parser
 
@@ -79,6 +90,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = build_parser().parse_args(arguments)
     if "numpy" not in sys.modules:
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # starting the threads costs more than they give
+        gc.set_threshold(200_000)  # imports and parsing make many objects and no garbage
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
@@ -168,6 +180,16 @@ def _export(options: argparse.Namespace) -> None:
     chosen = options.format or ("latex" if str(options.out).endswith(".tex") else "dynare")
     text = export(options.file, **_file_options(options), format=chosen, until=options.until, out=options.out)
     print(f"Written: {options.out}\n" if options.out else text, end="")
+
+
+def _project(options: argparse.Namespace) -> None:
+    from modc.projections import local_projections, save_table
+
+    chosen = {name: getattr(options, name) for name in ("horizons", "lags", "entity", "time", "split", "errors")}
+    table = local_projections(options.data, options.outcome, options.shock, controls=options.control, **chosen)
+    print(table.to_string(index=False, formatters={"sample": printable}))
+    if options.out:
+        save_table(table, Path(options.out), Path(options.data))
 
 
 def _show(result: Result) -> None:

@@ -164,6 +164,7 @@ matrices;
   X = jacobian(Ls, rs, block='demand banks', given='delta'@{terminal});
   [long_name='E: exchange rate by either (Lemma 1)']  E = jacobian(e, delta, @{demand});
 
+@#if !horizon
   // Figure 12. Names that start with _ are not stored.
   _direct = jacobian(Ls, delta, @{banks});
   _funding = jacobian(Ls, rt, @{banks});
@@ -182,15 +183,18 @@ matrices;
   [figure='Exchange rate', long_name='static']           e_static  = E*(delta_static + _shock);
   [figure='Exchange rate', long_name='forward-looking']  e_forward = E*delta_forward;
   [figure='Exchange rate', long_name='balance sheet']    e_sheet   = E*delta_sheet;
+@#endif
 end;
 
 // Per unit of the log foreign rate. The channels are those of a shock with the given persistence.
 statistics;
   [long_name='UIP premium on impact, one-off shock']  uip_impact = cell(table='G', row=1, column=1);
+@#if !horizon
   [long_name='Static channel']                        uip_static = cell(table='delta_static', row=1);
   [long_name='Forward-looking channel']               uip_forward = cell(table='delta_forward', row=1);
   [long_name='Balance-sheet channel']                 uip_balance_sheet = cell(table='delta_sheet', row=1);
   [long_name='Depreciation on impact']                depreciation = cell(table='e_total', row=1);
+@#endif
 end;
 
 variant long_run_banks  (group='banks', long_name='long-run banks', default);                      end;
@@ -198,8 +202,10 @@ variant short_run_banks (group='banks', long_name='short-run banks');  define lo
 variant section_4       (long_name='one good');                        define two_goods = 0;  end;
 variant low_debt        (long_name='low debt');                        debt = 0.10;           end;
 variant persistent      (long_name='persistent shock');                persistence = 0.8;     end;
-variant horizon_10      (group='horizon', long_name='10 quarters');    define horizon = 10;   end;
-variant horizon_40      (group='horizon', long_name='40 quarters');    define horizon = 40;   end;
+
+// The finite economies of sections 4.3 and 4.4
+variant horizon_10 (group='horizon', with=[section_4], long_name='10 quarters');  define horizon = 10;  end;
+variant horizon_40 (group='horizon', with=[section_4], long_name='40 quarters');  define horizon = 40;  end;
 
 comparison(label='A one-off rise of the foreign rate by 1%', variants=[long_run_banks short_run_banks],
            by=[baseline section_4], periods=20) delta e r C Ld;

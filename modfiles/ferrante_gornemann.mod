@@ -141,7 +141,7 @@ grids;
   b = joined(clustered(-limit, 0, 80, at='ends'), clustered(0, 2000, nodes, power=4));
 end;
 @#else
-loans = 0.3517;  assets = 0.41;  zeta = 1e-4;
+loans = 0.3516;  assets = 0.399;  zeta = 1e-4;
 @#endif
 
 model;
@@ -205,7 +205,7 @@ model;
   [name='Foreign assets']  NFA = Bp - D;
 
   // Households hold the banks' dollar deposits and all foreign assets.
-  [static]   x0*Bp + dollar_slope*SUM(max(b, 0)^2)/Bp = dollarization*D + NFA;
+  [static]   x0*Bp + dollar_slope*SUM(max(b(-1), 0)^2)/Bp = dollarization*D + NFA;
   [dynamic]  x0 = STEADY_STATE(x0);
 
   // Nothing uses the balance of payments (51), so it tests the accounts. The last term is what foreigners gain when

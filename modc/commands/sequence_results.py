@@ -68,15 +68,17 @@ class Economy:
     def _solve(
         self, moved: str, place: Place, blocks: tuple[str, ...], given: tuple[str, ...], terminal: str
     ) -> dict[str, Floats]:
+        # Without a `matrices` block nothing needs the columns that are not kept.
+        changes = np.eye(self.periods)[:, : None if self.session.program.matrices else self.options.get("keep")]
         if blocks or not self.coupled:
-            return self.jacobians.solve(moved, np.eye(self.periods), place, blocks, given, terminal)
+            return self.jacobians.solve(moved, changes, place, blocks, given, terminal)
         if moved not in self.shocks or given or terminal:
             raise ModelFileError("with households, a Jacobian is by an exogenous variable, or of a `block`", place)
         unit = np.array(self.session.model.exogenous) == moved
         return dict(
             zip(
                 self.names,
-                np.stack([self.respond(np.outer(unit, date)) for date in np.eye(self.periods)], axis=2),
+                np.stack([self.respond(np.outer(unit, date)) for date in changes.T], axis=2),
                 strict=True,
             )
         )

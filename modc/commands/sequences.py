@@ -45,7 +45,9 @@ def derivatives_along_path(session: Session, command: Command) -> Derivatives:
         raise ModelFileError(
             "`around_path` needs the nonlinear path of a `perfect_foresight_solver` before it", command.place
         )
-    if step.table("parameters").values[:, 0].tolist() != session.vector(session.model.parameters).tolist():
+    if not np.array_equal(
+        step.table("parameters").values[:, 0], session.vector(session.model.parameters), equal_nan=True
+    ):
         raise ModelFileError("the parameters have changed since the path was solved", command.place)
     system, periods = session.systems.deterministic, len(step.table("paths").rows)
     model, timeline = system.model, build_timeline(session, periods, command.place, with_shocks=False)
@@ -108,9 +110,9 @@ class Jacobians:
         used = found.columns[np.isin(found.rows, rows)].tolist()
         unknowns = sorted({k for k in used if k < size and self.names[k] not in (moved, *given)})
         if len(unknowns) != len(rows):
+            own = listing([self.names[k] for k in unknowns if k < self.own], 20)
             cause = (
-                f"this Jacobian has {counted(len(rows), 'equation')} for the unknowns "
-                f"{listing([self.names[k] for k in unknowns], 20)}"
+                f"this Jacobian has {counted(sum(row < self.own for row in rows), 'equation')} for the unknowns {own}"
             )
             raise ModelFileError(
                 cause, place, "Choose the equations with `block='...'`, and what stays fixed with `given='...'`."

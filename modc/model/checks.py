@@ -4,6 +4,7 @@ from collections.abc import Collection
 
 from modc.errors import ModcError, ModelFileError, Notice, counted, listing, raise_all
 from modc.model.model import Condition, Model
+from modc.syntax.expression import names_in
 
 
 def check_model(model: Model, warnings: list[Notice], used_elsewhere: Collection[str] = ()) -> None:
@@ -19,6 +20,7 @@ def check_model(model: Model, warnings: list[Notice], used_elsewhere: Collection
         if name not in used
     ]
     raise_all([*_count_equations(model), *errors, *_pair_static_equations(model), *_bounded_once(model)])
+    used.update(name.name for name in names_in(*(equation.residual for equation in model.static_equations)))
     if unused := [name for name in model.exogenous if name not in used]:
         warnings.append(Notice(f"no equation contains the exogenous {listing(unused)}", model.symbols[unused[0]].place))
     if model.steady_state_model is not None:

@@ -1,0 +1,97 @@
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import modc
+from helpers import ROOT
+
+PEER = json.loads(Path(__file__).with_name("krusell_smith.json").read_text())
+# Households alone, with prices that shocks set.
+PARTIAL = """
+heterogeneity_dimension hh;
+var(heterogeneity=hh) c b; varexo(heterogeneity=hh) z;
+var r C spread; varexo d t; parameters bet; bet = 0.9;
+model(heterogeneity=hh);
+  1/c = bet*(1 + r)/c(+1) _|_ b >= 0;
+  c + b = (1 + r(-1))*b(-1) + z + t;
+end;
+model; r = 0.04 + d; C = SUM(c); spread = sum(log(c)^2*(1 + r)); end;
+initval; r = 0.04; end;
+grids; z = markov([0.5, 1.5], [0.8, 0.2], [0.2, 0.8]); b = clustered(0, 30, 60); end;
+"""
+
+
+def test_krusell_smith_agrees_with_the_sequence_jacobian_package(write):
+    text = (ROOT / "modfiles/examples/krusell_smith.mod").read_text()
+    text = text.replace("truncation_horizon=300", f"truncation_horizon={PEER['periods']}").replace("irf=40", "irf=70")
+    run, dates = modc.run(write(text), parameters={"nodes": PEER["nodes"]}), PEER["dates"]
+    steady, jacobians, linear, exact = run.steps
+    assert "endogenous grid points" in steady.summary
+    assert steady.steady_state[["beta", "C"]].to_dict() == pytest.approx(PEER["steady_state"], abs=1e-7)
+    for name, expected in PEER["jacobians"].items():
+        assert jacobians.matrices[name].to_numpy()[np.ix_(dates, dates)] == pytest.approx(np.array(expected), abs=1e-4)
+    for name in "KCr":
+        assert list(linear.irfs["eps"][name].iloc[dates]) == pytest.approx(PEER["linear"][name], abs=1e-5)
+        assert list((exact.paths[name] - exact.steady_state[name]).iloc[dates]) == pytest.approx(
+            PEER["nonlinear"][name], abs=1e-6
+        )
+    assert run.statistics["mpc"] == pytest.approx(jacobians.matrices["SUM(c) by transfer"].loc[1, 1], abs=1e-4)
+    assert list(linear.channels["SUM(c) to eps"].sum(axis=1)) == pytest.approx(list(linear.irfs["eps"].C))
+    assert run.warnings == ()
+
+
+@pytest.mark.parametrize("method", ["", "(no_endogenous_grid)"])
+def test_fake_news_agrees_with_brute_force(run, method):
+    def response(size, option):
+        return f"shocks(overwrite); var d; periods 6; values {size}; end; heterogeneity_simulate{option};"
+
+    commands = f"heterogeneity_compute_steady_state{method}; heterogeneity_solve(truncation_horizon=25);"
+    steps = run(
+        PARTIAL + commands + response(1, "") + response(1e-5, "(nonlinear)") + response(-1e-5, "(nonlinear)")
+    ).steps
+    assert ("time iteration" in steps[0].summary) == bool(method)
+    linear, brute = steps[2].paths - steps[2].steady_state, (steps[3].paths - steps[4].paths) / 2e-5
+    assert linear.to_numpy() == pytest.approx(brute.to_numpy(), abs=1e-4)
+    assert linear.C.abs().max() > 0.1
+
+
+def test_a_calibration_target_and_a_simulation(run):
+    text = PARTIAL + "calibration; bet: C = 1.03; end; shocks; var t; stderr 0.01; end;"
+    result = run(text + "heterogeneity_compute_steady_state; heterogeneity_simulate(periods=20000, irf=100);")
+    steady, simulated = result.steps
+    assert steady.distribution @ steady.policy.b == pytest.approx(0.03 / 0.04, rel=1e-5)
+    assert simulated.moments.loc["C", "variance"] == pytest.approx((simulated.irfs["t"].C ** 2).sum(), rel=0.05)
+
+
+def test_mass_at_the_top_of_the_grid_is_warned_of(run):
+    warnings = run(PARTIAL.replace("0, 30, 60", "0, 1, 60") + "heterogeneity_compute_steady_state;").warnings
+    assert "held at the top of the grid of `b`" in warnings[0].message
+
+
+def test_the_winding_number_tells_an_indeterminate_model(run):
+    def warnings(weight):
+        text = PARTIAL.replace("var r C", "var p r C").replace(
+            "r = 0.04 + d;", f"r = 0.04 + d; p = {weight}*p(+1) + C;"
+        )
+        return [warning.message for warning in run(text + "heterogeneity_solve(truncation_horizon=30);").warnings]
+
+    assert warnings(0.5) == []
+    assert "many stable solutions" in warnings(1.1)[0]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("C = SUM(c)", "C = c", "`c` is not declared"),
+        ("b = clustered(0, 30, 60);", "", "`b` has no grid"),
+        ("c(+1)", "c(+2)", "reaches too far"),
+        ("var(heterogeneity=hh) c b;", "var(heterogeneity=hh) c b x;", "2 equations for 3 variables"),
+        ("model(heterogeneity=hh)", "model(heterogeneity=h)", "heterogeneity_dimension"),
+        ("initval;", "steady; initval;", "does not take a model with households"),
+        ("markov([0.5, 1.5], [0.8, 0.2], [0.2, 0.8])", "rouwenhorst(3)", "rho=..."),
+    ],
+)
+def test_faults(failure, old, new, message):
+    assert message in failure(PARTIAL.replace(old, new) + "heterogeneity_compute_steady_state;")
