@@ -111,6 +111,7 @@ def suggestion(word: str, known: Iterable[str], cutoff: float = 0.7) -> str:
 
     by_lower = {name.lower(): name for name in known}
     near = get_close_matches(word.lower(), by_lower, n=1, cutoff=cutoff)
+    near = near or [name for name in by_lower if sorted(name) == sorted(word.lower())]  # a swap in a short name
     return f"Did you mean `{by_lower[near[0]]}`?" if near else ""
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -92,6 +92,16 @@ class Expander:
         for row, variable in self.on_bound.items():
             linear.now[row, model.endogenous.index(variable)] = 1
         return linear
+
+    def linearization_at(self, changes: Mapping[str, float]) -> Linearization | None:
+        """At other parameters and the same steady state."""
+        before, self.session.parameters = self.session.parameters, {**self.session.parameters, **changes}
+        try:
+            return self.linearization()
+        except SolveError:
+            return None
+        finally:
+            self.session.parameters = before
 
     def warn_of_kinks(self, model: Model) -> None:
         ignored = f"`{self.command.keyword}` approximates around the steady state and ignores"

@@ -10,8 +10,9 @@ from modc.commands.scenario import Belief, Scenario, Solved, holding
 from modc.commands.session import Options, Session
 from modc.commands.systems import System
 from modc.commands.timeline import Timeline, require_memory
+from modc.diagnosis.constraints import closest_approach, opposite_sign, unsettled
 from modc.diagnosis.paths import no_path, undetermined
-from modc.errors import counted
+from modc.errors import SolveError, counted
 from modc.model.model import Model
 from modc.model.piecewise import ON_BOUND, describe
 from modc.report.text import spells
@@ -19,7 +20,7 @@ from modc.results import Table
 from modc.runtime.arrays import Floats
 from modc.runtime.complementarity import Bounds
 from modc.runtime.newton import Settings
-from modc.runtime.paths.solver import Experiment, linearised, solve
+from modc.runtime.paths.solver import Experiment, linearised, solve, stacked_problem
 from modc.syntax.expression import Name, show
 from modc.syntax.tree import Command
 
@@ -32,6 +33,7 @@ class _Stacked:
     def __init__(self, session: Session, command: Command, options: Options, system: System, lmmcp: bool) -> None:
         self.session, self.command, self.options, self.system, self.lmmcp = session, command, options, system, lmmcp
         self.iterations, self.error, self.homotopy = 0, 0.0, False
+        self.residuals: Floats | None = None  # of the last path, if it has bounds
         # Where no path exists the residual can still be tiny, so a loose one passes only if the file sets `tolf`.
         self.settings = Settings(
             tolerance=options.get("dynatol.f", TOLERANCE),
@@ -91,7 +93,15 @@ class _Stacked:
         elif path.singularity and not path.singularity.passing and (outcome.converged or not path.share_reached):
             raise undetermined(model, command, path.singularity.free)
         if not outcome.converged:
-            raise no_path(session, model, command, experiment, path, first_period)
+            error = no_path(session, model, command, experiment, path, first_period)
+            if advice := opposite_sign(model, stacked_problem(equations, experiment), guess):
+                error = SolveError(error.cause, error.place, f"{error.hint}\n{advice}")
+            raise error
+        # Shocks in the last period show a horizon that is meant to be finite.
+        meant = not np.array_equal(experiment.shocks[:, -1], calm.shocks[:, -1])
+        if first_period == 1 and not meant and (warning := unsettled(model, outcome.values, experiment.terminal)):
+            session.warn(warning, command.place)
+        self.residuals = stacked_problem(equations, experiment).residuals(outcome.values) if equations.bounds else None
         if not outcome.precise:
             session.warn(
                 f"the path holds only to {outcome.error:.1e}: within `tolf`, but no exact one was found", command.place
@@ -162,6 +172,13 @@ def solve_exactly(session: Session, command: Command, options: Options, scenario
         _warn_of_constraints(session, command, bounds, levels)
         return Solved(levels[: len(own)], summary)
     binding, notes = binding_table(system.model, bounds, levels, stacked.resting)
+    distances, foreseen = np.minimum(*bounds.distances(levels)), len(parts) == 1 and scenario.surprises is None
+    for pair in np.flatnonzero(~binding.values.any(axis=0)).tolist():
+        key, row = f"(closest) {binding.columns[pair]}", bounds.equations[pair]
+        if distances[pair].min() > ON_BOUND:
+            notes[key] = closest_approach(system.model.endogenous[bounds.variables[pair]], distances[pair])
+        elif foreseen and stacked.residuals is not None:  # a multiplier, so the slack is in its equation
+            notes[key] = closest_approach("its equation", np.abs(stacked.residuals[row]))
     if session.model.switches:
         from modc.commands.complementary import verify_regimes
 

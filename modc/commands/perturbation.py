@@ -73,7 +73,7 @@ def check(session: Session, command: Command, options: Options) -> None:
             f"{counted(len(linear.forward), 'forward-looking variable')}: the solution is unique"
         )
         if result.verdict is not Verdict.UNIQUE:  # no error, as in Dynare: a path may exist all the same
-            failure = no_unique_solution(system.model, command, linear, result)
+            failure = no_unique_solution(system.model, command, linear, result, expander)
             summary = failure.cause
             session.warn(f"{failure.cause}. {failure.hint}", command.place)
         session.add_step(command, options, {"steady_state": steady_state_table(session), "eigenvalues": table}, summary)
@@ -116,7 +116,7 @@ def solve_perturbation(session: Session, command: Command, options: Options, ord
     linear = expander.linearization()
     result = first_order(linear, expander.steady, options)
     if result.verdict is not Verdict.UNIQUE:
-        raise no_unique_solution(model, command, linear, result)
+        raise no_unique_solution(model, command, linear, result, expander)
     expansion, steady = Expansion(linear.states, result.rule), expander.steady
     if order > 1:
         require_memory(6 * len(steady) * result.rule.shape[1] ** order, f"a solution of order {order}", command.place)

@@ -41,7 +41,7 @@ class Economy:
             expander = Expander(session, session.systems.deterministic, command, ())
             linear = expander.linearization()
             if (result := first_order(linear, expander.steady, options)).verdict is not Verdict.UNIQUE:
-                raise no_unique_solution(expander.system.model, command, linear, result)
+                raise no_unique_solution(expander.system.model, command, linear, result, expander)
             derivatives = derivatives_at_rest(session, command, periods)
         self.jacobians, self.periods = Jacobians(session, derivatives), derivatives.periods
         self.names = self.jacobians.names

@@ -94,6 +94,8 @@ class Session:
         self.last_steady_state: dict[str, float] | None = None  # with its parameters
         self.history: dict[tuple[str, int], float] | None = None
         self.origins: dict[str, Place] = {}  # where each parameter or variable last got its value
+        self.sources: dict[str, str] = {}  # the same for variables, in words, with `steady` among the sources
+        self.sources_before_endval: dict[str, str] = {}
         self.faults: dict[str, ModcError] = {}  # why a value is NaN, in case a command needs it
         self.shocks: list[DatedShock] = []
         self.surprises: list[DatedShock] = []
@@ -156,7 +158,7 @@ class Session:
         if name in self.overrides:
             return
         (self.parameters if name in self.parameters else self.values)[name] = value
-        self.origins[name] = place
+        self.origins[name], self.sources[name] = place, f"line {place.line}"
         self.faults.pop(name, None)
         if fault is not None:
             self.faults[name] = fault

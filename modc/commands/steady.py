@@ -10,7 +10,7 @@ import numpy as np
 from modc import files
 from modc.commands.options import COUNT, FLAG, LABEL, POSITIVE, POSITIVE_COUNT, PRINTING, NoEffect, Setting, no_effect
 from modc.commands.session import CommandSpec, Options, Session
-from modc.diagnosis.singular import static_singularities
+from modc.diagnosis.singular import LARGEST_EXAMINED, static_singularities
 from modc.diagnosis.steady import closed_form_fails, no_steady_state, not_at_rest, undefined_line
 from modc.errors import ModelFileError, SolveError, UnsupportedError
 from modc.model.functions import evaluate
@@ -235,6 +235,12 @@ def steady(session: Session, command: Command, options: Options) -> None:
         require_model(session, command)
         _follow_homotopy(session, command, options)
     summary = find_steady_state(session, command, options)
+    session.sources |= dict.fromkeys(session.model.endogenous, f"`steady` of line {command.place.line}")
+    examined = session.model.steady_state_model is None and len(session.model.equations) <= LARGEST_EXAMINED
+    if examined and (findings := static_singularities(session, session.values)):
+        session.warn(
+            f"this is one of many steady states, and depends on `initval`: {'; '.join(findings)}", command.place
+        )
     session.add_step(command, options, {"steady_state": steady_state_table(session)}, summary)
 
 

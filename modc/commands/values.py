@@ -54,6 +54,7 @@ def set_values(session: Session, command: Command, options: Options) -> None:
         return
     if command.keyword == "endval":
         session.before_endval = dict(session.values)
+        session.sources_before_endval = dict(session.sources)
     for line in _lines(command):
         if line.target.name not in session.model.symbols and (
             line.target.name in session.model.retired or not session.program.strict

@@ -8,9 +8,9 @@ import numpy as np
 
 from modc.diagnosis.equations import first_undefined, residual_lines, worst_first
 from modc.errors import SolveError, counted, listing
-from modc.model.model import Model
+from modc.model.model import Equation, Model
 from modc.report.text import spells
-from modc.syntax.expression import Name
+from modc.syntax.expression import Name, names_in
 from modc.syntax.tree import Command
 
 if TYPE_CHECKING:
@@ -30,6 +30,40 @@ def undetermined(model: Model, command: Command, free: Bools) -> SolveError:
             "choices. Write such a lead out in terms of the variables that are chosen today."
         )
     return SolveError(f"the system is singular, and leaves undetermined: {listing(names)}", command.place, hint)
+
+
+def _ends(session: Session, model: Model, worst: Equation, experiment: Experiment) -> list[str]:
+    """The values that the path starts from and ends at, those of the worst equation first."""
+    own = [name.name for name in names_in(worst.residual)]
+    last = session.sources
+    first = last if session.before_endval is None else session.sources_before_endval
+    if session.history is not None:
+        first = {name: "`histval`" for name, _ in session.history}
+    lines = []
+    for title, shift, values, sources in (
+        ("Initial", -1, experiment.initial, first),
+        ("Terminal", 1, experiment.terminal, last),
+    ):
+        names = sorted(
+            {n.name for n in model.occurrences if n.shift == shift and n.name in session.values},
+            key=lambda name: (name not in own, name),
+        )
+        texts = [
+            f"{name} = {values[model.endogenous.index(name)]:.6g} ({sources.get(name, 'never set')})" for name in names
+        ]
+        lines += [f"{title} values: {listing(texts, 6)}."] * bool(texts)
+    return lines
+
+
+def _realised_returns(model: Model) -> list[str]:
+    """A hint on leads of variables that are defined from last period's price, as a realised return is."""
+    leads, suspects = {name.name for name in model.occurrences if name.shift > 0}, []
+    for equation in model.equations:
+        right, name = names_in(equation.right), equation.left.name if isinstance(equation.left, Name) else ""
+        if name in leads and all(n.shift <= 0 and n.name != name for n in right):
+            suspects += [f"{model.dated(name, 1)}"] * any(n.shift < 0 and n.name in leads for n in right)
+    advice = "In the last period such a lead is fixed, and no longer depends on today's price; write it out in full."
+    return [f"Defined from last period's values: {listing(suspects)}. {advice}"] * bool(suspects)
 
 
 def no_path(
@@ -60,6 +94,7 @@ def no_path(
             f"It can be solved for {path.share_reached:.1%} of the shocks and of the distance from the initial values."
         ]
     )
+    progress += _ends(session, model, worst, experiment) if first_period == 1 else []
     if found := first_undefined(worst.residual, value_of):
         hint = "Are the initial and terminal values set? `steady` after `initval` and `endval` computes them."
         return SolveError(
@@ -74,5 +109,11 @@ def no_path(
     return SolveError(
         cause,
         worst.place,
-        "\n".join([f"Residuals in that period:\n{residual_lines(model.equations, residuals, 1e-9)}", *progress]),
+        "\n".join(
+            [
+                f"Residuals in that period:\n{residual_lines(model.equations, residuals, 1e-9)}",
+                *progress,
+                *_realised_returns(model),
+            ]
+        ),
     )

@@ -4,11 +4,15 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from modc.diagnosis.pairing import left_over
+from modc.diagnosis.roots import offending_roots
+from modc.diagnosis.singular import null_spaces
 from modc.errors import SolveError, counted, listing
 from modc.model.model import Model
 from modc.syntax.tree import Command
 
 if TYPE_CHECKING:
+    from modc.commands.linearization import Expander
     from modc.commands.session import Session
     from modc.runtime.arrays import Ints
     from modc.runtime.perturbation.first_order import FirstOrder, Linearization
@@ -35,7 +39,9 @@ def undefined_derivative(session: Session, model: Model, entry: Ints) -> SolveEr
     return SolveError(cause + (f", where {listing(values)}" if values else ""), equation.place)
 
 
-def no_unique_solution(model: Model, command: Command, linear: Linearization, result: FirstOrder) -> SolveError:
+def no_unique_solution(
+    model: Model, command: Command, linear: Linearization, result: FirstOrder, expander: Expander | None = None
+) -> SolveError:
     from modc.runtime.perturbation.first_order import Verdict
 
     forward = [model.dated(model.endogenous[row], 1) for row in linear.forward]
@@ -49,4 +55,27 @@ def no_unique_solution(model: Model, command: Command, linear: Linearization, re
         Verdict.RANK: f"the rank condition fails: there are {count}, but those variables cannot offset those roots",
         Verdict.SINGULAR: "the linearised equations are dependent, and leave some variable undetermined at every date",
     }[result.verdict]
-    return SolveError(cause, command.place, f"Forward-looking: {listing(forward, 20) or 'none'}.")
+    lines = [f"Forward-looking: {listing(forward, 20) or 'none'}."]
+    if result.verdict is Verdict.SINGULAR:
+        lines = [left_over(model) or _dependent(model, linear)]
+    elif result.verdict is Verdict.RANK:
+        lines.append("One part of the model explodes while another is indeterminate. Check the timing of each.")
+    else:
+        used = {name.name for name in model.occurrences}
+        parameters = (
+            {name: value for name, value in expander.session.parameters.items() if name in used} if expander else {}
+        )
+        lines += offending_roots(
+            model, linear, result, parameters, expander.linearization_at if expander else lambda _: None
+        )
+        lines.append(
+            "Check the policy rules and the timing: a stock that is chosen today is `k`, and is used as `k(-1)`."
+        )
+    return SolveError(cause, command.place, "\n".join(lines))
+
+
+def _dependent(model: Model, linear: Linearization) -> str:
+    rows, columns = null_spaces(linear.lag / 0.7316 + linear.now + linear.lead * 0.7316)  # singular at any such number
+    titles = listing(f"{model.equations[row].title} (line {model.equations[row].place.line})" for row in rows)
+    names = listing(model.dated(model.endogenous[column], 0) for column in columns)
+    return f"Dependent: {titles}. Undetermined: {names}. Replace one of these equations." * bool(rows)

@@ -8,12 +8,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from modc.errors import listing
+from modc.syntax.expression import names_in
 
 if TYPE_CHECKING:
     from modc.commands.session import Session
     from modc.runtime.arrays import Floats
 
 SINGULAR_BELOW = 1e-10
+LARGEST_EXAMINED = 500  # equations, unless `model_diagnostics` asks
 
 
 def null_spaces(matrix: Floats) -> tuple[list[int], list[int]]:
@@ -31,14 +33,43 @@ def null_spaces(matrix: Floats) -> tuple[list[int], list[int]]:
     return rows, columns
 
 
-def static_singularities(session: Session, values: Mapping[str, float]) -> list[str]:
+def _static_jacobian(session: Session, values: Mapping[str, float]) -> tuple[Floats, Floats]:
     system = session.systems.static
     model, size = system.model, len(system.model.endogenous)
     point, shocks = (np.array([values[name] for name in names], float) for names in (model.endogenous, model.exogenous))
     kernel = system.kernel(1, session.parameters, point)
     jacobian = np.zeros((size, 3 * size + len(shocks)))
     jacobian[tuple(kernel.kernel.index.T)] = kernel.at_rest(point, shocks)
-    rows, columns = null_spaces(jacobian[:, size : 2 * size])
+    residuals = system.kernel(0, session.parameters, point).at_rest(point, shocks)
+    for row, condition in model.conditions:
+        if abs(residuals[row]) > 1e-8:  # the bound holds in its place
+            jacobian[row], residuals[row] = (
+                np.arange(jacobian.shape[1]) == size + model.endogenous.index(condition.variable),
+                0,
+            )
+    return jacobian[:, size : 2 * size], residuals
+
+
+def drifts(session: Session, values: Mapping[str, float]) -> list[str]:
+    """The equations that no constant values can meet, because their variables cancel at rest."""
+    model, (jacobian, residuals) = session.model, _static_jacobian(session, values)
+    return [
+        f"{equation.title} (line {equation.place.line}) has a drift of {-residuals[row]:.3g} a period, "
+        f"so {listing(moving)} "
+        "never comes to rest: write the model in growth rates or in ratios to the trend, or declare a `trend_var`"
+        for row, equation in enumerate(model.equations)
+        if abs(residuals[row]) > 1e-10 and not (np.abs(jacobian[row]) > 1e-13).any()
+        if (
+            moving := {
+                name.name: None for name in names_in(equation.residual) if name.shift and name.name in model.endogenous
+            }
+        )
+    ]
+
+
+def static_singularities(session: Session, values: Mapping[str, float]) -> list[str]:
+    model = session.systems.static.model
+    rows, columns = null_spaces(_static_jacobian(session, values)[0])
     if not rows:
         return []
     titles = listing(f"{model.equations[row].title} (line {model.equations[row].place.line})" for row in rows)

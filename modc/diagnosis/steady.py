@@ -6,6 +6,8 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from modc.diagnosis.equations import first_undefined, residual_lines, worst_first
+from modc.diagnosis.pairing import left_over
+from modc.diagnosis.singular import LARGEST_EXAMINED, drifts, static_singularities
 from modc.errors import SolveError, counted, listing
 from modc.model.model import Equation
 from modc.runtime.arrays import Floats
@@ -66,8 +68,19 @@ def no_steady_state(session: Session, command: Command, result: SteadyState) -> 
         f"no steady state found for `{command.keyword}` of line {command.place.line}: "
         f"a block of {counted(len(rows), 'equation')} has no solution near the guess"
     )
+    # Far from the guess, derivatives vanish by underflow, and only what is also so at the guess is a finding.
+    findings = drifts(session, reached) if drifts(session, session.values) else []
+    if not findings and len(model.equations) <= LARGEST_EXAMINED:
+        findings = [
+            found
+            for found in static_singularities(session, reached)
+            if found in static_singularities(session, session.values)
+        ]
+    found = "".join(f"{finding[0].upper()}{finding[1:]}.\n" for finding in findings) + (
+        f"{pairing}\n" if (pairing := left_over(model)) else ""
+    )
     hint = (
-        f"The search ended at {listing(unknowns)}, with the residuals:\n{residual_lines(equations, residuals)}\n"
+        f"The search ended at {listing(unknowns)}, with the residuals:\n{residual_lines(equations, residuals)}\n{found}"
         "Check these equations, give better guesses in `initval`, or write a `steady_state_model` block."
     )
     return _undefined_equation(session, worst, reached) or SolveError(cause, worst.place, hint)

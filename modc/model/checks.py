@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 
+from modc.diagnosis.pairing import left_over
 from modc.errors import ModcError, ModelFileError, Notice, counted, listing, raise_all
 from modc.model.model import Condition, Model
 from modc.syntax.expression import names_in
@@ -19,7 +20,9 @@ def check_model(model: Model, warnings: list[Notice], used_elsewhere: Collection
         for name in model.endogenous
         if name not in used
     ]
-    raise_all([*_count_equations(model), *errors, *_pair_static_equations(model), *_bounded_once(model)])
+    raise_all(
+        [*_count_equations(model, named=not errors), *errors, *_pair_static_equations(model), *_bounded_once(model)]
+    )
     used.update(name.name for name in names_in(*(equation.residual for equation in model.static_equations)))
     if unused := [name for name in model.exogenous if name not in used]:
         warnings.append(Notice(f"no equation contains the exogenous {listing(unused)}", model.symbols[unused[0]].place))
@@ -32,13 +35,13 @@ def check_model(model: Model, warnings: list[Notice], used_elsewhere: Collection
             warnings.append(Notice(message, model.symbols[missing[0]].place))
 
 
-def _count_equations(model: Model) -> list[ModcError]:
+def _count_equations(model: Model, named: bool) -> list[ModcError]:
     if len(model.equations) == len(model.endogenous):
         return []
     cause = (
         f"the model has {counted(len(model.equations), 'equation')} for {counted(len(model.endogenous), 'variable')}"
     )
-    return [ModelFileError(cause, model.equations[0].place)]
+    return [ModelFileError(cause, model.equations[0].place, left_over(model) if named else "")]
 
 
 def _pair_static_equations(model: Model) -> list[ModcError]:

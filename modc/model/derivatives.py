@@ -193,9 +193,12 @@ class _Trees:
         self.varying: set[Expr] = {algebra.leaves[symbol] for symbol in algebra.columns}
 
     def of(self, value: Symbolic) -> Expr:
-        tree = self.done.get(value)
+        # SymEngine hashes whole numbers, and products with them, all alike.
+        first = value if value.is_Number else value.args[0] if value.is_Mul else None
+        key = (value, float(first)) if first is not None and first.is_Number else value
+        tree = self.done.get(key)
         if tree is None:
-            tree = self.done[value] = self._build(value)
+            tree = self.done[key] = self._build(value)
         return tree
 
     def _call(self, function: str, *arguments: Expr) -> Expr:

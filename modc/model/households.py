@@ -94,11 +94,15 @@ def build_with_households(
     for name in (name for s in shared for name in s.names if name.name in own):
         raise ModelFileError(f"`{name.name}` is declared both for households and for the aggregate", name.place)
     _check(block, both)
+    for entry in (e for s in aggregate if isinstance(s, Command) for e in s.entries if isinstance(e, EquationLine)):
+        for used in (used for used in names_in(entry.left, entry.right or entry.left) if used.name in own):
+            hint = f"For its total, write `SUM({used.name})`."
+            raise ModelFileError(f"`{used.name}` belongs to a household, not to the aggregate", used.place, hint)
     sums = Declaration(
         "varexo_det", (), tuple(DeclaredName(name, None, (), term.place) for name, term in terms.items()), place
     )
-    used = {name.name for name in block.names_used}
-    return build_model([*aggregate, sums], warnings, strict, used_elsewhere=used), block
+    elsewhere = {name.name for name in block.names_used}
+    return build_model([*aggregate, sums], warnings, strict, used_elsewhere=elsewhere), block
 
 
 def _check(block: HouseholdBlock, both: Model) -> None:

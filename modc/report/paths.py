@@ -152,7 +152,14 @@ def _origin(curves: Sequence[Curves]) -> str:
 
 def constraint_grids(curves: Sequence[Curves]) -> list[Grid]:
     rows = [
-        [name, c.step.notes[name], c.name, f"{binds.mean():.1%} of periods" if len(runs(binds)) > 8 else spells(binds)]
+        [
+            name,
+            c.step.notes[name],
+            c.name,
+            f"{binds.mean():.1%} of periods"
+            if len(runs(binds)) > 8
+            else "; ".join(filter(None, (spells(binds), c.step.notes.get(f"(closest) {name}")))),
+        ]
         for c in curves
         if c.binding
         for name, binds in zip(c.binding.columns, c.binding.values.T > 0, strict=True)

@@ -84,7 +84,7 @@ def test_the_winding_number_tells_an_indeterminate_model(run):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("C = SUM(c)", "C = c", "`c` is not declared"),
+        ("C = SUM(c)", "C = c", "write `SUM(c)`"),
         ("b = clustered(0, 30, 60);", "", "`b` has no grid"),
         ("c(+1)", "c(+2)", "reaches too far"),
         ("var(heterogeneity=hh) c b;", "var(heterogeneity=hh) c b x;", "2 equations for 3 variables"),

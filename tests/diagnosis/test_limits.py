@@ -1,0 +1,57 @@
+import errno
+from pathlib import Path
+
+import pytest
+
+import modc
+from helpers import GROWTH
+
+
+def model(right):
+    return f"var y; model; y = {right}; end; steady;"
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("@#for a in 1:100000\n@#for b in 1:100000\n@#endfor\n@#endfor\n", "limit"),
+        ("@#define a = 1:1e9\n", "limit"),
+        ('@#define s = "ab"\n@#for k in 1:99\n@#define s = s + s\n@#endfor\n', "limit"),
+        ("@#define f(x) = f(x)\n@{f(1)}", "limit"),
+        ('@#include "model.mod"\n', "model.mod"),
+        (model("exp(" * 5000 + "1" + ")" * 5000), "limit"),
+        (model("y(-99999)"), "limit"),
+        (model("1") + "simul(periods=1e12);", "memory"),
+        ("x = 0;\nwhile 1\nx = x + 1;\nend\n" + model("1"), "limit"),
+    ],
+    ids=["loops", "range", "text", "recursion", "include", "nesting", "lag", "memory", "while"],
+)
+def test_past_a_limit_a_file_is_refused(failure, text, message):
+    assert message in failure(text)
+
+
+def test_a_users_text_stays_text(write):
+    hostile = '=1+1<script>\\input{x} & %/../"; import os'
+    text = f"""var y (long_name='{hostile}'); varexo e; model; [name='{hostile}'] y = e _|_ y > 0; end;
+    shocks; var e; periods 1; values -1; end; simul(periods=3, lmmcp, label='{hostile}');"""
+    modc.run(write(text), out="out")
+    assert "<script>\\" not in Path("out/report.html").read_text()
+    assert sorted(path.name for path in Path().iterdir()) == ["model.mod", "out"]
+    assert all(",=1" not in file.read_text() and ',"=1' not in file.read_text() for file in Path("out").rglob("*.csv"))
+    assert "\\input{x}" not in modc.export("model.mod", format="latex")
+
+
+@pytest.mark.parametrize("trouble", [OSError(errno.ENOSPC, "No space left on device"), KeyboardInterrupt()])
+def test_a_full_disk_or_an_interruption_leaves_the_earlier_results(write, cli, monkeypatch, trouble):
+    write(GROWTH + "steady;")
+    cli("run", "model.mod")
+    before = {file: file.read_bytes() for file in Path().rglob("*") if file.is_file()}
+    write_bytes = Path.write_bytes
+
+    def failing(path, data):
+        write_bytes(path, data[:10])
+        raise trouble
+
+    monkeypatch.setattr(Path, "write_bytes", failing)
+    assert cli("run", "model.mod", "--set", "alpha=0.4")[0] in (2, 130)
+    assert {file: file.read_bytes() for file in Path().rglob("*") if file.is_file()} == before
