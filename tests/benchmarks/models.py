@@ -1,0 +1,69 @@
+"""The model files of the benchmarks, as plain texts that Dynare reads too."""
+
+
+def countries(count, commands, edit=0):
+    """Real business cycles linked by productivity, five equations for each. `edit` changes one equation."""
+    numbers = range(count)
+    equations = "".join(
+        f"""
+  1/c{i} = beta*(alpha*y{i}(+1)/k{i} + 1 - delta)/c{i}(+1);
+  c{i} + k{i} = y{i} + (1 - delta)*k{i}(-1);
+  y{i} = exp(z{i})*k{i}(-1)^alpha*h{i}^(1 - alpha);
+  c{i}*h{i}^2 = (1 - alpha)*y{i};
+  z{i} = rho*z{i}(-1) + {0.02 + edit * (i == 0) / 1000}*z{(i + 1) % count}(-1) + e{i % 3};"""
+        for i in numbers
+    )
+    steady = "".join(
+        f"\n  h{i} = sqrt((1 - alpha)/(1 - delta*ky));  y{i} = ky^(alpha/(1 - alpha))*h{i};"
+        f"  k{i} = ky*y{i};  c{i} = y{i} - delta*k{i};  z{i} = 0;"
+        for i in numbers
+    )
+    shocks = [f"e{i}" for i in range(min(count, 3))]
+    return f"""var {" ".join(f"c{i} k{i} y{i} h{i} z{i}" for i in numbers)};
+varexo {" ".join(shocks)};
+parameters alpha beta delta rho;
+alpha = 0.33;  beta = 0.99;  delta = 0.025;  rho = 0.9;
+model;{equations}
+end;
+steady_state_model;
+  ky = alpha/(1/beta - 1 + delta);{steady}
+end;
+shocks; {" ".join(f"var {name}; stderr 0.01;" for name in shocks)} end;
+{commands}
+"""
+
+
+def lower_bound(shocks):
+    return f"""var y p i rn; varexo e;
+model;
+  y = y(+1) - (i - p(+1) - rn);
+  p = 0.99*p(+1) + 0.02*y;
+  rn = 0.7*rn(-1) + e;
+  [name='rule', relax='zlb'] i = 1.5*p + 0.25*y;
+  [name='rule', bind='zlb'] i = -0.01;
+end;
+occbin_constraints; name 'zlb'; bind i < -0.01; relax 1.5*p + 0.25*y > -0.01; end;
+steady_state_model; y = 0; p = 0; i = 0; rn = 0; end;
+shocks(surprise);
+  var e; periods {" ".join(str(t + 1) for t in range(len(shocks)))}; values {" ".join(f"{x:.6f}" for x in shocks)};
+end;
+steady;
+occbin_setup;
+occbin_solver(simul_periods={len(shocks)}, simul_check_ahead_periods=50);
+"""
+
+
+def irreversible(nodes):
+    return f"""var c k z i lam; varexo e;
+model;
+  c + i = exp(z)*k(-1)^0.33;
+  k = 0.975*k(-1) + i;
+  1/c - lam = 0.99*((0.33*exp(z(+1))*k^-0.67 + 0.975)/c(+1) - 0.975*lam(+1));
+  i = 0.6 _|_ lam >= 0;
+  z = 0.9*z(-1) + e;
+end;
+initval; k = 28; i = 0.7; c = 2.3; end;
+shocks; var e; stderr 0.02; end;
+grids; z = rouwenhorst(7); k = even(24, 40, {nodes}); end;
+global_solver(irf=0, refine=1);
+"""
