@@ -17,13 +17,10 @@ from modc.errors import SolveError
 from modc.model.functions import evaluate_all
 from modc.model.model import Model
 from modc.runtime.arrays import Floats, Ints
-from modc.syntax.expression import COMPARISONS, Call, names_in, nodes
 from modc.syntax.tree import Command
 
 if TYPE_CHECKING:
     from modc.runtime.perturbation.first_order import FirstOrder, Linearization
-
-KINKS = ("max", "min", "abs", "sign", *COMPARISONS)
 
 
 @contextlib.contextmanager
@@ -108,12 +105,8 @@ class Expander:
         for row, condition in model.conditions:
             kept = f"`{condition.variable}` always stays on it" if row in self.on_bound else "its equation always holds"
             self.session.warn(f"{ignored} this bound: {kept}", condition.place)
-        for node in nodes(*(equation.residual for equation in model.equations)):
-            is_kink = isinstance(node, Call) and node.function in KINKS
-            if is_kink and any(model.is_variable(name.name) and not name.steady for name in names_in(node)):
-                self.session.warn(
-                    f"{ignored} the kink of this `{node.function if isinstance(node, Call) else ''}`", node.place
-                )
+        for kink in model.kinks:
+            self.session.warn(f"{ignored} the kink of this `{kink.function}`", kink.place)
 
 
 def first_order(linear: Linearization, steady: Floats, options: Options) -> FirstOrder:

@@ -13,7 +13,7 @@ from modc.commands.session import CommandSpec, Options, Session
 from modc.diagnosis.singular import LARGEST_EXAMINED, static_singularities
 from modc.diagnosis.steady import closed_form_fails, no_steady_state, not_at_rest, undefined_line
 from modc.errors import ModelFileError, SolveError, UnsupportedError
-from modc.model.functions import evaluate
+from modc.model.functions import evaluate, evaluate_in_order
 from modc.model.trends import check_balanced_growth
 from modc.results import Table
 from modc.runtime.arrays import Floats, largest
@@ -52,11 +52,13 @@ def apply_closed_form(session: Session, lenient: bool = False) -> None:
     temporaries: dict[str, float] = {}
 
     def known(name: Name) -> float:
-        scopes = (temporaries, session.parameters, session.values)
-        return next(scope[name.name] for scope in scopes if name.name in scope)
+        key = name.name
+        return (
+            temporaries if key in temporaries else session.parameters if key in session.parameters else session.values
+        )[key]
 
-    for line in session.model.steady_state_model or ():
-        name, value = line.target.name, float(evaluate(line.value, known))
+    for line, ordered in zip(session.model.steady_state_model or (), session.model.closed_form_nodes, strict=True):
+        name, value = line.target.name, evaluate_in_order(ordered, known)
         fault = None
         if not math.isfinite(value) and name not in session.overrides:
             spoilt = next((used for used in names_in(line.value) if math.isnan(known(used))), None)

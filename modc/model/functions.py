@@ -70,3 +70,15 @@ def evaluate_all(roots: Sequence[Expr], value_of: Callable[[Name], Any]) -> list
 
 def evaluate(root: Expr, value_of: Callable[[Name], Any]) -> Any:
     return evaluate_all([root], value_of)[0]
+
+
+def evaluate_in_order(ordered: Sequence[Expr], value_of: Callable[[Name], float]) -> float:
+    """The last of `ordered`, the nodes of one expression. For numbers, and several times faster than `evaluate`."""
+    values: dict[Expr, Any] = {}
+    with np.errstate(all="ignore"):
+        for node in ordered:
+            if isinstance(node, Call):
+                values[node] = OPERATIONS[node.function](*[values[argument] for argument in node.arguments])
+            else:
+                values[node] = np.float64(node.value if isinstance(node, Number) else value_of(node))
+    return float(values[ordered[-1]])

@@ -8,8 +8,24 @@ from enum import Enum
 from functools import cached_property
 
 from modc.errors import Place
-from modc.syntax.expression import Call, Expr, Name, Number, call, fold_all, minus, names_in, rewrite_all, shifted, show
+from modc.syntax.expression import (
+    COMPARISONS,
+    Call,
+    Expr,
+    Name,
+    Number,
+    call,
+    fold_all,
+    minus,
+    names_in,
+    nodes,
+    rewrite_all,
+    shifted,
+    show,
+)
 from modc.syntax.tree import Assignment
+
+KINKS = ("max", "min", "abs", "sign", *COMPARISONS)
 
 
 class Kind(Enum):
@@ -135,6 +151,16 @@ class Model:
     @cached_property
     def occurrences(self) -> list[Name]:
         return names_in(*(equation.residual for equation in self.equations))
+
+    @cached_property
+    def kinks(self) -> list[Call]:
+        calls = (node for node in nodes(*(equation.residual for equation in self.equations)) if isinstance(node, Call))
+        return [node for node in calls if node.function in KINKS and self.degrees([node])[0]]
+
+    @cached_property
+    def closed_form_nodes(self) -> list[list[Expr]]:
+        """For each line of `steady_state_model`, its nodes in the order of their evaluation."""
+        return [list(nodes(line.value)) for line in self.steady_state_model or ()]
 
     @property
     def conditions(self) -> list[tuple[int, Condition]]:

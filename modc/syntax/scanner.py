@@ -5,12 +5,13 @@ import re
 from modc.errors import ModelFileError
 from modc.syntax.source import Source
 
-BLANK = re.compile(r"(?:[\s;]+|(?://|%)[^\n]*|/\*.*?\*/)*+", re.S)
+# Atomic groups, since possessive repeats of a group match wrongly before Python 3.11.5.
+BLANK = re.compile(r"(?>(?:[\s;]+|(?://|%)[^\n]*|/\*.*?\*/)*)", re.S)
 UP_TO_SEMICOLON = re.compile(
-    r"""(?:[^;/%'"$\[]+|(?://|%)[^\n]*|/\*.*?\*/|/(?!\*)|'[^']*'|"[^"]*"|\$[^$]*\$|\[[-+\d\s.,:;]*\]|\[)*+""", re.S
+    r"""(?>(?:[^;/%'"$\[]+|(?://|%)[^\n]*|/\*.*?\*/|/(?!\*)|'[^']*'|"[^"]*"|\$[^$]*\$|\[[-+\d\s.,:;]*\]|\[)*)""", re.S
 )
 WORD = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
-END = re.compile(r"end(?:\s|(?://|%)[^\n]*|/\*.*?\*/)*+;", re.I | re.S)
+END = re.compile(r"end(?>(?:\s|(?://|%)[^\n]*|/\*.*?\*/)*);", re.I | re.S)
 # A quote after an operand is MATLAB's transpose, not the start of a string.
 NATIVE_TOKEN = re.compile(
     r"""(?P<comment>(?://|%)[^\n]*|/\*.*?\*/|\.\.\.[^\n]*\n)|(?<![\w)\]}.'])'(?:[^'\n]|'')*'|"[^"\n]*"|\w+|.""", re.S

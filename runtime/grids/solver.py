@@ -9,16 +9,18 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.sparse.linalg import LinearOperator, gmres
+from scipy.sparse import coo_array, eye_array
+from scipy.sparse.linalg import LinearOperator, gmres, splu
 
 from ..arrays import Bools, Floats, largest
 from . import nodes
 from .nodes import Problem
 
 FULL_REACH = 1e9
+MOST_FACTORED = 300_000  # products of a node, a state of tomorrow, a derivative and a variable
 MOST_FAILING_STEPS = 40  # in a row, without fewer nodes failing
 
 
@@ -94,6 +96,30 @@ class Linearised:
             effects[equation] += np.einsum("ps,ps->p", weights, leads[:, variable])
         return effects
 
+    @property
+    def _is_small(self) -> bool:
+        """Whether the map is a sparse matrix whose factors cost less than an iterative solution."""
+        problem = self.problem
+        banded = len(problem.states) <= 1 and all(axis.degree == 1 for axis in problem.space.axes)
+        return banded and 0 < self.by_leads.size * len(problem.ahead) <= MOST_FACTORED
+
+    def _factors(self, reach: float) -> Any:
+        problem, count = self.problem, len(self.step.solved)
+        near, shares = (part.reshape(count, 1, -1) for part in (self.at_next_states.indices, self.at_next_states.data))
+        targets = near + problem.space.size * np.arange(len(problem.transition))[:, None]
+        rows = np.arange(self.step.change.size).reshape(-1, count, 1, 1)
+        matrix: Any = eye_array(self.step.change.size, format="csc")
+        for weights, equation, variable in zip(self.by_leads, *self.entries, strict=True):
+            values = self.answers[problem.ahead, equation][:, :, None, None] * (weights[:, :, None] * shares)
+            kept, places = values != 0, np.broadcast_arrays(rows, variable * count + targets)
+            matrix -= coo_array(
+                (values[kept] * (1 - 1 / reach), (places[0][kept], places[1][kept])), matrix.shape
+            ).tocsc()
+        try:
+            return splu(matrix)
+        except RuntimeError:
+            return None
+
     def jump(self, reach: float, precision: float) -> tuple[Floats, Floats, bool]:
         """The changes of tomorrow's policy and of today's, and whether they are as precise as asked."""
         own, shape = self.answers[self.problem.ahead] * (1 - 1 / reach), self.step.change.shape
@@ -101,6 +127,9 @@ class Linearised:
         def apply(change: Floats) -> Floats:
             return np.asarray(change - np.einsum("vep,ep->vp", own, self.effects(change.reshape(shape))).ravel())
 
+        if self._is_small and (factors := self._factors(reach)):
+            change = factors.solve(self.step.change.ravel()).reshape(shape)
+            return change, np.einsum("vep,ep->vp", self.answers, self.effects(change)), True
         operator = LinearOperator((self.step.change.size,) * 2, apply, dtype=float)
         found, status = gmres(operator, self.step.change.ravel(), rtol=precision, restart=60, maxiter=10)
         change = found.reshape(shape)

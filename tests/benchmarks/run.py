@@ -104,7 +104,7 @@ def occbin():
     text = models.lower_bound(np.random.default_rng(0).normal(0, 0.005, 1000))
     ours, step = call(repeated(text))
     again = "tic; evalc('[oo_, out] = occbin.solver(M_, oo_, options_);'); took = toc;"
-    _, found = dynare_process(text, "[took; oo_.occbin.piecewise(:, 1)]", again)
+    _, found = dynare_process(text, "[took; out.piecewise(:, 1)]", again)
     row("OccBin, 1,000 surprises, in process: Dynare", 30, ours, Cost(found[0]), gap(step.paths.y, found[1:]), 1e-8)
 
 

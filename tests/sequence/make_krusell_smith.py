@@ -1,5 +1,7 @@
 """Store what the sequence-jacobian package computes for the Krusell-Smith example. Run it from this folder."""
 
+# ruff: noqa: RET504
+# The package reads the names of a function's results from its `return`.
 import json
 from pathlib import Path
 
@@ -18,7 +20,8 @@ def make_grids(nodes):
 
 
 def income(w, e_grid):
-    return w * e_grid
+    y = w * e_grid
+    return y
 
 
 @sj.simple
@@ -31,7 +34,8 @@ def firm(K, Z, z, alpha, delta):
 
 @sj.simple
 def market(A, K):
-    return A - K
+    assets = A - K
+    return assets
 
 
 def economy(nodes):
