@@ -44,8 +44,10 @@ def global_solver(session: Session, command: Command, options: Options) -> None:
 
     if "simul_seed" in options:
         session.reseed(options["simul_seed"])
-    if session.shocks:
-        session.warn("`global_solver` takes no account of shocks given by `periods` and `values`", command.place)
+    if session.shocks or session.surprises or session.history is not None:
+        session.warn(
+            "`global_solver` takes no account of `histval`, or of shocks with `periods` and `values`", command.place
+        )
     with at_steady_state(session, command, options), single_threaded():
         if session.run_options.solvers in ((), ("global",)):
             add_global_step(session, command, options)

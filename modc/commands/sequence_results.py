@@ -31,6 +31,17 @@ class Economy:
 
     def __init__(self, session: Session, command: Command, options: Options, periods: int) -> None:
         self.session, self.command, self.options, self.coupled = session, command, options, None
+        if session.model.switches:
+            hint = "Write each constraint as a complementarity condition."
+            raise UnsupportedError(f"`{command.keyword}` does not read `occbin_constraints`", command.place, hint)
+        for shock in (
+            *session.surprises,
+            *(shock for shock in session.shocks if shock.learnt_in > 1),
+            *session.revisions,
+        ):
+            raise UnsupportedError(
+                f"under `{command.keyword}` of line {command.place.line}, all is known from period 1", shock.place
+            )
         if session.program.households:
             self.coupled = household_paths.linear_system(session, command, options, periods)
             derivatives = self.coupled.derivatives

@@ -11,6 +11,9 @@ from modc.model.model import Equation, Kind, Model, Symbol
 from modc.syntax.expression import Call, Expr, Name, names_in, nodes, rewrite, show
 from modc.syntax.tree import Assignment, Command, Declaration, DeclaredName, Entry, EquationLine, Statement
 
+# What households must know of the aggregate model's names.
+SHARED = ("var", "varexo", "varexo_det", "parameters", "predetermined_variables", "change_type")
+
 
 @dataclass(frozen=True)
 class HouseholdBlock:
@@ -80,11 +83,7 @@ def build_with_households(
     # The households' side is built like any model, with each summed term as one more equation.
     place = individual[0].place
     lines = tuple(EquationLine(term, None, None, (), term.place) for term in terms.values())
-    shared = [
-        s
-        for s in aggregate
-        if isinstance(s, Declaration) and s.keyword in ("var", "varexo", "varexo_det", "parameters")
-    ]
+    shared = [s for s in aggregate if isinstance(s, Declaration) and s.keyword in SHARED]
     both = build_model([*shared, *individual, Command("model", (), (), place, lines)], [], checked=False)
     own = {name.name: both.symbols[name.name] for s in individual if isinstance(s, Declaration) for name in s.names}
     count = len(both.equations) - len(terms)

@@ -135,10 +135,10 @@ def sweep():
     for jobs in (2, 1):
         began = time.perf_counter()
         table = modc.sweep(
-            "mistak_ozkan.mod", {"zeta": "20:60:80"}, variant="hike", defines={"horizon": 400}, jobs=jobs
+            "mistak_ozkan.mod", {"zeta": "20:60:400"}, variant="hike", defines={"horizon": 400}, jobs=jobs
         ).table
         found.append((Cost(time.perf_counter() - began), table.us_output))
-    row("A sweep of 80 points on two cores: one core", 1.8, found[0][0], found[1][0], gap(found[0][1], found[1][1]), 0)
+    row("A sweep of 400 points on two cores: one core", 1.8, found[0][0], found[1][0], gap(found[0][1], found[1][1]), 0)
 
 
 def scaling():

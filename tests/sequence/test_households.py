@@ -65,6 +65,13 @@ def test_a_calibration_target_and_a_simulation(run):
     assert simulated.moments.loc["C", "variance"] == pytest.approx((simulated.irfs["t"].C ** 2).sum(), rel=0.05)
 
 
+def test_households_date_a_predetermined_aggregate_as_the_aggregates_do(last):
+    early = PARTIAL.replace("model(heterogeneity=hh);", "predetermined_variables r; model(heterogeneity=hh);")
+    early = early.replace("(1 + r)", "(1 + r(+1))").replace("r(-1)", "r").replace("model; r =", "model; r(+1) =")
+    commands = "shocks; var d = 1e-4; end; heterogeneity_solve(truncation_horizon=20); heterogeneity_simulate(irf=5);"
+    assert last(early + commands).irfs["d"].to_numpy() == pytest.approx(last(PARTIAL + commands).irfs["d"].to_numpy())
+
+
 def test_mass_at_the_top_of_the_grid_is_warned_of(run):
     warnings = run(PARTIAL.replace("0, 30, 60", "0, 1, 60") + "heterogeneity_compute_steady_state;").warnings
     assert "held at the top of the grid of `b`" in warnings[0].message

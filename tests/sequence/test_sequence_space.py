@@ -57,6 +57,11 @@ def test_faults_of_matrices(failure, entry, message):
     assert message in failure(f"{text} sequence_space(periods=9); matrices; {entry} end;")
 
 
+def test_surprises_are_refused(failure):
+    text = GROWTH + "shocks(surprise); var z; periods 2; values 0.1; end; sequence_space;"
+    assert "all is known from period 1" in failure(text)
+
+
 def test_a_partial_jacobian(last):
     text = GROWTH.replace("name='resources'", "block='budget'") + "sequence_space(periods=3);"
     found = last(text + "matrices; A = jacobian(k, c, block='budget'); end;").matrices["A"]
