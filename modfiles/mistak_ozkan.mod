@@ -10,7 +10,7 @@
 //     modc run mistak_ozkan.mod --variant fof --variant qt     variants, which stand near the end of the file
 //     modc run mistak_ozkan.mod --set zeta=56                  change a parameter
 //     modc compare mistak_ozkan.mod                            the paper's Figures 2 to 10, and its numbers beside ours
-//     modc sweep mistak_ozkan.mod --over zeta=0,28,56          the statistics over a grid
+//     modc sweep mistak_ozkan.mod --over zeta=1,28,56          the statistics over a grid
 
 // ---------------------------------------------------------------------------------------------------------------------
 // Switches. Lines that start with @# are macro directives: they run first and decide what text is compiled.
