@@ -20,6 +20,7 @@ Result = TypeVar("Result")
 BATCH = 60_000  # pairs of a point and a state of tomorrow, few enough to stay in the processor's cache
 TOLERANCE = 1e-9  # a last Newton step from there reaches rounding error
 MOST_STEPS = 30
+REMNANT = 1e-18
 
 
 class Group(NamedTuple):
@@ -126,7 +127,8 @@ def evaluate(problem: Problem, points: Points, values: Floats, future: Floats, d
     residuals = np.empty_like(values)
     residuals[problem.static.rows] = problem.static.residuals(lag, values, values, shocks)
     residuals[forward.rows] = _weighted(problem, forward.residuals, (lag, values, shocks), leads, chances).sum(axis=2)
-    pairs = complementarity.median(problem.bounds, values, residuals)
+    # What rounding leaves of a zero must not free a variable from its bound, against which each step would then push.
+    pairs = complementarity.median(problem.bounds, values, np.where(np.abs(residuals) < REMNANT, 0.0, residuals))
     if points.pinned is not None:
         pairs = complementarity.Reformulation(
             values[problem.bounds.variables] - points.pinned, np.zeros((1, count)), np.ones((1, count))

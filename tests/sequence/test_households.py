@@ -102,3 +102,14 @@ def test_the_winding_number_tells_an_indeterminate_model(run):
 )
 def test_faults(failure, old, new, message):
     assert message in failure(PARTIAL.replace(old, new) + "heterogeneity_compute_steady_state;")
+
+
+def test_households_leave_the_kink_at_zero_after_a_transfer_of_any_size(last):
+    text = PARTIAL.replace("c b;", "c b s;").replace("1/c = bet*(1 + r)/c(+1) _|_ b >= 0;", "KINK")
+    text = text.replace("KINK", "1 = bet*(1 + r + 0.1*(1 - s))*c/c(+1) _|_ b >= -1; 0 = b _|_ 0 <= s <= 1;")
+    text = text.replace("*b(-1) + z", "*b(-1) + 0.1*min(b(-1), 0) + z")
+    text = text.replace("clustered(0, 30, 60)", "joined(even(-1, 0, 30), clustered(0, 30, 60))")
+    sizes = " ".join(f"{size:.4f}" for size in np.linspace(0.002, 0.4, 100))
+    step = last(f"{text} heterogeneity_compute_steady_state(mpc=t, mpc_sizes=[{sizes}]);")
+    assert step.distribution[step.policy.b.abs() < 1e-12].sum() > 0.01
+    assert step.mpc.loc["SUM(c)"].between(0.1, 1).all()
