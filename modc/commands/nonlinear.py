@@ -33,7 +33,7 @@ class _Stacked:
     def __init__(self, session: Session, command: Command, options: Options, system: System, lmmcp: bool) -> None:
         self.session, self.command, self.options, self.system, self.lmmcp = session, command, options, system, lmmcp
         self.iterations, self.error, self.homotopy = 0, 0.0, False
-        self.residuals: Floats | None = None  # of the last path, if it has bounds
+        self.residuals: Floats | None = None  # of the path from period 1, if it has bounds
         # Where no path exists the residual can still be tiny, so a loose one passes only if the file sets `tolf`.
         self.settings = Settings(
             tolerance=options.get("dynatol.f", TOLERANCE),
@@ -101,7 +101,8 @@ class _Stacked:
         meant = not np.array_equal(experiment.shocks[:, -1], calm.shocks[:, -1])
         if first_period == 1 and not meant and (warning := unsettled(model, outcome.values, experiment.terminal)):
             session.warn(warning, command.place)
-        self.residuals = stacked_problem(equations, experiment).residuals(outcome.values) if equations.bounds else None
+        if first_period == 1 and equations.bounds:
+            self.residuals = stacked_problem(equations, experiment).residuals(outcome.values)
         if not outcome.precise:
             session.warn(
                 f"the path holds only to {outcome.error:.1e}: within `tolf`, but no exact one was found", command.place

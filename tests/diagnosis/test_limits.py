@@ -1,4 +1,6 @@
 import errno
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -55,3 +57,15 @@ def test_a_full_disk_or_an_interruption_leaves_the_earlier_results(write, cli, m
     monkeypatch.setattr(Path, "write_bytes", failing)
     assert cli("run", "model.mod", "--set", "alpha=0.4")[0] in (2, 130)
     assert {file: file.read_bytes() for file in Path().rglob("*") if file.is_file()} == before
+
+
+def test_a_kill_while_writing_leaves_the_earlier_results(write):
+    modc.run(write(GROWTH + "steady;"), out="out")
+    before = {file: file.read_bytes() for file in Path("out").iterdir()}
+    code = """import os, pathlib, modc
+modc.run('model.mod')
+write = pathlib.Path.write_bytes
+pathlib.Path.write_bytes = lambda path, data: (write(path, data[:10]), os._exit(9))
+modc.run('model.mod', parameters={'alpha': 0.4}, out='out')"""
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 9
+    assert {file: file.read_bytes() for file in Path("out").iterdir()} == before
