@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array, eye_array, kron
@@ -13,14 +14,19 @@ from .interpolation import Space
 MOST_STEPS = 100_000
 
 
+def within_chain_state(weights: Any) -> Any:
+    """From weights on the grid of states, a row for each node, to weights on the nodes of that row's chain state."""
+    count, size = weights.shape
+    offsets = np.repeat(np.arange(count) // size * size, np.diff(weights.indptr))
+    return csr_array((weights.data, weights.indices + offsets, weights.indptr), (count, count))
+
+
 class Motion:
     """A mass or a function has one value for each node, with the chain running slowest."""
 
     def __init__(self, space: Space, next_states: Floats, transition: Floats) -> None:
         """`space` interpolates linearly. What would leave it stays on its edge."""
-        count, own = next_states.shape[1], space.matrices(space.clipped(next_states))[0]
-        offsets = np.repeat(np.arange(count) // space.size * space.size, np.diff(own.indptr))
-        self.lottery = csr_array((own.data, own.indices + offsets, own.indptr), (count, count))
+        self.lottery = within_chain_state(space.matrices(space.clipped(next_states))[0])
         self._transposed, self.transition = self.lottery.T.tocsr(), transition
 
     def forward(self, mass: Floats) -> Floats:

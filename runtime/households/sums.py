@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats
-from ..grids.distribution import Motion
+from ..grids.distribution import Motion, within_chain_state
 from .policies import Answers, Households, Stepped
 
 
@@ -31,13 +31,8 @@ def jacobians(
     """By sum, input, date of the sum and date of the input (Auclert, Bardóczy, Rognlie and Straub 2021)."""
     problem, count = households.problem, len(terms.values)
     motion, answers, chosen = motion_of(households, rest.policy), Answers(households, rest), rest.policy[problem.states]
-    size, inside = problem.space.size, problem.space.clipped(chosen) == chosen
-    slopes = problem.space.matrices(problem.space.clipped(chosen), slopes=True)[1:]
-    for slope in slopes:
-        slope.resize((len(mass), len(mass)))
-        slope.indices += np.repeat(np.arange(len(mass)) // size * size, np.diff(slope.indptr)).astype(
-            slope.indices.dtype
-        )
+    inside = problem.space.clipped(chosen) == chosen
+    slopes = [within_chain_state(slope) for slope in problem.space.matrices(problem.space.clipped(chosen), True)[1:]]
 
     # How each sum, t + 1 periods on, answers a change of today's choice at each node.
     reach, expected = np.empty((count, periods - 1, len(slopes), len(mass))), terms.values.T

@@ -42,14 +42,26 @@ def test_krusell_smith_agrees_with_the_sequence_jacobian_package(write):
     assert run.warnings == ()
 
 
-@pytest.mark.parametrize("method", ["", "(no_endogenous_grid)"])
-def test_fake_news_agrees_with_brute_force(run, method):
+# A habit is a second state.
+HABIT = (
+    PARTIAL.replace("c b;", "c b h;")
+    .replace("1/c = bet*(1 + r)/c(+1)", "h = 0.5*h(-1) + 0.5*c; h(-1)^0.2/c = bet*(1 + r)*h^0.2/c(+1)")
+    .replace("b = clustered(0, 30, 60);", "b = clustered(0, 12, 30); h = even(0.3, 3, 6);")
+)
+
+
+@pytest.mark.parametrize(
+    ("text", "method"),
+    [(PARTIAL, ""), (PARTIAL, "(no_endogenous_grid)"), (HABIT, "(no_endogenous_grid)")],
+    ids=["endogenous grid", "time iteration", "two states"],
+)
+def test_fake_news_agrees_with_brute_force(run, text, method):
     def response(size, option):
         return f"shocks(overwrite); var d; periods 6; values {size}; end; heterogeneity_simulate{option};"
 
     commands = f"heterogeneity_compute_steady_state{method}; heterogeneity_solve(truncation_horizon=25);"
     steps = run(
-        PARTIAL + commands + response(1, "") + response(1e-5, "(nonlinear)") + response(-1e-5, "(nonlinear)")
+        text + commands + response(1, "") + response(1e-5, "(nonlinear)") + response(-1e-5, "(nonlinear)")
     ).steps
     assert ("time iteration" in steps[0].summary) == bool(method)
     linear, brute = steps[2].paths - steps[2].steady_state, (steps[3].paths - steps[4].paths) / 2e-5
