@@ -6,9 +6,9 @@ columns of A and C that hold a lagged or a led variable take part, and the cost 
 """
 
 import numpy as np
-from scipy.linalg.lapack import dgesv
 
 from .arrays import Floats, Ints
+from .lapack import lapack
 
 CHUNK_NUMBERS = 100_000  # dense blocks are assembled for a few periods at a time, so that they stay in the cache
 
@@ -53,7 +53,7 @@ def eliminate(rows: Ints, columns: Ints, shifts: Ints, values: Floats, right: Fl
             square, side, expected = squares[t], sides[t], after @ leads[t]
             square[:lagged, :looking_ahead] -= expected[:-1]
             side[-1, :looking_ahead] -= expected[-1]
-            _, _, rule, failed = dgesv(square.T, side.T, overwrite_a=True, overwrite_b=True)
+            _, _, rule, failed = lapack.dgesv(square.T, side.T, overwrite_a=True, overwrite_b=True)
             if failed:
                 return None
             rules[start + t] = rule.T

@@ -8,8 +8,9 @@ from typing import Any
 
 @cache
 def _controller() -> Any:
-    import scipy.linalg  # noqa: F401  (the controller sees only the libraries that are loaded)
     from threadpoolctl import ThreadpoolController
+
+    from . import lapack  # noqa: F401  (the controller sees only the libraries that are loaded)
 
     return ThreadpoolController()
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from enum import Enum
 
 import numpy as np
-from scipy.linalg import lapack, qr
 
 from ..arrays import Floats, Ints, largest
+from ..lapack import lapack
 from ..tensors import accumulate
 
 QZ_CRITERIUM = 1 + 1e-6  # so that a unit root counts as stable
@@ -148,10 +148,12 @@ def _pencil(model: Linearization) -> tuple[Floats, Floats] | None:
     blocks = [model.lag[:, states], model.now[:, forward] * only_forward, model.now[:, states], model.lead[:, forward]]
     both_sides = np.hstack(blocks)
     if statics := int((~dynamic).sum()):
-        rotation, triangle, _ = qr(model.now[:, ~dynamic], pivoting=True, check_finite=False)
-        if abs(triangle[statics - 1, statics - 1]) < 1e-13:
+        factors, _, reflections, _, _ = lapack.dgeqp3(model.now[:, ~dynamic])
+        if abs(factors[statics - 1, statics - 1]) < 1e-13:
             return None
-        both_sides = rotation[:, statics:].T @ both_sides
+        if both_sides.size:
+            both_sides = lapack.dormqr("L", "T", factors, reflections, both_sides, 64 * both_sides.shape[1])[0]
+        both_sides = both_sides[statics:]
     size = len(states) + len(forward)
     earlier, later = np.zeros((2, size, size))
     earlier[: len(both_sides)], later[: len(both_sides)] = -both_sides[:, :size], both_sides[:, size:]

@@ -13,9 +13,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import block_diag, schur
 
 from ..arrays import Bools, Floats
+from ..lapack import lapack
 from ..perturbation.higher_order import Expansion
 from ..tensors import accumulate, pair, transform
 
@@ -47,7 +47,11 @@ class StateSpace:
         self.to_states = np.eye(len(self.g_x))[expansion.states]
         self.trends = np.zeros((count, 0))
         if count:
-            _, basis, found = schur(self.g_x[expansion.states], sort=lambda re, im: np.hypot(re, im) > unit_root_above)
+            _, found, _, _, basis, _, failed = lapack.dgees(
+                lambda re, im: np.hypot(re, im) > unit_root_above, self.g_x[expansion.states], sort_t=1
+            )
+            if failed:
+                raise np.linalg.LinAlgError("the unit roots cannot be told from the others")
             self.trends = basis[:, :found]
             self.to_states -= self.trends @ (self.trends.T @ self.to_states)
         self.h_v = self.to_states @ expansion.g_v
@@ -122,7 +126,8 @@ def moments(
 ) -> Moments:
     """The moments of the variables in `rows`. Unless `pruned`, second moments are those of the first-order solution."""
     count, g_vv = space.count, expansion.g_vv
-    v_cov = block_diag(space.state_covariance(covariance), covariance) if expansion.g_v.size else np.zeros((0, 0))
+    v_cov = np.zeros((count + len(covariance),) * 2)
+    v_cov[:count, :count], v_cov[count:, count:] = space.state_covariance(covariance), covariance
     ahead = np.vstack([space.h_v, np.zeros((len(covariance), len(v_cov)))])
     on_shocks = np.hstack([np.zeros_like(space.g_x), space.g_u])
     parts = [[_Driver(on_shocks, on_shocks @ v_cov, [ahead])]]
