@@ -3,8 +3,8 @@
 import csv
 import re
 from collections import Counter
-from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from modc.errors import ModelFileError, Place, printable
 from modc.syntax.source import read_text
@@ -13,8 +13,7 @@ MISSING = ("", "na", "nan", "n/a", "#n/a", ".", "..", "-")
 GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 
 
-@dataclass(frozen=True)
-class Sheet:
+class Sheet(NamedTuple):
     """The rows that hold cells, from the header on, each with its place in the file."""
 
     rows: list[list[str]]

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 from modc.commands.options import FLAG, NAMES, POSITIVE_COUNT, TEXT, OptionTable, Setting, read_options
 from modc.errors import ModelFileError, Place, UsageError, listing, suggestion
@@ -21,8 +22,7 @@ OPTIONS: OptionTable = {
 }
 
 
-@dataclass(frozen=True)
-class Variant:
+class Variant(NamedTuple):
     name: str
     body: tuple[Statement, ...]
     place: Place
@@ -188,7 +188,7 @@ def _with_block(items: list[Item], block: Statement) -> list[Item]:
         return _mapped(
             items,
             lambda s: iter(
-                [replace(s, entries=s.entries + block.entries) if isinstance(s, Command) and is_alike(s) else s]
+                [s._replace(entries=s.entries + block.entries) if isinstance(s, Command) and is_alike(s) else s]
             ),
         )
     position = _first(items, keywords.EXPERIMENTS if block.keyword in ("endval", "histval") else keywords.NEED_VALUES)
@@ -206,8 +206,8 @@ def _amended(items: list[Item], amendment: Command) -> list[Item]:
 
     def change(statement: Statement) -> Iterator[Statement]:
         if isinstance(statement, Command) and statement.keyword == amendment.keyword:
-            statement = replace(
-                statement, options=statement.options + amendment.options, names=amendment.names or statement.names
+            statement = statement._replace(
+                options=statement.options + amendment.options, names=amendment.names or statement.names
             )
         yield statement
 

@@ -42,7 +42,7 @@ def follow(problem_at: Callable[[float], Problem], start: Floats, settings: Sett
 
 def offset(problem: Problem, amounts: Floats) -> Problem:
     """`problem` with `amounts` taken off its residuals."""
-    return replace(problem, residuals=lambda values: problem.residuals(values) - amounts)
+    return problem._replace(residuals=lambda values: problem.residuals(values) - amounts)
 
 
 def imbalance(problem: Problem, values: Floats) -> Floats:

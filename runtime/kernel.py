@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -38,8 +38,7 @@ class Kernel:
         return BoundKernel(self, constants)
 
 
-@dataclass(frozen=True)
-class BoundKernel:
+class BoundKernel(NamedTuple):
     kernel: Kernel
     constants: Floats
 
@@ -64,8 +63,7 @@ class BoundKernel:
         return out
 
 
-@dataclass(frozen=True)
-class Equations:
+class Equations(NamedTuple):
     """As many equations as variables, at given parameters."""
 
     size: int

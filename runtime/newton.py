@@ -25,8 +25,7 @@ NEARLY = 1e-9
 FREE_ABOVE = 1e-2
 
 
-@dataclass(frozen=True)
-class Problem:
+class Problem(NamedTuple):
     residuals: Callable[[Floats], Floats]
     jacobian: Callable[[Floats], Jacobian]
     bounds: Bounds

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -33,8 +33,7 @@ CHAINS = {
 }
 
 
-@dataclass(frozen=True)
-class Process:
+class Process(NamedTuple):
     """A shock on a chain. If it is an AR(1) variable, the chain replaces its law, and `shock` is its innovation."""
 
     name: str
@@ -229,4 +228,4 @@ def process_of(session: Session, name: str, spec: Call) -> Process:
         chain = chains.quadrature(count, deviation)
     else:
         chain = chains.rouwenhorst(count, process.persistence, deviation)
-    return replace(process, chain=chain)
+    return process._replace(chain=chain)

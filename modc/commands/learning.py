@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from modc.commands.experiments import run_scenario
@@ -42,7 +40,7 @@ def setup(session: Session, command: Command, options: Options) -> None:
     )
     initial = dict(session.before_endval or session.values)
     for period in sorted({1, *announced, *(item.learnt_in for item in (*session.shocks, *session.revisions))}):
-        timeline = replace(timeline, values=timeline.values.copy())
+        timeline = timeline._replace(values=timeline.values.copy())
         for revision in (revision for revision in session.revisions if revision.learnt_in == period):
             terminal[revision.name] = float(revision.applied_to(np.array([terminal[revision.name]]))[0])
             timeline.between(revision.name, period, timeline.last)[:] = terminal[revision.name]
@@ -53,7 +51,7 @@ def setup(session: Session, command: Command, options: Options) -> None:
             scaled = shock.operation == "scale"
             apply_shock(
                 timeline,
-                replace(shock, values=shock.values * terminal[shock.name], operation="values") if scaled else shock,
+                shock._replace(values=shock.values * terminal[shock.name], operation="values") if scaled else shock,
                 command.place,
             )
         with holding(session, terminal):
@@ -96,13 +94,13 @@ def solver(session: Session, command: Command, options: Options) -> None:
         beliefs = tuple(
             belief._replace(timeline=_lengthened(belief.timeline, belief.period - 1)) for belief in scenario.beliefs
         )
-        scenario = replace(scenario, periods=beliefs[-1].timeline.periods, beliefs=beliefs)
+        scenario = scenario._replace(periods=beliefs[-1].timeline.periods, beliefs=beliefs)
     run_scenario(session, command, options, scenario, exact_solver(options))
 
 
 def _lengthened(timeline: Timeline, periods: int) -> Timeline:
-    return replace(
-        timeline, periods=timeline.periods + periods, values=np.pad(timeline.values, ((0, 0), (0, periods)), "edge")
+    return timeline._replace(
+        periods=timeline.periods + periods, values=np.pad(timeline.values, ((0, 0), (0, periods)), "edge")
     )
 
 

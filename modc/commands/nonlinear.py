@@ -66,7 +66,7 @@ class _Stacked:
             f"a path of {guess.shape[1]:,} periods",
             command.place,
         )
-        equations = self.equations if self.lmmcp else replace(self.equations, bounds=Bounds.none())
+        equations = self.equations if self.lmmcp else self.equations._replace(bounds=Bounds.none())
         calm = self.calm(guess.shape[1])
         if self.options.get("linear_approximation"):
             path = linearised(equations, experiment, calm, self.settings)

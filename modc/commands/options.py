@@ -2,24 +2,21 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from modc import limits
 from modc.errors import ModelFileError, UnsupportedError, suggestion
 from modc.syntax.tree import Command, Option, OptionValue, Span
 
 
-@dataclass(frozen=True)
-class Kind:
+class Kind(NamedTuple):
     """What an option takes. `read` returns None for a value that does not fit."""
 
     wanted: str
     read: Callable[[OptionValue], Any]
 
 
-@dataclass(frozen=True)
-class Setting:
+class Setting(NamedTuple):
     """An option that is honoured.
 
     As in Dynare, it stays in force for later commands, under `key` if that differs from its name, unless it is `once`.
@@ -30,8 +27,7 @@ class Setting:
     once: bool = False
 
 
-@dataclass(frozen=True)
-class Refused:
+class Refused(NamedTuple):
     """An option of Dynare's that could change a result and that modc does not have."""
 
     hint: str = ""

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 from modc.commands.experiments import EXPERIMENT_OPTIONS, NEWTON, run_scenario
 from modc.commands.options import (
@@ -25,8 +26,7 @@ from modc.model.model import Kind
 from modc.syntax.tree import Command
 
 
-@dataclass(frozen=True)
-class Setup:
+class Setup(NamedTuple):
     timeline: Timeline
     shocks: list[DatedShock]
     reference: dict[str, float]  # what responses are measured from

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -44,8 +43,7 @@ if TYPE_CHECKING:
 HIGHEST_ORDER = 3
 
 
-@dataclass(frozen=True)
-class Perturbation:
+class Perturbation(NamedTuple):
     """A solved model, with what its results are computed from."""
 
     model: Model
@@ -123,7 +121,7 @@ def solve_perturbation(session: Session, command: Command, options: Options, ord
         second, *third = (SparseDerivatives(*expander.derivatives(k), len(steady)) for k in range(2, order + 1))
         with np.errstate(all="ignore"):
             expansion = expand(linear, result.rule, covariance, second, third[0] if third else None)
-        if not all(np.isfinite(part).all() for part in vars(expansion).values() if part is not None):
+        if not all(np.isfinite(part).all() for part in expansion if part is not None):
             raise SolveError(
                 f"the terms of order {order} are not determined: the model has roots on or beyond the unit circle",
                 command.place,
@@ -132,7 +130,7 @@ def solve_perturbation(session: Session, command: Command, options: Options, ord
     if logged.any():
         scale = np.where(logged, steady, 1.0)
         g_v = result.rule / scale[:, None] * np.concatenate([scale[linear.states], np.ones(len(covariance))])
-        expansion, steady = replace(expansion, g_v=g_v), np.where(logged, np.log(scale), steady)
+        expansion, steady = expansion._replace(g_v=g_v), np.where(logged, np.log(scale), steady)
     names = tuple(dict.fromkeys(name.name for name in command.names)) or session.model.endogenous
     policy = Policy.of(expansion, steady, bool(options.get("pruning")) and order > 1)
     return Perturbation(

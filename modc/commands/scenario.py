@@ -26,8 +26,7 @@ class Belief(NamedTuple):
     terminal: Mapping[str, float]
 
 
-@dataclass(frozen=True)
-class Scenario:
+class Scenario(NamedTuple):
     periods: int
     beliefs: tuple[Belief, ...]
     reference: Mapping[str, float]  # what responses are measured from

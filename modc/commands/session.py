@@ -7,7 +7,7 @@ import numbers
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -64,8 +64,7 @@ class CommandSpec:
     variables: tuple[Kind, ...] = ()  # the kinds of name that may be listed after it
 
 
-@dataclass(frozen=True)
-class DatedShock:
+class DatedShock(NamedTuple):
     name: str
     first: int
     last: int

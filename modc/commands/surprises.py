@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from modc.commands.experiments import EXPERIMENT_OPTIONS, blank_shocks, random_shocks, run_scenario, surprise_scenario
 from modc.commands.linearization import at_steady_state
@@ -53,7 +52,7 @@ def occbin_solver(session: Session, command: Command, options: Options) -> None:
             session,
             command,
             options,
-            replace(scenario, look_ahead=max(LOOK_AHEAD, options.get("simul_check_ahead_periods", 0))),
+            scenario._replace(look_ahead=max(LOOK_AHEAD, options.get("simul_check_ahead_periods", 0))),
             "occbin",
         )
 
@@ -68,7 +67,7 @@ def extended_path(session: Session, command: Command, options: Options) -> None:
         raise UnsupportedError("modc has `extended_path` at `order=0` only", command.place)
     with at_steady_state(session, command, options):
         if options.get("ep.calibrated"):
-            levels = [replace(shock, values=shock.values - session.values[shock.name]) for shock in session.shocks]
+            levels = [shock._replace(values=shock.values - session.values[shock.name]) for shock in session.shocks]
             surprises = _as_matrix(session, command, levels, periods)[:, :periods]
         elif session.surprises and not session.covariance.any():
             surprises = _as_matrix(session, command, session.surprises, periods)
@@ -80,8 +79,7 @@ def extended_path(session: Session, command: Command, options: Options) -> None:
                 )
                 session.warn(message, command.place)
             surprises = random_shocks(session, command, periods)
-        scenario = replace(
-            surprise_scenario(session, command, surprises),
+        scenario = surprise_scenario(session, command, surprises)._replace(
             look_ahead=options.get("ep.periods", LOOK_AHEAD),
             moving_horizon=True,
         )

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,8 +19,7 @@ from modc.runtime.arrays import Floats, Ints
 from modc.syntax.expression import Name
 
 
-@dataclass(frozen=True)
-class Timeline:
+class Timeline(NamedTuple):
     """A row for each of the user's variables. Its columns run from period `first`, at most 0, to past the horizon."""
 
     names: tuple[str, ...]

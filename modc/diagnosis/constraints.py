@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from modc.errors import listing
@@ -32,7 +30,7 @@ def opposite_sign(model: Model, problem: Problem, guess: Floats) -> str:
             return problem.jacobian(values).scaled(signs)
 
         settings = newton.Settings(max_iterations=15 if guess.size < 20_000 else 6, patience=15)
-        if newton.solve(replace(problem, residuals=residuals, jacobian=jacobian), guess, settings).precise:
+        if newton.solve(problem._replace(residuals=residuals, jacobian=jacobian), guess, settings).precise:
             titles = listing(
                 f"{model.equations[row].title} (line {model.equations[row].place.line})" for row in flipped
             )

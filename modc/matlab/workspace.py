@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,8 +15,7 @@ from modc.matlab.reader import Node, Unevaluable, dotted_name
 from modc.matlab.values import Index, Value, matrix, scalar, truth
 
 
-@dataclass(frozen=True)
-class Unknown:
+class Unknown(NamedTuple):
     """The value of a variable whose line could not be evaluated."""
 
     place: Place

@@ -42,8 +42,7 @@ COMPARISON_OPTIONS: OptionTable = {
 }
 
 
-@dataclass(frozen=True)
-class Statistic:
+class Statistic(NamedTuple):
     name: str
     value: Expr
     long_name: str

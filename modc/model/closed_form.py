@@ -1,7 +1,6 @@
 """Reading `steady_state_model`."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 from modc.errors import ModcError, ModelFileError
 from modc.model.model import Kind, Symbol
@@ -40,5 +39,5 @@ def read_closed_form(
             if target.shift or line.operator != "=":
                 errors.append(ModelFileError("a line of this block has the form `name = expression;`", line.place))
             assigned.add(target.name)
-            lines.append(replace(line, value=value))
+            lines.append(line._replace(value=value))
     return tuple(lines)

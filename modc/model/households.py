@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from modc.errors import ModelFileError, Notice, UnsupportedError, counted
 from modc.model.build import build_model
@@ -15,8 +15,7 @@ from modc.syntax.tree import Assignment, Command, Declaration, DeclaredName, Ent
 SHARED = ("var", "varexo", "varexo_det", "parameters", "predetermined_variables", "change_type")
 
 
-@dataclass(frozen=True)
-class HouseholdBlock:
+class HouseholdBlock(NamedTuple):
     symbols: Mapping[str, Symbol]  # their own variables and shocks
     equations: tuple[Equation, ...]
     sums: Mapping[str, Expr]  # by the name under which the aggregate model has each as an exogenous variable
@@ -45,7 +44,7 @@ def _plain(statement: Statement, dimension: str | None) -> Statement:
         )
     if (option.value.name if isinstance(option.value, Name) else option.value) != dimension:
         raise ModelFileError("this is not the name that `heterogeneity_dimension` declares", option.place)
-    return replace(statement, options=tuple(other for other in statement.options if other is not option))
+    return statement._replace(options=tuple(other for other in statement.options if other is not option))
 
 
 def build_with_households(
@@ -70,11 +69,11 @@ def build_with_households(
 
     def without_sums(entry: Entry) -> Entry:
         if isinstance(entry, EquationLine):
-            return replace(entry, left=rewrite(entry.left, summed), right=entry.right and rewrite(entry.right, summed))
-        return replace(entry, value=rewrite(entry.value, summed)) if isinstance(entry, Assignment) else entry
+            return entry._replace(left=rewrite(entry.left, summed), right=entry.right and rewrite(entry.right, summed))
+        return entry._replace(value=rewrite(entry.value, summed)) if isinstance(entry, Assignment) else entry
 
     aggregate = [
-        replace(s, entries=tuple(map(without_sums, s.entries)))
+        s._replace(entries=tuple(map(without_sums, s.entries)))
         if isinstance(s, Command) and s.keyword in ("model", "model_replace")
         else s
         for s in statements

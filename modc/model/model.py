@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum
 from functools import cached_property
+from typing import NamedTuple
 
 from modc.errors import Place
 from modc.syntax.expression import (
@@ -46,8 +47,7 @@ class Symbol:
     deterministic: bool = False  # declared by `varexo_det`
 
 
-@dataclass(frozen=True)
-class Condition:
+class Condition(NamedTuple):
     """The bounds on the variable that an equation is complementary to."""
 
     variable: str
@@ -56,8 +56,7 @@ class Condition:
     place: Place
 
 
-@dataclass(frozen=True)
-class Trend:
+class Trend(NamedTuple):
     """A variable's deflator, or a trend variable's growth factor."""
 
     expression: Expr
@@ -93,8 +92,7 @@ class Equation:
         return f"{show(self.left, most)} = {show(self.right, most)}"
 
 
-@dataclass(frozen=True)
-class Switch:
+class Switch(NamedTuple):
     """A constraint of `occbin_constraints`."""
 
     name: str
@@ -103,8 +101,7 @@ class Switch:
     place: Place
 
 
-@dataclass(frozen=True)
-class Alternative:
+class Alternative(NamedTuple):
     """The equation that replaces the one in `row` while the constraints named in `requires` bind or do not."""
 
     row: int
@@ -186,7 +183,7 @@ class Model:
     def rewritten(self, rule: Callable[[Expr], Expr]) -> Model:
         """With a rule applied to the dynamic equations of every regime."""
         replaced = rewrite_equations([alternative.equation for alternative in self.alternatives], rule)
-        alternatives = tuple(replace(old, equation=new) for old, new in zip(self.alternatives, replaced, strict=True))
+        alternatives = tuple(old._replace(equation=new) for old, new in zip(self.alternatives, replaced, strict=True))
         return replace(self, equations=rewrite_equations(self.equations, rule), alternatives=alternatives)
 
     def dated(self, name: str, shift: int) -> str:

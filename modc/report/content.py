@@ -1,6 +1,7 @@
 """What a report consists of. The terminal, the HTML page and the saved figures all show these."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from modc.runtime.arrays import Floats
 
@@ -10,8 +11,7 @@ DASHES = ((), (4, 3), (7, 3, 1, 3), (1, 3))
 SHADES = ("#7F7F7F", "#E6B800", "#009E73", "#CC79A7")
 
 
-@dataclass(frozen=True)
-class Grid:
+class Grid(NamedTuple):
     """A table of texts. The first `text_columns` are words and the others numbers."""
 
     title: str
@@ -22,8 +22,7 @@ class Grid:
     detail: bool = False  # left out of the terminal, and folded on the page
 
 
-@dataclass(frozen=True)
-class Line:
+class Line(NamedTuple):
     label: str
     x: Floats
     y: Floats
@@ -35,23 +34,20 @@ class Line:
         return DASHES[self.dashes % len(DASHES)]
 
 
-@dataclass(frozen=True)
-class Shading:
+class Shading(NamedTuple):
     label: str
     spans: list[tuple[int, int]]
     colour: str
 
 
-@dataclass(frozen=True)
-class HeatMap:
+class HeatMap(NamedTuple):
     x: Floats
     y: Floats
     values: Floats  # a row for each y
     y_label: str
 
 
-@dataclass(frozen=True)
-class Panel:
+class Panel(NamedTuple):
     title: str
     unit: str
     lines: list[Line]
@@ -73,8 +69,7 @@ class Figure:
         return list({line.label: line for panel in self.panels for line in panel.lines if line.label}.values())
 
 
-@dataclass(frozen=True)
-class Section:
+class Section(NamedTuple):
     title: str
     remarks: list[str]
     items: list[Grid | Figure]

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import cycle
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,8 +21,7 @@ SETTLED = 0.1  # a figure ends where most responses have fallen to this share of
 NOISE = 1e-10
 
 
-@dataclass(frozen=True)
-class Curves:
+class Curves(NamedTuple):
     """The paths of one simulation, and how they are drawn."""
 
     name: str
@@ -90,7 +90,7 @@ def overlay(run: Run, curves: Sequence[Curves], subject: str = "") -> list[Grid 
             replace(figure(run, curves, others, window, f"Responses of the other variables{subject}"), detail=True)
         )
         items.append(
-            replace(_peaks(run, curves, others, f"Peak responses of the other variables{subject}"), detail=True)
+            _peaks(run, curves, others, f"Peak responses of the other variables{subject}")._replace(detail=True)
         )
     return items
 
@@ -199,7 +199,7 @@ def figure(
             )
         baseline = present[0].reference[name] if in_levels else 0.0
         if opposite:
-            lines.append(replace(lines[1], label=f"{lines[1].label}, mirrored", y=2 * baseline - lines[1].y, dashes=1))
+            lines.append(lines[1]._replace(label=f"{lines[1].label}, mirrored", y=2 * baseline - lines[1].y, dashes=1))
         panels.append(Panel(run.title_of(name), unit, lines, baseline))
     note = "In a symmetric model the dashed line would lie on the other solid one; the gap is the asymmetry."
     return Figure(title, panels, _shadings(curves, window) if shaded else [], note=note if opposite else "")

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -113,7 +112,7 @@ class _Reader:
         body: list[Statement] = []
         while self.scanner.skip_blank() and self.scanner.word().lower() != "variant":
             if self.scanner.take_end():
-                return replace(header, body=tuple(body))
+                return header._replace(body=tuple(body))
             try:
                 body.append(self.variant_statement())
             except ModelFileError as error:
@@ -130,7 +129,7 @@ class _Reader:
         if found := re.fullmatch(r"define\s+(\w+)\s*(?:=(.*))?", text, re.I | re.S):
             return Command("define", (Option(found[1], (found[2] or "1").strip(), place),), (), place)
         if re.match(r"options\s+\w", text, re.I):
-            return replace(self.command(stop - len(text[len(word) :].lstrip()), stop), amends=True)
+            return self.command(stop - len(text[len(word) :].lstrip()), stop)._replace(amends=True)
         if not re.match(r"\w+\s*=", text):
             hint = "It takes assignments, `define`, `options`, declarations, blocks and commands."
             raise ModelFileError("this line cannot stand in a variant", place, hint)
@@ -239,10 +238,10 @@ class _Reader:
                     )
                 entry = self.piece(keywords.BLOCKS[keyword], first, last)
                 declares = isinstance(entry, EquationLine) and "|" in self.source.text[first:last]
-                entries.append(replace(entry, declares=True) if declares else entry)
+                entries.append(entry._replace(declares=True) if declares else entry)
             except ModelFileError as error:
                 self.errors.append(error)
-        block = replace(self.command(start, stop), entries=tuple(entries))
+        block = self.command(start, stop)._replace(entries=tuple(entries))
         self.declared.update(name for _, name, _ in declared_in_passing(block))
         return block
 

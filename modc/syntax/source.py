@@ -2,8 +2,8 @@
 
 import codecs
 from bisect import bisect_right
-from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from modc import files, limits
 from modc.errors import ModelFileError, Place, UsageError
@@ -54,8 +54,7 @@ def _decode_line(line: bytes) -> str:
         return line.decode("cp1252", errors="replace")
 
 
-@dataclass(frozen=True)
-class Source:
+class Source(NamedTuple):
     """Text after macro expansion, in pieces that each remember where they came from."""
 
     text: str

@@ -30,32 +30,28 @@ class Option:
     written: str = ""  # the name in its own case
 
 
-@dataclass(frozen=True)
-class DeclaredName:
+class DeclaredName(NamedTuple):
     name: str
     tex: str | None
     attributes: tuple[Option, ...]
     place: Place
 
 
-@dataclass(frozen=True)
-class Declaration:
+class Declaration(NamedTuple):
     keyword: str
     options: tuple[Option, ...]
     names: tuple[DeclaredName, ...]
     place: Place
 
 
-@dataclass(frozen=True)
-class Assignment:
+class Assignment(NamedTuple):
     target: Name
     value: Expr
     place: Place
     operator: str = "="
 
 
-@dataclass(frozen=True)
-class EquationLine:
+class EquationLine(NamedTuple):
     left: Expr
     right: Expr | None
     condition: Expr | None  # what follows ⟂
@@ -64,8 +60,7 @@ class EquationLine:
     declares: bool = False  # whether it may hold an `x|e`
 
 
-@dataclass(frozen=True)
-class Clause:
+class Clause(NamedTuple):
     """A line of a block that starts with a word, such as `var e = 0.1` or `periods 1:4`."""
 
     word: str
@@ -75,8 +70,7 @@ class Clause:
     periods: tuple[Span, ...] = ()
 
 
-@dataclass(frozen=True)
-class Figure:
+class Figure(NamedTuple):
     """A line of `statistics`: a definition or, with a `case`, a published value."""
 
     name: str
@@ -86,8 +80,7 @@ class Figure:
     place: Place
 
 
-@dataclass(frozen=True)
-class Target:
+class Target(NamedTuple):
     """A line of `calibration`: `parameter: left = right`."""
 
     parameter: str
@@ -99,8 +92,7 @@ class Target:
 Entry: TypeAlias = Assignment | EquationLine | Clause | Figure | Target
 
 
-@dataclass(frozen=True)
-class Command:
+class Command(NamedTuple):
     """A command, or a block if it has entries."""
 
     keyword: str
@@ -112,24 +104,21 @@ class Command:
     amends: bool = False  # a variant's `options` line, which adds to the file's commands of this name
 
 
-@dataclass(frozen=True)
-class Foreign:
+class Foreign(NamedTuple):
     """A Dynare command or block that modc knows by name only."""
 
     keyword: str
     place: Place
 
 
-@dataclass(frozen=True)
-class Native:
+class Native(NamedTuple):
     """A line that Dynare would hand to MATLAB, without its comments."""
 
     text: str
     place: Place
 
 
-@dataclass(frozen=True)
-class VariantBlock:
+class VariantBlock(NamedTuple):
     name: str
     options: tuple[Option, ...]
     body: tuple[Statement, ...]

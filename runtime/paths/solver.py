@@ -1,6 +1,7 @@
 """The path of a model between given initial and terminal values, all periods at once."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,8 +22,7 @@ class Experiment:
     shocks: Floats  # one column for each of the periods 1 to T
 
 
-@dataclass(frozen=True)
-class Path:
+class Path(NamedTuple):
     outcome: Outcome
     share_reached: float | None = None  # how far a homotopy came, if one was tried
     singularity: Singularity | None = None

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from enum import Enum
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,8 +16,7 @@ ZERO_THRESHOLD = 1e-9
 RANK_THRESHOLD = 1e-13
 
 
-@dataclass(frozen=True)
-class Linearization:
+class Linearization(NamedTuple):
     lag: Floats
     now: Floats
     lead: Floats
@@ -52,8 +51,7 @@ class Verdict(Enum):
     SINGULAR = "the equations are dependent"
 
 
-@dataclass(frozen=True)
-class FirstOrder:
+class FirstOrder(NamedTuple):
     verdict: Verdict
     roots: np.ndarray[tuple[int], np.dtype[np.complex128]]  # by rising modulus
     unstable: int

@@ -10,8 +10,8 @@ which is a Sylvester equation in the block of g_k for forward variables and stat
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from itertools import permutations
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,8 +20,7 @@ from ..tensors import accumulate, transform
 from .first_order import Linearization
 
 
-@dataclass(frozen=True)
-class Expansion:
+class Expansion(NamedTuple):
     """The derivatives of the decision rule. Those beyond its order are None."""
 
     states: Ints

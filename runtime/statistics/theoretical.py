@@ -10,7 +10,7 @@ Below, v is the first-order states and the shocks, with covariance V and E v(+1)
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,14 +22,12 @@ from ..tensors import accumulate, pair, transform
 LOADING_THRESHOLD = 1e-9
 
 
-@dataclass(frozen=True)
-class Moments:
+class Moments(NamedTuple):
     shift: Floats  # the mean less the steady state
     autocovariances: Floats  # Cov(y(t), y(t-k)) for k = 0, 1, ...
 
 
-@dataclass(frozen=True)
-class _Driver:
+class _Driver(NamedTuple):
     """One tensor of d. Its expectation is its own value times `factors`, plus `feed` of the driver before it."""
 
     loading: Floats  # G, with a row for each variable

@@ -1,7 +1,8 @@
 """The numerical steady state: block by block, then all at once, then by homotopy."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,8 +15,7 @@ from ..newton import Outcome, Problem, Settings
 from .blocks import Block, decompose
 
 
-@dataclass(frozen=True)
-class SteadyState:
+class SteadyState(NamedTuple):
     values: Floats
     violations: Floats
     converged: bool
@@ -71,10 +71,10 @@ def solve(
     with np.errstate(all="ignore"):
         if not equations.bounds or bounds_first:
             return _solve(equations, shocks, guess, settings)
-        plain = _solve(replace(equations, bounds=Bounds.none()), shocks, guess, settings, persist=False)
+        plain = _solve(equations._replace(bounds=Bounds.none()), shocks, guess, settings, persist=False)
         column = plain.values[:, None]
         if plain.converged and np.allclose(equations.bounds.project(column), column, rtol=1e-9, atol=1e-9):
-            return replace(plain, values=equations.bounds.project(column)[:, 0])
+            return plain._replace(values=equations.bounds.project(column)[:, 0])
         bounded = _solve(equations, shocks, guess, settings)
         if not bounded.converged and plain.converged:
             bounded = _solve(equations, shocks, equations.bounds.project(column)[:, 0], settings)
