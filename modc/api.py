@@ -133,7 +133,8 @@ def sweep(
     `over` gives each parameter its values, as numbers or as a text such as "0:0.95:20"; the key "a+b" moves two
     together. `scheduler` is the address of a Dask cluster. With `out`, an interrupted sweep resumes.
     """
-    from modc.studies.sweep import journal_path, run_sweep
+    from modc.studies.journal import journal_path
+    from modc.studies.sweep import run_sweep
 
     request, options = _request(file, variant, defines, include), _options(parameters, solver, until, jit, progress)
     _check_output(out, figures)

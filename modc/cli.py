@@ -12,7 +12,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from modc.errors import ModcError, Notice, Place, UsageError, listing, printable
+from modc.errors import NOWHERE, ModcError, Notice, Place, UsageError, listing, printable
 from modc.shipped import description, find_model, shipped_models
 from modc.version import __version__
 
@@ -228,7 +228,7 @@ def _check(options: argparse.Namespace) -> int:
         errors, warnings = getattr(error, "errors", [error]), error.run.warnings if error.run else ()
 
     def entry(message: str, place: Place | None, hint: str = "") -> dict[str, object]:
-        return {"message": message, "hint": hint, **(place or Place("", 0, 0))._asdict()}
+        return {"message": message, "hint": hint, **(place or NOWHERE)._asdict()}
 
     found = {"errors": [entry(e.cause, e.place, e.hint) for e in errors], "warnings": [entry(*w) for w in warnings]}
     print(json.dumps(found, indent=1))

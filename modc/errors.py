@@ -34,6 +34,9 @@ class Place(NamedTuple):
         return (lines if self.text.strip() else []) + [f"      {step}" for step in reversed(self.trail)]
 
 
+NOWHERE = Place("", 0, 0)  # of what a pass makes, and no message points to
+
+
 class ModcError(Exception):
     """The root of all errors. `run` holds the steps that were finished before it, if there were any."""
 

@@ -1,8 +1,11 @@
 """Bounds on what a model file may ask for. Each is far above real use; docs/language.md lists them."""
 
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+
+from modc.errors import ModelFileError, Place
 
 FILE_BYTES = 20_000_000
 EXPANDED_CHARACTERS = 20_000_000
@@ -28,3 +31,15 @@ def deep_recursion() -> Iterator[None]:
         yield
     finally:
         sys.setrecursionlimit(before)
+
+
+def require_memory(numbers: float, what: str, place: Place) -> None:
+    """Refuse a problem of so many floating-point numbers if the machine cannot hold it."""
+    try:
+        available = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    except (AttributeError, ValueError, OSError):
+        available = 64 * 10**9
+    if 8 * numbers > MEMORY_SHARE * available:
+        raise ModelFileError(
+            f"{what} would need about {8e-9 * numbers:,.0f} GB of memory, and there are {available / 1e9:.0f} GB", place
+        )

@@ -6,7 +6,7 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
     from modc.global_solution import GlobalSolution
     from modc.solution import Solution
+    from modc.studies.results import Result
 
 Label = str | int
 
@@ -96,12 +97,19 @@ class Step:
             )
         return self.tables[name]
 
-    def _family(self, prefix: str) -> dict[str, pd.DataFrame]:
+    def family(self, prefix: str) -> dict[str, Table]:
+        """The tables `prefix/name`, such as the impulse responses, by name."""
+        return {key.partition("/")[2]: table for key, table in self.tables.items() if key.startswith(f"{prefix}/")}
+
+    @property
+    def in_logarithms(self) -> bool:
+        """Whether `loglinear` made its results those of the logarithms."""
+        return "logarithms" in self.summary
+
+    def _frames(self, prefix: str) -> dict[str, pd.DataFrame]:
         if not self.command.startswith(("stoch_simul", "global_solver", "sequence_space", "heterogeneity")):
             self.table(prefix)
-        return {
-            key.partition("/")[2]: table.frame() for key, table in self.tables.items() if key.startswith(f"{prefix}/")
-        }
+        return {name: table.frame() for name, table in self.family(prefix).items()}
 
     @property
     def solution(self) -> Solution | GlobalSolution:
@@ -114,7 +122,7 @@ class Step:
     @property
     def irfs(self) -> dict[str, pd.DataFrame]:
         """For each shock, the distances from the steady state in periods 1, 2, ..."""
-        return self._family("irfs")
+        return self._frames("irfs")
 
     @property
     def moments(self) -> pd.DataFrame:
@@ -141,7 +149,7 @@ class Step:
 
     @property
     def conditional_variance_decomposition(self) -> dict[int, pd.DataFrame]:
-        return {int(horizon): frame for horizon, frame in self._family("conditional_variance_decomposition").items()}
+        return {int(horizon): frame for horizon, frame in self._frames("conditional_variance_decomposition").items()}
 
     @property
     def decision_rules(self) -> pd.DataFrame:
@@ -210,13 +218,13 @@ class Step:
         """A row for each period of the response and a column for each period of its cause, both from 1."""
         return {
             name: frame.rename(columns=lambda text: int(text) if text.isdigit() else text)
-            for name, frame in self._family("matrices").items()
+            for name, frame in self._frames("matrices").items()
         }
 
     @property
     def channels(self) -> dict[str, pd.DataFrame]:
         """For each sum over households, its response by the aggregate that causes it."""
-        return self._family("channels")
+        return self._frames("channels")
 
     @property
     def euler_errors(self) -> pd.DataFrame:
@@ -239,8 +247,23 @@ class Step:
         return self.table("binding").frame().astype(bool)
 
 
+class Reported:
+    """What runs, comparisons and sweeps share."""
+
+    def save(self, out: str | os.PathLike[str], report: bool = True, figures: Sequence[str] = ()) -> Path:
+        """Write the tables, `results.json`, the HTML report, and figures in the given formats. Returns the folder."""
+        from modc.report.folder import write_results
+
+        return write_results(cast("Result", self), Path(out), report, figures)
+
+    def _repr_html_(self) -> str:
+        from modc.report.page import notebook_html
+
+        return notebook_html(cast("Result", self))
+
+
 @dataclass(frozen=True, eq=False)
-class Run:
+class Run(Reported):
     """One pass over a model file."""
 
     file: str
@@ -260,11 +283,6 @@ class Run:
             "statistic", list(self.figures), [figure.value for figure in self.figures.values()]
         ).series()
 
-    def _repr_html_(self) -> str:
-        from modc.report.page import notebook_html
-
-        return notebook_html(self)
-
     @property
     def gaps(self) -> pd.DataFrame:
         """Under several solvers, each one's largest distance from the most exact, by experiment."""
@@ -277,9 +295,3 @@ class Run:
     def title_of(self, name: str) -> str:
         long_name = self.variables[name].long_name if name in self.variables else ""
         return f"{long_name} ({name})" if long_name and long_name != name else name
-
-    def save(self, out: str | os.PathLike[str], report: bool = True, figures: Sequence[str] = ()) -> Path:
-        """Write the tables, `results.json`, the HTML report, and figures in the given formats. Returns the folder."""
-        from modc.report.folder import write_results
-
-        return write_results(self, Path(out), report, figures)

@@ -62,6 +62,12 @@ class BoundKernel(NamedTuple):
                 self.kernel.parts[part](values, values, values, shocks, self.constants, out)
         return out
 
+    def dense_at_rest(self, values: Floats, shocks: Floats) -> Floats:
+        """First derivatives by equation and input."""
+        dense = np.zeros((len(self.kernel.part_of_equation), 3 * len(values) + len(shocks)))
+        dense[tuple(self.kernel.index.T)] = self.at_rest(values, shocks)
+        return dense
+
 
 class Equations(NamedTuple):
     """As many equations as variables, at given parameters."""

@@ -14,7 +14,7 @@ import numpy as np
 from modc.commands.piecewise import linearise
 from modc.commands.scenario import holding
 from modc.commands.session import Options, Session
-from modc.commands.steady import TOLERANCE
+from modc.commands.steady_search import TOLERANCE
 from modc.commands.systems import System
 from modc.errors import UnsupportedError
 from modc.model.functions import evaluate

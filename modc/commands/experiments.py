@@ -10,8 +10,9 @@ from modc.commands.moments import sample_tables
 from modc.commands.options import FLAG, LABEL, PRINTING, Kind, OptionTable, Setting, items_of
 from modc.commands.scenario import Belief, Scenario, Solved
 from modc.commands.session import SOLVERS, Options, Session
-from modc.commands.timeline import build_timeline, require_memory
+from modc.commands.timeline import build_timeline
 from modc.errors import ModelFileError
+from modc.limits import require_memory
 from modc.results import Table
 from modc.runtime.arrays import Floats
 from modc.runtime.tensors import cholesky

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from modc.commands import scenario as scenarios
-from modc.commands.global_results import Solved
-from modc.commands.scenario import Scenario, holding
+from modc.commands.global_policy import GlobalPolicy
+from modc.commands.scenario import Scenario, Solved, holding
 from modc.commands.session import Options, Session
-from modc.commands.timeline import require_memory
 from modc.errors import SolveError, UnsupportedError, counted
 from modc.global_solution import GlobalSolution
+from modc.limits import require_memory
 from modc.results import Table
 from modc.runtime.arrays import Floats, largest
 from modc.runtime.grids.nodes import Points
@@ -20,7 +19,7 @@ from modc.syntax.tree import Command
 MOST_ROUNDS = 12
 
 
-def _walk(solved: Solved, shocks: Floats, start: Floats, additions: Floats) -> Floats:
+def _walk(solved: GlobalPolicy, shocks: Floats, start: Floats, additions: Floats) -> Floats:
     jit = solved.session.compiles(shocks.shape[1] >= COMPILED_FROM_PERIODS)
     points = walk(solved.space, solved.values[solved.problem.states], shocks, start, additions, jit)
     if not np.isfinite(points).all():
@@ -28,7 +27,7 @@ def _walk(solved: Solved, shocks: Floats, start: Floats, additions: Floats) -> F
     return points
 
 
-def chain_simulation(solved: Solved, solution: GlobalSolution, periods: int) -> dict[str, Table]:
+def chain_simulation(solved: GlobalPolicy, solution: GlobalSolution, periods: int) -> dict[str, Table]:
     """From a draw of the stationary distribution, with the equations solved anew in every period.
 
     All periods are solved at once along an interpolated path, which is then corrected until the two agree.
@@ -66,7 +65,7 @@ def chain_simulation(solved: Solved, solution: GlobalSolution, periods: int) -> 
     }
 
 
-def solve_globally(session: Session, command: Command, options: Options, scenario: Scenario) -> scenarios.Solved:
+def solve_globally(session: Session, command: Command, options: Options, scenario: Scenario) -> Solved:
     """The policy is interpolated between the states of the chains too."""
     model, belief = session.model, scenario.beliefs[0]
     resting = np.array([belief.terminal[name] for name in model.exogenous])[:, None]
@@ -77,8 +76,8 @@ def solve_globally(session: Session, command: Command, options: Options, scenari
     key = repr((command.place, session.parameters, belief.terminal, session.covariance.tolist()))
     if session.prepared.get("global", ("",))[0] != key:
         with holding(session, belief.terminal):
-            session.prepared["global"] = key, Solved(session, command, options)
-    solved: Solved = session.prepared["global"][1]
+            session.prepared["global"] = key, GlobalPolicy(session, command, options)
+    solved: GlobalPolicy = session.prepared["global"][1]
     built, realised = solved.built, scenario.realised_shocks(model)
     for name, path, rest in zip(model.exogenous, realised, resting, strict=True):
         if (path != rest).any() and not any(p.shock == name and len(p.chain.values) > 1 for p in built.processes):
@@ -99,4 +98,4 @@ def solve_globally(session: Session, command: Command, options: Options, scenari
     solved.warn_of_leaving(points, np.full(scenario.periods, 1 / scenario.periods), "the periods")
     values = solved.problem.bounds.project(solved.space.interpolate(solved.values.T, points).T)
     summary = f"{counted(scenario.periods, 'period')}, global, {solved.summary}"
-    return scenarios.Solved(values[: len(model.endogenous)], summary, *solved.binding(values))
+    return Solved(values[: len(model.endogenous)], summary, *solved.binding(values))

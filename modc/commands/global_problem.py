@@ -12,9 +12,9 @@ from modc.commands import grids
 from modc.commands.grids import Process
 from modc.commands.linearization import Expander, first_order, resting_values
 from modc.commands.session import Options, Session
-from modc.commands.timeline import require_memory
 from modc.diagnosis.nodes import no_policy
 from modc.errors import ModelFileError, SolveError, UnsupportedError
+from modc.limits import require_memory
 from modc.model.model import Model
 from modc.runtime.arrays import Floats
 from modc.runtime.grids import solver

@@ -7,14 +7,12 @@ from functools import reduce
 
 import numpy as np
 
-from modc.commands import global_problem
-from modc.commands.global_problem import GlobalModel
+from modc.commands.global_paths import chain_simulation
+from modc.commands.global_policy import GlobalPolicy
 from modc.commands.moments import moment_tables
-from modc.commands.nonlinear import binding_table
 from modc.commands.session import Options, Session
 from modc.commands.steady import steady_state_table
-from modc.commands.timeline import require_memory
-from modc.errors import SolveError, counted
+from modc.errors import SolveError
 from modc.global_solution import GlobalSolution
 from modc.model.functions import evaluate_all
 from modc.results import Table
@@ -22,83 +20,12 @@ from modc.runtime.arrays import Floats
 from modc.runtime.grids import nodes
 from modc.runtime.grids.distribution import Motion, raised
 from modc.runtime.grids.interpolation import Axis, Space
-from modc.runtime.grids.nodes import Points
 from modc.runtime.statistics.filters import filtered_autocovariances, lags_for_filter
 from modc.syntax.expression import Call, Expr, Name
 from modc.syntax.tree import Command
 
-REFINED_NODES, FINEST = 15_000, 50
-NOTICEABLE_MASS = 1e-6
 
-
-class Solved:
-    """A policy on the user's grid, and the model solved again on a finer one."""
-
-    def __init__(self, session: Session, command: Command, options: Options) -> None:
-        self.session, self.command = session, command
-        self.built: GlobalModel = global_problem.build(session, command, options)
-        self.problem = problem = self.built.problem
-        count = len(problem.transition)
-        fitting = [
-            k
-            for k in range(1, FINEST + 1)
-            if count * np.prod([(n - 1.0) * k + 1 for n in problem.space.shape]) <= REFINED_NODES
-        ]
-        factor = options.get("refine", max(fitting, default=1))
-        require_memory(
-            count * problem.space.size * factor ** len(problem.states) * 8 * problem.size,
-            "the refined grid",
-            command.place,
-        )
-        self.outcome = global_problem.solve(session, command, options, self.built)
-        self.future = problem.future(self.outcome.policy[problem.ahead])
-        self.fine = problem.space.refined(factor)
-        self.values = self.exactly(problem.points(self.fine), self.interpolated(self.fine), "points between the nodes")
-        self.space = Space((*self.built.chain_space.axes, *self.fine.axes))
-
-    def interpolated(self, onto: Space) -> Floats:
-        """The policy at the nodes of another grid of the states."""
-        by_node = self.outcome.policy.reshape(-1, self.problem.space.size).T
-        return self.problem.space.interpolate(by_node, onto.nodes()).T.reshape(self.problem.size, -1)
-
-    def exactly(self, points: Points, guess: Floats, where: str) -> Floats:
-        values, solved = nodes.solve(self.problem, points, guess, self.future)
-        if not solved.all():
-            first = int(solved.argmin())
-            at = [*self.built.chain_space.nodes()[:, points.chain[first]], *points.states[:, first]]
-            place = ", ".join(f"{name} = {value:.4g}" for name, value in zip(self.built.axis_names, at, strict=True))
-            cause = f"the equations fail at {(~solved).sum():,} of {len(solved):,} {where}, first at {place}"
-            raise SolveError(cause, self.command.place, "Try more nodes, or a grid that the states do not leave.")
-        return values
-
-    @property
-    def summary(self) -> str:
-        return (
-            f"{counted(len(self.outcome.solved), 'node')}, {counted(self.outcome.iterations, 'iteration')}, "
-            f"within {self.outcome.distance:.0e} of the fixed point"
-        )
-
-    def warn_of_leaving(self, points: Floats, weights: Floats, of_what: str) -> None:
-        """`points` has the last rows of the coordinates."""
-        axes, names = (
-            self.space.axes[len(self.space.axes) - len(points) :],
-            self.built.axis_names[len(self.space.axes) - len(points) :],
-        )
-        for name, axis, values in zip(names, axes, points, strict=True):
-            low, high = axis.nodes[[0, -1]]
-            outside = np.abs(values - np.clip(values, low, high)) > 1e-6 * (high - low) + 1e-12
-            if (share := weights @ outside) > NOTICEABLE_MASS:
-                message = (
-                    f"`{name}` leaves its grid, {low:.4g} to {high:.4g}, in {100 * share:.2g}% of {of_what}; widen it"
-                )
-                self.session.warn(message, self.command.place)
-
-    def binding(self, values: Floats) -> tuple[Table, dict[str, str]]:
-        """For each constraint, where it binds and a text that says when."""
-        return binding_table(self.built.model, self.problem.bounds, values, self.built.steady)
-
-
-def _distribution(solved: Solved) -> GlobalSolution:
+def _distribution(solved: GlobalPolicy) -> GlobalSolution:
     problem, built, own = solved.problem, solved.built, solved.session.model.endogenous
     next_states = solved.values[problem.states]
     motion = Motion(solved.fine, next_states, problem.transition)
@@ -149,7 +76,7 @@ def _terms(expression: Expr) -> list[Expr]:
     )
 
 
-def _euler_errors(solved: Solved, mass: Floats) -> Table:
+def _euler_errors(solved: GlobalPolicy, mass: Floats) -> Table:
     """Midway between the nodes, where the policy is interpolated. A residual is divided by its largest term."""
     problem, model, session = solved.problem, solved.built.model, solved.session
     between = Space(
@@ -165,7 +92,7 @@ def _euler_errors(solved: Solved, mass: Floats) -> Table:
         lambda part: nodes.evaluate(problem, points.take(part), values[:, part], solved.future, False).residuals,
     )
     today = dict(zip((*model.endogenous, *model.exogenous), (*values, *problem.shocks[:, points.chain]), strict=True))
-    resting = session.parameters | session.values
+    resting = session.known
     weights = (
         np.maximum(solved.fine.interpolate(mass.reshape(-1, solved.fine.size).T, between.nodes()).T.ravel(), 0) + 1e-300
     )
@@ -184,7 +111,7 @@ def _euler_errors(solved: Solved, mass: Floats) -> Table:
     return Table("equation", tuple(rows), ("mean", "largest"), np.array(list(rows.values())).reshape(-1, 2))
 
 
-def _responses(solved: Solved, solution: GlobalSolution, names: Sequence[str], periods: int) -> dict[str, Table]:
+def _responses(solved: GlobalPolicy, solution: GlobalSolution, names: Sequence[str], periods: int) -> dict[str, Table]:
     """The change of each mean after the stationary distribution is shifted by a typical innovation."""
     tables, values = {}, solution.values[[solution.variables.index(name) for name in names]]
     for axis, process in enumerate(solved.built.processes):
@@ -198,11 +125,9 @@ def _responses(solved: Solved, solution: GlobalSolution, names: Sequence[str], p
 
 
 def add_global_step(session: Session, command: Command, options: Options) -> None:
-    from modc.commands.global_paths import chain_simulation
-
-    solved = Solved(session, command, options)
+    solved = GlobalPolicy(session, command, options)
     solution, own = _distribution(solved), session.model.endogenous
-    names = tuple(dict.fromkeys(name.name for name in command.names)) or own
+    names = command.listed or own
     shown, lags, smoothing = (
         solution.values[[own.index(name) for name in names]].T,
         options.get("ar", 5),

@@ -182,7 +182,7 @@ def _given_chain(session: Session, spec: Call) -> Chain:
 
 def _law_of(session: Session, name: str, spec: Call) -> Process:
     """The process of the equation that holds only this variable, its lag and a shock. Needs the steady state."""
-    model, known = session.systems.model, session.parameters | session.values
+    model, known = session.systems.model, session.known
     for law in model.equations:
         used = {(n.name, n.shift) for n in names_in(law.residual) if model.is_variable(n.name) and not n.steady}
         others = used - {(name, 0), (name, -1)}

@@ -14,9 +14,9 @@ from modc.codegen.source import Signature
 from modc.commands import grids
 from modc.commands.session import Session
 from modc.commands.systems import System
-from modc.commands.timeline import require_memory
 from modc.diagnosis.nodes import no_policy
 from modc.errors import ModelFileError, SolveError
+from modc.limits import require_memory
 from modc.model.functions import evaluate_all
 from modc.model.model import Kind, Model, Symbol, rewrite_equations
 from modc.runtime.arrays import Floats

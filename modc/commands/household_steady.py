@@ -28,7 +28,7 @@ class Equilibrium(NamedTuple):
 def equilibrium(session: Session, command: Command, options: Options) -> Equilibrium:
     """Leaves the aggregates and the sums in the session's values. The last result serves while nothing has changed."""
     last: Equilibrium | None = session.prepared.get("households")
-    if last and last.rest.known == session.parameters | session.values:
+    if last and last.rest.known == session.known:
         return last
     require_model(session, command, with_households=True)
     if conditions := session.model.conditions:
@@ -58,7 +58,7 @@ def equilibrium(session: Session, command: Command, options: Options) -> Equilib
         return dense
 
     def households(values: Floats, start: AtRest | None) -> AtRest:
-        known = session.parameters | session.values | dict(zip(names, values.tolist(), strict=True))
+        known = session.known | dict(zip(names, values.tolist(), strict=True))
         return model.at_rest(known, start.stepped if start else guess)
 
     rest = households(values, None)
@@ -109,9 +109,7 @@ def equilibrium(session: Session, command: Command, options: Options) -> Equilib
         f"{counted(len(rest.mass), 'node')}, {method}, {counted(iteration, 'iteration')}, "
         f"largest residual {largest(residuals):.1e}"
     )
-    found = Equilibrium(
-        model, AtRest(rest.households, rest.stepped, rest.mass, rest.sums, session.parameters | session.values), summary
-    )
+    found = Equilibrium(model, AtRest(rest.households, rest.stepped, rest.mass, rest.sums, session.known), summary)
     session.prepared["households"] = found
     _warn_of_edges(session, command, found)
     return found

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from modc.commands.session import Options, Session
-from modc.commands.steady import TOLERANCE, find_steady_state
+from modc.commands.steady import find_steady_state
+from modc.commands.steady_search import TOLERANCE
 from modc.commands.systems import System
 from modc.diagnosis.perturbation import undefined_derivative
 from modc.errors import SolveError
@@ -36,7 +37,7 @@ def at_steady_state(session: Session, command: Command, options: Options) -> Ite
 
 def resting_values(session: Session, model: Model) -> Floats:
     """The variables, helpers too, where the user's variables stay at their current values."""
-    known = session.parameters | session.values
+    known = session.known
     helpers = evaluate_all(list(model.helpers.values()), lambda name: known[name.name])
     return np.concatenate([session.vector(session.model.endogenous), helpers])
 

@@ -7,19 +7,17 @@ a command needs a value that came from it. If it could be anything, the next com
 from __future__ import annotations
 
 import re
-from io import BytesIO
-from pathlib import Path
 
 import numpy as np
 
-from modc import files
 from modc.commands import structures
+from modc.commands.loading import load
 from modc.commands.session import Session
-from modc.errors import ModcError, ModelFileError, Notice, Place, UnsupportedError, printable, suggestion
+from modc.errors import ModcError, ModelFileError, Place, UnsupportedError, printable, suggestion
 from modc.matlab.functions import DISPLAY_ONLY, FUNCTIONS
 from modc.matlab.reader import Node, Unevaluable, dotted_name, parse
 from modc.matlab.structure import first_word
-from modc.matlab.values import Value, floats, scalar, with_elements
+from modc.matlab.values import Value, scalar, with_elements
 from modc.matlab.workspace import NeedsUnknown, Unknown, as_unevaluable
 from modc.model.model import Kind
 from modc.syntax import keywords
@@ -127,7 +125,7 @@ def _assign(session: Session, line: Native) -> None:
         and source.children[1]
     ):
         with as_unevaluable():
-            _load(
+            load(
                 session, [str(workspace.value_of(node)) for node in source.children[1].children], line.place, into=name
             )
         return
@@ -228,48 +226,6 @@ def _act(session: Session, word: str, arguments: list[Value], place: Place) -> N
     elif word == "error":
         raise ModelFileError(f"the file stops itself: {printable(' '.join(texts))}", place)
     elif word == "load":
-        _load(session, texts, place)
+        load(session, texts, place)
     else:
         session.skip(place, "has no effect on results")
-
-
-def _load(session: Session, texts: list[str], place: Place, into: str = "") -> None:
-    """Read numbers from a MAT file or a text table beside the model, as variables or as the fields of `into`."""
-    file, *wanted = [text for text in texts if not text.startswith("-")]
-    if session.prepared.get("left its folder"):
-        raise Unevaluable("it reads a file after `cd`")
-    path = session.program.path.parent / file
-    path = path if path.suffix else path.with_suffix(".mat")
-    try:
-        found = _mat_file(path) if path.suffix.lower() == ".mat" else {path.stem: _text_table(path)}
-    except Exception:  # whatever a reader makes of a damaged file
-        raise Unevaluable(f"{printable(file)} cannot be read") from None
-    for name, value in found.items():
-        if name in wanted or not wanted:
-            target = f"{into}.{name}" if into and path.suffix.lower() == ".mat" else into or name
-            if target.split(".")[0] in structures.STRUCTURES:
-                raise Unevaluable(f"{printable(file)} replaces `{name}`")
-            is_numeric = isinstance(value, np.ndarray) and value.dtype.kind in "fiub" and value.ndim <= 2
-            session.workspace.store(
-                target,
-                floats(value) if is_numeric else Unknown(place, f"`{name}` in {printable(file)} is not a matrix"),
-            )
-    session.warnings += [Notice(f"{printable(file)} has no `{name}`", place) for name in wanted if name not in found]
-
-
-def _mat_file(path: Path) -> dict[str, object]:
-    from scipy.io import loadmat
-
-    if not files.is_file(path):
-        raise FileNotFoundError(path)
-    stored = loadmat(BytesIO(files.read_bytes(path)))  # type: ignore[arg-type]  # the stubs omit file objects
-    return {name: value for name, value in stored.items() if not name.startswith("__")}
-
-
-def _text_table(path: Path) -> object:
-    rows = [
-        re.split(r"[\s,;]+", line.strip(" \t,;"))
-        for line in re.sub(r"%.*", "", read_text(path)).split("\n")
-        if line.strip()
-    ]
-    return np.array(rows, float)

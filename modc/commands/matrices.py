@@ -23,7 +23,7 @@ ARGUMENTS = {"jacobian": 2, "eye": 0, "diagonal": 1, "solve": 2, "ar": 1}
 def evaluate_matrices(session: Session, jacobian: Jacobian, periods: int) -> dict[str, Floats]:
     """Each entry as a matrix or as a single column. A bare variable is its steady state."""
     found: dict[str, Floats] = {}
-    numbers = session.parameters | session.values
+    numbers = session.known
 
     def value(node: Expr) -> Any:
         if isinstance(node, Number):

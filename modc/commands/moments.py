@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from modc.commands.session import Options, Session
-from modc.commands.timeline import require_memory
 from modc.errors import ModelFileError, listing
+from modc.limits import require_memory
 from modc.results import Table
 from modc.runtime.arrays import Floats
 from modc.syntax.tree import Command
@@ -62,7 +62,7 @@ def moment_tables(
 
 def theoretical_moments(session: Session, command: Command, options: Options, solved: Perturbation) -> dict[str, Table]:
     from modc.runtime.perturbation.first_order import QZ_CRITERIUM
-    from modc.runtime.statistics import spectral, theoretical
+    from modc.runtime.statistics import filters, spectral, theoretical
 
     policy, rows, lags, filtering = solved.policy, solved.rows, options.get("ar", 5), _chosen_filter(command, options)
     if policy.order == 3 and not policy.pruning:
@@ -78,8 +78,8 @@ def theoretical_moments(session: Session, command: Command, options: Options, so
     moments = theoretical.moments(space, solved.expansion, solved.covariance, rows, lags, policy.pruning)
     autocovariances, by_shock, tables = moments.autocovariances, None, {}
     if filtering or options.get("spectral_density"):
-        gain = spectral.band_pass_gain(*_band(options)) if filtering == "bandpass_filter" else np.ones_like
-        gain = spectral.hodrick_prescott_gain(options["hp_filter"]) if filtering == "hp_filter" else gain
+        gain = filters.band_pass_gain(*_band(options)) if filtering == "bandpass_filter" else np.ones_like
+        gain = filters.hodrick_prescott_gain(options["hp_filter"]) if filtering == "hp_filter" else gain
         points = options.get("filtered_theoretical_moments_grid", 512)
         require_memory(4 * points * len(rows) * len(solved.factor), "this grid of frequencies", command.place)
         spectrum = spectral.filtered_moments(solved.expansion, solved.factor, rows, lags, gain, points)

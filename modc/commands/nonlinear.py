@@ -6,17 +6,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from modc.commands.binding import binding_table
 from modc.commands.scenario import Belief, Scenario, Solved, holding
 from modc.commands.session import Options, Session
 from modc.commands.systems import System
-from modc.commands.timeline import Timeline, require_memory
+from modc.commands.timeline import Timeline
 from modc.diagnosis.constraints import closest_approach, opposite_sign, unsettled
 from modc.diagnosis.paths import no_path, undetermined
 from modc.errors import SolveError, counted
-from modc.model.model import Model
-from modc.model.piecewise import ON_BOUND, describe
+from modc.limits import require_memory
+from modc.model.piecewise import ON_BOUND
 from modc.report.text import spells
-from modc.results import Table
 from modc.runtime.arrays import Floats
 from modc.runtime.complementarity import Bounds
 from modc.runtime.newton import Settings
@@ -45,7 +45,7 @@ class _Stacked:
     def aim(self) -> None:
         session, model = self.session, self.system.model
         session.require_values(self.system.names_used)
-        self.known = session.parameters | session.values
+        self.known = session.known
         self.resting = Timeline.constant(session.model, session.values, 1).sample(
             model, model.endogenous, np.array([1]), self.known
         )[:, 0]
@@ -189,17 +189,6 @@ def solve_exactly(session: Session, command: Command, options: Options, scenario
         verify_regimes(session, binding, value_of)
         notes |= {switch.name: show(switch.bind, 60) for switch in session.model.switches}
     return Solved(levels[: len(own)], summary, binding, notes)
-
-
-def binding_table(model: Model, bounds: Bounds, levels: Floats, resting: Floats) -> tuple[Table, dict[str, str]]:
-    on_bound = np.minimum(*bounds.distances(levels)) <= ON_BOUND
-    notes: dict[str, str] = {}
-    for pair, row in enumerate(bounds.equations):
-        limits = (bounds.lower[pair], bounds.upper[pair])
-        name, text, binds_on_bound = describe(model.equations[row], limits, resting[bounds.variables[pair]])
-        notes[f"{name} ({pair + 1})" if name in notes else name] = text
-        on_bound[pair] ^= not binds_on_bound
-    return Table.over_time(list(notes), on_bound * 1.0), notes
 
 
 def _warn_of_constraints(session: Session, command: Command, bounds: Bounds, path: Floats) -> None:

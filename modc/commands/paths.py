@@ -18,10 +18,12 @@ from modc.commands.options import (
 )
 from modc.commands.scenario import Belief, Scenario
 from modc.commands.session import CommandSpec, DatedShock, Options, Session
-from modc.commands.steady import LMMCP_ALGORITHM, SOLVER_OPTIONS, find_steady_state, require_model
-from modc.commands.timeline import Timeline, build_timeline, require_memory
+from modc.commands.steady import SOLVER_OPTIONS, find_steady_state, require_model
+from modc.commands.steady_search import LMMCP_ALGORITHM
+from modc.commands.timeline import Timeline, build_timeline
 from modc.errors import ModelFileError
 from modc.gaps import by_experiment
+from modc.limits import require_memory
 from modc.model.model import Kind
 from modc.syntax.tree import Command
 

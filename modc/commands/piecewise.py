@@ -10,7 +10,8 @@ import numpy as np
 from modc.commands.linearization import Expander, first_order
 from modc.commands.scenario import Belief, Scenario, Solved, holding
 from modc.commands.session import Options, Session
-from modc.commands.steady import TOLERANCE, find_steady_state
+from modc.commands.steady import find_steady_state
+from modc.commands.steady_search import TOLERANCE
 from modc.commands.systems import System
 from modc.diagnosis.perturbation import no_unique_solution
 from modc.diagnosis.regimes import looks_swapped, no_regimes
@@ -46,7 +47,7 @@ class Linearised:
 def linearise(session: Session, command: Command, options: Options) -> Linearised:
     """Around the steady state nearest to the session's values."""
     find_steady_state(session, command, options)
-    known, failures = session.parameters | session.values, []
+    known, failures = session.known, []
     session.require_values(session.systems.deterministic.names_used + session.model.names_in_switches)
     for on_kink_binds in (False, True):  # on a kink, either regime may be the one with a stable solution
         regimes = regimes_of(without_expectations(session.systems.model), known, TOLERANCE, on_kink_binds)
@@ -109,27 +110,17 @@ def _margins(regimes: Regimes, watched: list[str], known: dict[str, float]) -> M
     return fill if regimes.exact_margins else None
 
 
-class _Episodes:
-    """Carries the state from one belief to the next."""
-
-    def __init__(self) -> None:
-        self.parts: list[Floats] = []
-
-    def start(self, session: Session, belief: Belief, model: Linearised) -> Floats:
-        system, states = model.regimes.model, model.news.states
-        if self.parts:
-            levels = self.parts[-1][:, -1]
-        else:
-            levels = belief.timeline.sample(
-                system, system.endogenous, np.array([0]), session.parameters | session.values
-            )[:, 0]
-        return np.asarray(levels[states] - model.news.steady[states])
+def _start(session: Session, belief: Belief, model: Linearised, earlier: list[Floats]) -> Floats:
+    """The states, as distances from the steady state, that the `earlier` episodes or else the file leave."""
+    system, states = model.regimes.model, model.news.states
+    past = earlier[-1] if earlier else belief.timeline.sample(system, system.endogenous, np.array([0]), session.known)
+    return np.asarray(past[states, -1] - model.news.steady[states])
 
 
 def solve_to_first_order(
     session: Session, command: Command, options: Options, scenario: Scenario, piecewise: bool
 ) -> Solved:
-    linear, constrained, histories = _Episodes(), _Episodes(), []
+    linear, constrained, histories = list[Floats](), list[Floats](), []
     own = session.model.endogenous
     for belief, count in scenario.episodes():
         with holding(session, belief.terminal), np.errstate(all="ignore"):
@@ -139,15 +130,15 @@ def solve_to_first_order(
             foreseen = belief.timeline.sample(system, system.exogenous, dates, {}) - model.shocks[:, None]
             foreseen = foreseen[:, : np.flatnonzero(foreseen.any(axis=0)).max(initial=-1) + 1]
             jit = session.compiles(scenario.periods >= COMPILED_FROM_PERIODS)
-            linear.parts.append(
+            linear.append(
                 _without_constraints(
-                    news, linear.start(session, belief, model), foreseen, scenario.surprises, count, jit
+                    news, _start(session, belief, model, linear), foreseen, scenario.surprises, count, jit
                 )
             )
             if not (piecewise and model.regimes.constraints):
                 continue
             solver = Solver(news, model.rules, model.margins, scenario.look_ahead, options.get("simul_maxit", 30))
-            start = constrained.start(session, belief, model)
+            start = _start(session, belief, model, constrained)
             try:
                 if scenario.surprises is None:
                     levels, history = solver.foresee(start, foreseen, count)
@@ -157,9 +148,9 @@ def solve_to_first_order(
                     )
             except NoRegimes as failure:
                 raise no_regimes(command, model.regimes.constraints, failure, belief.period) from None
-            constrained.parts.append(levels)
+            constrained.append(levels)
             histories.append((model.regimes.constraints, history))
-    unconstrained = np.hstack(linear.parts)[: len(own)]
+    unconstrained = np.hstack(linear)[: len(own)]
     if not histories:
         return Solved(unconstrained, f"{counted(scenario.periods, 'period')}, first order, without constraints")
     constraints = histories[-1][0]
@@ -167,7 +158,7 @@ def solve_to_first_order(
         [[np.isin(history[:, k, 0], c.binding_states) for k, c in enumerate(found)] for found, history in histories]
     )
     return Solved(
-        np.hstack(constrained.parts)[: len(own)],
+        np.hstack(constrained)[: len(own)],
         f"{counted(scenario.periods, 'period')}, piecewise linear, {counted(len(constraints), 'constraint')}",
         Table.over_time([constraint.name for constraint in constraints], binds),
         {constraint.name: constraint.binds_when for constraint in constraints},

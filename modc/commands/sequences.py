@@ -8,8 +8,9 @@ import numpy as np
 
 from modc.commands.linearization import Expander, resting_values
 from modc.commands.session import Session
-from modc.commands.timeline import build_timeline, require_memory
+from modc.commands.timeline import build_timeline
 from modc.errors import ModelFileError, Place, SolveError, counted, listing, suggestion
+from modc.limits import require_memory
 from modc.runtime.arrays import Floats, Ints
 from modc.runtime.complementarity import median
 from modc.runtime.sequence.system import Derivatives, Singular, solve_sparse
@@ -54,7 +55,7 @@ def derivatives_along_path(session: Session, command: Command) -> Derivatives:
     for table in (step.table("paths"), step.table("shocks")):
         for name in table.columns:
             timeline.between(name, 1, periods)[:] = table.column(name)
-    known, dates = session.parameters | session.values, np.arange(periods + 2)
+    known, dates = session.known, np.arange(periods + 2)
     values, shocks = (
         timeline.sample(model, model.endogenous, dates, known),
         timeline.sample(model, model.exogenous, dates[1:-1], known),

@@ -118,6 +118,11 @@ class Session:
     def random(self) -> np.random.Generator:
         return np.random.default_rng(self.seed)
 
+    @property
+    def known(self) -> dict[str, float]:
+        """A copy of the current parameters and variables."""
+        return self.parameters | self.values
+
     def reseed(self, seed: int) -> None:
         self.seed = abs(seed)
         vars(self).pop("random", None)
@@ -203,7 +208,7 @@ class Session:
                 {**tables, "parameters": parameters, "exogenous": exogenous},
                 summary,
                 notes or {},
-                shown=tuple(dict.fromkeys(name.name for name in command.names)),
+                shown=command.listed,
                 printed=not options.get("noprint"),
                 stored_solution=solution,
                 solver=solver,

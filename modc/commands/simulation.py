@@ -21,9 +21,7 @@ def simulate_with(session: Session, command: Command, options: Options, solvers:
             raise UnsupportedError(
                 f"`{name}` needs perturbation, and cannot be combined with a `solver`", command.place
             )
-    names = (
-        tuple(dict.fromkeys(name.name for name in command.names if name.name in model.endogenous)) or model.endogenous
-    )
+    names = tuple(name for name in command.listed if name in model.endogenous) or model.endogenous
     rows, factor = [model.endogenous.index(name) for name in names], shock_factor(session, command)
     draws = random_shocks(session, command, options["periods"]) if options.get("periods") else None
     if draws is None and not options.get("nomoments"):

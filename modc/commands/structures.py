@@ -117,9 +117,9 @@ def _result(session: Session, field: str) -> Value | None:
         return tables["steady_state"].values
     if field in ("oo_.mean", "oo_.var") and "moments" in tables:
         return tables["moments"].column("mean")[:, None] if field == "oo_.mean" else tables["covariance"].values
-    for key, table in tables.items():
-        for name in table.columns if key.startswith("irfs/") else ():
-            if field == f"oo_.irfs.{name}_{key.removeprefix('irfs/')}":
+    for shock, table in session.steps[-1].family("irfs").items():
+        for name in table.columns:
+            if field == f"oo_.irfs.{name}_{shock}":
                 return table.column(name)[None, :]
     return None
 

@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 import math
-import os
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from modc import limits
 from modc.commands.session import DatedShock, Session
 from modc.commands.values import missing_history
-from modc.errors import ModelFileError, Place, listing
+from modc.errors import NOWHERE, ModelFileError, Place, listing
 from modc.model.functions import evaluate_all
 from modc.model.model import Model
 from modc.runtime.arrays import Floats, Ints
@@ -53,23 +51,10 @@ class Timeline(NamedTuple):
             reached = np.where(dates > 0, dates + name.shift, np.minimum(dates + name.shift, 0))
             return np.take(self.values[rows[name.name], :], reached - self.first, mode="clip")
 
-        nowhere = Place("", 0, 0)
         sampled = np.empty((len(names), len(dates)))
-        for row, values in enumerate(evaluate_all([model.helpers.get(n, Name(n, nowhere)) for n in names], value_of)):
+        for row, values in enumerate(evaluate_all([model.helpers.get(n, Name(n, NOWHERE)) for n in names], value_of)):
             sampled[row] = values
         return sampled
-
-
-def require_memory(numbers: float, what: str, place: Place) -> None:
-    """Refuse a problem of so many floating-point numbers if the machine cannot hold it."""
-    try:
-        available = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    except (AttributeError, ValueError, OSError):
-        available = 64 * 10**9
-    if 8 * numbers > limits.MEMORY_SHARE * available:
-        raise ModelFileError(
-            f"{what} would need about {8e-9 * numbers:,.0f} GB of memory, and there are {available / 1e9:.0f} GB", place
-        )
 
 
 def build_timeline(

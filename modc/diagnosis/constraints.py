@@ -31,9 +31,7 @@ def opposite_sign(model: Model, problem: Problem, guess: Floats) -> str:
 
         settings = newton.Settings(max_iterations=15 if guess.size < 20_000 else 6, patience=15)
         if newton.solve(problem._replace(residuals=residuals, jacobian=jacobian), guess, settings).precise:
-            titles = listing(
-                f"{model.equations[row].title} (line {model.equations[row].place.line})" for row in flipped
-            )
+            titles = model.titles(flipped)
             return (
                 f"With the two sides of {titles} swapped, a path exists; modc has not used it. "
                 "At a lower bound, the left side must be at least the right one."

@@ -21,8 +21,7 @@ def worst_first(residuals: Floats) -> list[int]:
 def residual_lines(equations: Sequence[Equation], residuals: Floats, above: float = 0.0) -> str:
     rows = [row for row in worst_first(residuals) if not abs(residuals[row]) <= above]
     lines = [
-        f"  {residuals[row]:>10.3g}  {printable(equations[row].title)} (line {equations[row].place.line}): "
-        f"{equations[row].text(45)}"
+        f"  {residuals[row]:>10.3g}  {printable(equations[row].title_and_line)}: {equations[row].text(45)}"
         for row in rows[:SHOWN]
     ]
     return "\n".join(lines + ([f"  ... and {len(rows) - SHOWN} more"] if len(rows) > SHOWN else []))

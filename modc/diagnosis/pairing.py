@@ -34,9 +34,6 @@ def left_over(model: Model) -> str:
     for row, column in pairs.tolist():
         stands_in[column].add(row)
 
-    def titles(rows: list[int]) -> str:
-        return listing(f"{model.equations[row].title} (line {model.equations[row].place.line})" for row in rows)
-
     def names(chosen: list[int]) -> str:
         return listing((model.endogenous[column] for column in chosen), 20) or "none"
 
@@ -45,7 +42,7 @@ def left_over(model: Model) -> str:
     if rows:
         sentences.append(
             f"Too many equations: {len(rows)} for {counted(len(few), 'variable')} ({names(few)}). Look among: "
-            f"{titles(rows)}."
+            f"{model.titles(rows)}."
         )
     many, rows = _reached([column for column in range(len(columns)) if column not in row_of], stands_in, column_of)
     if many:

@@ -78,7 +78,7 @@ def no_path(
 
     def value_of(name: Name) -> float:
         if name.name in session.parameters or name.steady:
-            return (session.parameters | session.values)[name.name]
+            return session.known[name.name]
         if name.name in model.exogenous:
             return float(experiment.shocks[model.exogenous.index(name.name), period])
         return float(padded[model.endogenous.index(name.name), period + 1 + name.shift])

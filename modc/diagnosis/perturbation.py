@@ -76,6 +76,6 @@ def no_unique_solution(
 
 def _dependent(model: Model, linear: Linearization) -> str:
     rows, columns = null_spaces(linear.lag / 0.7316 + linear.now + linear.lead * 0.7316)  # singular at any such number
-    titles = listing(f"{model.equations[row].title} (line {model.equations[row].place.line})" for row in rows)
+    titles = model.titles(rows)
     names = listing(model.dated(model.endogenous[column], 0) for column in columns)
     return f"Dependent: {titles}. Undetermined: {names}. Replace one of these equations." * bool(rows)

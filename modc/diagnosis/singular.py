@@ -37,9 +37,7 @@ def _static_jacobian(session: Session, values: Mapping[str, float]) -> tuple[Flo
     system = session.systems.static
     model, size = system.model, len(system.model.endogenous)
     point, shocks = (np.array([values[name] for name in names], float) for names in (model.endogenous, model.exogenous))
-    kernel = system.kernel(1, session.parameters, point)
-    jacobian = np.zeros((size, 3 * size + len(shocks)))
-    jacobian[tuple(kernel.kernel.index.T)] = kernel.at_rest(point, shocks)
+    jacobian = system.kernel(1, session.parameters, point).dense_at_rest(point, shocks)
     residuals = system.kernel(0, session.parameters, point).at_rest(point, shocks)
     for row, condition in model.conditions:
         if abs(residuals[row]) > 1e-8:  # the bound holds in its place
@@ -54,7 +52,7 @@ def drifts(session: Session, values: Mapping[str, float]) -> list[str]:
     """The equations that no constant values can meet, because their variables cancel at rest."""
     model, (jacobian, residuals) = session.model, _static_jacobian(session, values)
     return [
-        f"{equation.title} (line {equation.place.line}) has a drift of {-residuals[row]:.3g} a period, "
+        f"{equation.title_and_line} has a drift of {-residuals[row]:.3g} a period, "
         f"so {listing(moving)} "
         "never comes to rest: write the model in growth rates or in ratios to the trend, or declare a `trend_var`"
         for row, equation in enumerate(model.equations)
@@ -72,7 +70,7 @@ def static_singularities(session: Session, values: Mapping[str, float]) -> list[
     rows, columns = null_spaces(_static_jacobian(session, values)[0])
     if not rows:
         return []
-    titles = listing(f"{model.equations[row].title} (line {model.equations[row].place.line})" for row in rows)
+    titles = model.titles(rows)
     return [
         f"at rest, {titles} {'are collinear' if len(rows) > 1 else 'restricts no variable'}",
         f"nothing fixes the level of {listing(model.endogenous[column] for column in columns)}; "

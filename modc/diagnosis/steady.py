@@ -71,11 +71,8 @@ def no_steady_state(session: Session, command: Command, result: SteadyState) -> 
     # Far from the guess, derivatives vanish by underflow, and only what is also so at the guess is a finding.
     findings = drifts(session, reached) if drifts(session, session.values) else []
     if not findings and len(model.equations) <= LARGEST_EXAMINED:
-        findings = [
-            found
-            for found in static_singularities(session, reached)
-            if found in static_singularities(session, session.values)
-        ]
+        at_guess = static_singularities(session, session.values)
+        findings = [found for found in static_singularities(session, reached) if found in at_guess]
     found = "".join(f"{finding[0].upper()}{finding[1:]}.\n" for finding in findings) + (
         f"{pairing}\n" if (pairing := left_over(model)) else ""
     )

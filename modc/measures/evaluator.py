@@ -78,7 +78,7 @@ class Evaluator:
         if name.name in self.model.exogenous:
             return step.table("exogenous").by_row()[name.name]
         level = step.table("steady_state").by_row()[name.name]
-        return float(np.exp(level)) if "logarithms" in step.summary else level
+        return float(np.exp(level)) if step.in_logarithms else level
 
     def _step(self, fits: Callable[[Step], bool], label: str | None, what: str, place: Place) -> Step:
         """The first step that fits and is no baseline, or the one with the label. Of several solvers, the last."""

@@ -24,7 +24,7 @@ REDUCTIONS: dict[str, Callable[[Floats], float]] = {
 
 
 def has_response(step: Step) -> bool:
-    return "reference" in step.tables or any(key.startswith("irfs/") for key in step.tables)
+    return "reference" in step.tables or bool(step.family("irfs"))
 
 
 def _columns(step: Step, key: str) -> dict[str, Floats]:
@@ -35,7 +35,7 @@ def response_of(
     step: Step, call: Call, series: Expr, unit: str, shock: str | None, constant: Callable[[Name], float]
 ) -> Floats:
     """The distance of `series` from where it started, or from its baseline, in `unit`."""
-    shocks = [key.removeprefix("irfs/") for key in step.tables if key.startswith("irfs/")]
+    shocks = list(step.family("irfs"))
     steady = {str(name): value for name, value in step.table("steady_state").by_row().items()}
     baseline = None
     if shocks or shock:
@@ -44,7 +44,7 @@ def response_of(
                 f"`{call.function}` needs `shock=` with one of: {listing(shocks) or 'the shocks of a `stoch_simul`'}",
                 call.place,
             )
-        in_logs = "logarithms" in step.summary
+        in_logs = step.in_logarithms
         before = {name: np.exp(value) if in_logs else value for name, value in steady.items()}
         changes = _columns(step, f"irfs/{shock or shocks[0]}")
         levels = {

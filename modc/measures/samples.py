@@ -87,7 +87,7 @@ def _simulated(step: Step, series: Sequence[Expr], smoothing: float, constant: C
 def _theoretical(step: Step, call: Call, series: Sequence[Expr], smoothing: float, constant: Constant) -> Joint:
     """Each expression is linearised along with the model."""
     from modc.runtime.perturbation.higher_order import Expansion
-    from modc.runtime.statistics import spectral, theoretical
+    from modc.runtime.statistics import filters, spectral, theoretical
     from modc.runtime.tensors import cholesky
 
     solution, table = step.solution, step.tables.get("moments")
@@ -105,7 +105,7 @@ def _theoretical(step: Step, call: Call, series: Sequence[Expr], smoothing: floa
 
     names, count = [*solution.variables, *solution.shocks], len(solution.variables)
     dated = list({(n.name, n.shift): None for n in names_in(*series) if n.name in names and not n.steady})
-    in_logs = "logarithms" in step.summary
+    in_logs = step.in_logarithms
 
     def value_of(name: Name) -> Floats | float:
         level = constant(name)
@@ -125,7 +125,7 @@ def _theoretical(step: Step, call: Call, series: Sequence[Expr], smoothing: floa
         factor = cholesky(shocks)
         assert factor is not None
         lagged = spectral.filtered_moments(
-            expansion, factor, rows, int(np.ptp(shifts)), spectral.hodrick_prescott_gain(smoothing), 512
+            expansion, factor, rows, int(np.ptp(shifts)), filters.hodrick_prescott_gain(smoothing), 512
         ).autocovariances
     else:
         space = theoretical.StateSpace(expansion, 1 - 1e-6)

@@ -15,7 +15,7 @@ import numpy as np
 import symengine as se
 
 from modc import limits
-from modc.errors import Place
+from modc.errors import NOWHERE
 from modc.model.functions import OPERATIONS
 from modc.syntax.expression import COMPARISONS, Call, Expr, Name, Number, fold_all
 
@@ -24,7 +24,6 @@ Gradient: TypeAlias = dict[int, Symbolic]
 
 SMOOTH = "exp log sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh erf erfc".split()
 LONG_SUM = 32  # SymEngine walks a whole sum for each variable in it, so a longer one is differentiated term by term
-NOWHERE = Place("", 0, 0)
 
 
 class Derivative(NamedTuple):

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum
 from functools import cached_property
 from typing import NamedTuple
 
-from modc.errors import Place
+from modc.errors import NOWHERE, Place, listing
 from modc.syntax.expression import (
     COMPARISONS,
     Call,
@@ -87,6 +87,10 @@ class Equation:
     @property
     def title(self) -> str:
         return f"equation {self.number}" + (f" '{self.tags['name']}'" if "name" in self.tags else "")
+
+    @property
+    def title_and_line(self) -> str:
+        return f"{self.title} (line {self.place.line})"
 
     def text(self, most: int | None = None) -> str:
         return f"{show(self.left, most)} = {show(self.right, most)}"
@@ -188,8 +192,11 @@ class Model:
 
     def dated(self, name: str, shift: int) -> str:
         """A variable at a date, in the user's terms even if it is a helper."""
-        value = shifted(self.helpers.get(name, Name(name, Place("", 0, 0))), shift, self.is_variable)
+        value = shifted(self.helpers.get(name, Name(name, NOWHERE)), shift, self.is_variable)
         return f"EXPECTATION({shift})({show(value, 60)})" if name.startswith("E[") and shift < 0 else show(value, 60)
+
+    def titles(self, rows: Iterable[int]) -> str:
+        return listing(self.equations[row].title_and_line for row in rows)
 
     def is_variable(self, name: str) -> bool:
         return name in self.helpers or self.symbols[name].kind is not Kind.PARAMETER

@@ -5,8 +5,8 @@ from dataclasses import replace
 from modc.measures.responses import has_response
 from modc.report.content import Figure, Grid, Section
 from modc.report.experiments import name_of, side_by_side
-from modc.report.paths import MOST_SHOWN, Curves, distinct, figure, window_for
-from modc.report.perturbation import table_grid
+from modc.report.items import MOST_PANELS, table_grid
+from modc.report.paths import Curves, distinct, figure, window_for
 from modc.report.text import number
 from modc.results import Run, Step
 from modc.studies.results import Comparison, Layout
@@ -93,7 +93,8 @@ def _declared_figure(merged: Run, comparison: Comparison, layout: Layout) -> Fig
         else:
             missing.append(label)
     variables = (
-        layout.variables or list(dict.fromkeys(name for c in curves for name in c.step.shown or c.changes))[:MOST_SHOWN]
+        layout.variables
+        or list(dict.fromkeys(name for c in curves for name in c.step.shown or c.changes))[:MOST_PANELS]
     )
     drawn = figure(
         merged,

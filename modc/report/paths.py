@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from modc.report.content import COLOURS, SHADES, Figure, Grid, Line, Panel, Shading
+from modc.report.items import MOST_PANELS
 from modc.report.text import number, runs, spells
 from modc.report.units import response
 from modc.results import Run, Step, Table
 from modc.runtime.arrays import Floats
 
-MOST_SHOWN = 24
 LONGEST_WINDOW = 400
 SETTLED = 0.1  # a figure ends where most responses have fallen to this share of their peak
 NOISE = 1e-10
@@ -58,7 +58,7 @@ class Curves(NamedTuple):
 
     def response(self, run: Run, variable: str) -> tuple[Floats, str]:
         reference = self.reference[variable]
-        unit = "" if "logarithms" in self.step.summary else run.variables[variable].response
+        unit = "" if self.step.in_logarithms else run.variables[variable].response
         return response(reference + self.change(variable), reference, unit)
 
 
@@ -78,7 +78,7 @@ def overlay(run: Run, curves: Sequence[Curves], subject: str = "") -> list[Grid 
         for name in dict.fromkeys(name for c in curves for name in c.step.shown)
         if any(name in c.changes for c in curves)
     ]
-    chosen = shown or every[:MOST_SHOWN]
+    chosen = shown or every[:MOST_PANELS]
     others, window = [name for name in every if name not in chosen], window_for(curves, chosen)
     items: list[Grid | Figure] = [
         figure(run, curves, chosen, window, f"Responses{subject}"),

@@ -6,7 +6,7 @@ import numpy as np
 
 from modc.global_solution import GlobalSolution
 from modc.report.content import COLOURS, Figure, Grid, Line, Panel, Section
-from modc.report.perturbation import MOST_PANELS, responses, simulation, table_grid
+from modc.report.items import MOST_PANELS, responses, simulation, table_grid
 from modc.report.text import heading, number
 from modc.results import Run, Step
 
@@ -27,7 +27,7 @@ def global_section(run: Run, step: Step) -> Section:
         ]
         note = f"The end nodes hold {100 * mass[0]:.1f}% and {100 * mass[-1]:.1f}%."
         items.append(Figure(f"Stationary distribution of {name}", panels[len(nodes) < 4 :], x_label=name, note=note))
-    shocks = [key.removeprefix("irfs/") for key in tables if key.startswith("irfs/")]
+    shocks = list(step.family("irfs"))
     items += [figure for shock in shocks for figure in responses(run, step, shock, False, "stationary mean")]
     items += [simulation(run, step)] if "paths" in tables else []
     items.append(table_grid(f"Moments ({step.notes['moments']})", tables["moments"]))

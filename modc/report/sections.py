@@ -6,7 +6,8 @@ from modc.gaps import by_experiment
 from modc.report.comparison import comparison_sections
 from modc.report.content import Grid, Section
 from modc.report.experiments import experiments_section, solvers_section
-from modc.report.perturbation import check_section, stoch_simul_section, table_grid
+from modc.report.items import table_grid
+from modc.report.perturbation import check_section, stoch_simul_section
 from modc.report.policies import global_section
 from modc.report.sequences import households_section, sequence_section
 from modc.report.sweep import sweep_sections

@@ -6,16 +6,12 @@ import numpy as np
 
 from modc.report.content import COLOURS, Figure, Grid, HeatMap, Line, Panel, Section
 from modc.report.experiments import side_by_side
-from modc.report.perturbation import MOST_PANELS, responses, table_grid
+from modc.report.items import MOST_PANELS, responses, table_grid
 from modc.report.text import heading
-from modc.results import Run, Step, Table
+from modc.results import Run, Step
 from modc.runtime.arrays import Floats
 
 PERIODS_DRAWN = 40
-
-
-def _family(step: Step, prefix: str) -> dict[str, Table]:
-    return {key.removeprefix(prefix): table for key, table in step.tables.items() if key.startswith(prefix)}
 
 
 def _lines(paths: dict[str, Floats]) -> list[Line]:
@@ -29,7 +25,7 @@ def _lines(paths: dict[str, Floats]) -> list[Line]:
 
 def sequence_section(run: Run, step: Step) -> Section:
     items: list[Grid | Figure] = [
-        figure for shock in _family(step, "irfs/") for figure in responses(run, step, shock, False)
+        figure for shock in step.family("irfs") for figure in responses(run, step, shock, False)
     ]
     items += side_by_side(run, {step.label or "path": step}) if "reference" in step.tables else []
     items += [table_grid("Moments of the simulation", step.tables["moments"])] if "moments" in step.tables else []
@@ -39,11 +35,11 @@ def sequence_section(run: Run, step: Step) -> Section:
             "difference",
             _lines({"total": table.values.sum(axis=1), **dict(zip(table.columns, table.values.T, strict=True))}),
         )
-        for name, table in _family(step, "channels/").items()
+        for name, table in step.family("channels").items()
     ]
     items += [Figure("Sums by the price that moves them, to first order", channels[:MOST_PANELS])] if channels else []
     maps, figures = [], dict[str, dict[str, Floats]]()
-    for name, table in _family(step, "matrices/").items():
+    for name, table in step.family("matrices").items():
         title, corner = step.notes.get(f"long_name/{name}", name), table.values[:PERIODS_DRAWN, :PERIODS_DRAWN]
         if table.columns == ("value",):
             figures.setdefault(step.notes.get(f"figure/{name}", "Paths"), {})[title] = corner[:, 0]

@@ -7,10 +7,11 @@ import numpy as np
 from modc.errors import counted
 from modc.report.content import COLOURS, Figure, Grid, HeatMap, Line, Panel, Section
 from modc.report.csv_table import cell
+from modc.report.items import MOST_PANELS
 from modc.report.text import number
 from modc.studies.results import Sweep
 
-MOST_PRINTED, MOST_LISTED, MOST_PANELS = 60, 2000, 24
+MOST_PRINTED, MOST_LISTED = 60, 2000
 
 
 def sweep_csv(sweep: Sweep) -> bytes:

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from modc.results import Run, Table
+from modc.results import Reported, Run, Table
 from modc.runtime.arrays import Floats
 
 if TYPE_CHECKING:
@@ -33,7 +31,7 @@ def _beside(row_title: str, columns: Mapping[str, Mapping[str | int, float]]) ->
 
 
 @dataclass(frozen=True, eq=False)
-class Comparison:
+class Comparison(Reported):
     file: str
     runs: Mapping[str, Run] = field(repr=False)  # by case; one that could not be solved has `stopped_by`
     equations: Mapping[str, Mapping[str, str]] = field(repr=False)
@@ -79,19 +77,9 @@ class Comparison:
     def statistics(self) -> pd.DataFrame:
         return self.tables()["statistics"].frame()
 
-    def save(self, out: str | os.PathLike[str], report: bool = True, figures: Sequence[str] = ()) -> Path:
-        from modc.report.folder import write_results
-
-        return write_results(self, Path(out), report, figures)
-
-    def _repr_html_(self) -> str:
-        from modc.report.page import notebook_html
-
-        return notebook_html(self)
-
 
 @dataclass(frozen=True, eq=False)
-class Sweep:
+class Sweep(Reported):
     file: str
     axes: Mapping[str, Sequence[float]]
     columns: Mapping[str, Floats] = field(repr=False)  # by point, with the last axis running fastest
@@ -112,16 +100,6 @@ class Sweep:
             len(frame.columns), "error", [self.causes.get(row, "") for row in range(len(frame))], allow_duplicates=True
         )
         return frame
-
-    def save(self, out: str | os.PathLike[str], report: bool = True, figures: Sequence[str] = ()) -> Path:
-        from modc.report.folder import write_results
-
-        return write_results(self, Path(out), report, figures)
-
-    def _repr_html_(self) -> str:
-        from modc.report.page import notebook_html
-
-        return notebook_html(self)
 
 
 Result = Run | Comparison | Sweep

@@ -5,13 +5,12 @@ from __future__ import annotations
 import contextlib
 import math
 import numbers
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, BinaryIO, NamedTuple
+from typing import Any
 
 import numpy as np
-import orjson
 
 from modc import files, limits
 from modc.cache import content_key
@@ -21,16 +20,12 @@ from modc.errors import ModcError, UsageError
 from modc.program import Request
 from modc.report.folder import as_usage_error
 from modc.results import Run
+from modc.studies.journal import Point, open_journal, record
 from modc.studies.results import Sweep
 from modc.studies.runner import Runner
 from modc.studies.workers import each
 
 LONGEST_CHAIN = 10
-
-
-class Point(NamedTuple):
-    values: dict[str, float]
-    cause: str = ""  # why it failed
 
 
 @dataclass(frozen=True)
@@ -149,7 +144,7 @@ def run_sweep(
     # The chains depend on the grid alone, so that the table is the same however they are shared out.
     length = min(LONGEST_CHAIN, math.ceil(count / 8))
     table = _Table(axes, sizes)
-    with _journal(out, key) as (finished, journal):
+    with open_journal(out, key) as (finished, journal):
         for start, points in finished:
             table.enter(start, points)
         starts = [start for start in range(0, count, length) if start not in table.entered]
@@ -165,12 +160,7 @@ def run_sweep(
             table.enter(starts[number], points)
             if journal and result:
                 with as_usage_error(out or Path()):
-                    journal.write(
-                        orjson.dumps(
-                            [starts[number], [[{k: repr(v) for k, v in p.values.items()}, p.cause] for p in points]]
-                        )
-                        + b"\n"
-                    )
+                    record(journal, starts[number], points)
             options.progress(f"sweep: {table.done:,} of {count:,} points")
     return table.as_sweep(request.path.name, runner.program(request).measures.statistics)
 
@@ -208,32 +198,3 @@ class _Table:
     def as_sweep(self, file: str, statistics: Mapping[str, Any]) -> Sweep:
         titles = {name: (s.long_name, s.unit) for name, s in statistics.items()}
         return Sweep(file, self.axes, self.columns, dict(sorted(self.causes.items())), titles)
-
-
-def journal_path(out: Path) -> Path:
-    return out.resolve().with_name(f".{out.resolve().name}.journal")
-
-
-@contextlib.contextmanager
-def _journal(out: Path | None, key: str) -> Iterator[tuple[Iterable[tuple[int, list[Point]]], BinaryIO | None]]:
-    """The chains that an interrupted sweep of the same files and grid finished, and the file to add more to."""
-    if out is None:
-        yield (), None
-        return
-    path, header = journal_path(out), key.encode() + b"\n"
-    with as_usage_error(out):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        content = path.read_bytes() if path.exists() else b""
-        # A kill can leave half a line, and a changed file makes all of them stale.
-        content = content[: content.rfind(b"\n") + 1] if content.startswith(header) else header
-        try:
-            finished = [
-                (start, [Point({k: float(v) for k, v in values.items()}, cause) for values, cause in points])
-                for start, points in map(orjson.loads, content.splitlines()[1:])
-            ]
-        except (ValueError, TypeError, AttributeError):
-            content, finished = header, []
-        path.write_bytes(content)
-        file = path.open("ab", buffering=0)
-    with file:
-        yield finished, file

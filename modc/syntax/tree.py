@@ -103,6 +103,11 @@ class Command(NamedTuple):
     called_from_matlab: bool = False
     amends: bool = False  # a variant's `options` line, which adds to the file's commands of this name
 
+    @property
+    def listed(self) -> tuple[str, ...]:
+        """The names after it, each once."""
+        return tuple(dict.fromkeys(name.name for name in self.names))
+
 
 class Foreign(NamedTuple):
     """A Dynare command or block that modc knows by name only."""

@@ -80,9 +80,7 @@ def solve(
 
 def linearised(equations: Equations, experiment: Experiment, calm: Experiment, settings: Settings) -> Path:
     """Solve the first-order approximation of the equations around `calm`, over the same horizon."""
-    steady, index = calm.terminal[:, None], equations.jacobian.kernel.index
-    slopes = np.zeros((equations.size, 3 * equations.size + len(calm.shocks)))
-    slopes[index[:, 0], index[:, 1]] = equations.jacobian.at_rest(calm.terminal, calm.shocks[:, 0])
+    steady, slopes = calm.terminal[:, None], equations.jacobian.dense_at_rest(calm.terminal, calm.shocks[:, 0])
     at_rest = equations.residuals.at_rest(calm.terminal, calm.shocks[:, 0])[:, None]
     guess = np.repeat(steady, calm.shocks.shape[1], axis=1)
     jacobian = stacked_problem(equations, calm).jacobian(guess)

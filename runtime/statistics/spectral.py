@@ -1,14 +1,12 @@
 """Moments of a filtered first-order solution, from its spectrum on a grid of frequencies (Uhlig 2001)."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats
 from ..perturbation.higher_order import Expansion
-
-Gain = Callable[[Floats], Floats]
+from .filters import Gain
 
 
 class Filtered(NamedTuple):
@@ -16,16 +14,6 @@ class Filtered(NamedTuple):
     variance_by_shock: Floats
     frequencies: Floats
     density: Floats  # by variable and frequency
-
-
-def hodrick_prescott_gain(smoothing: float) -> Gain:
-    return lambda frequencies: 1 - 1 / (1 + 4 * smoothing * (1 - np.cos(frequencies)) ** 2)
-
-
-def band_pass_gain(shortest: float, longest: float) -> Gain:
-    return lambda frequencies: ((frequencies >= 2 * np.pi / longest) & (frequencies <= 2 * np.pi / shortest)).astype(
-        float
-    )
 
 
 def filtered_moments(

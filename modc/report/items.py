@@ -1,0 +1,70 @@
+"""The tables and figures that several sections share."""
+
+import numpy as np
+
+from modc.report.content import COLOURS, Figure, Grid, Line, Panel
+from modc.report.text import number
+from modc.report.units import response
+from modc.results import Run, Step, Table
+
+WIDEST_PRINTED = 10
+
+LONGEST_PRINTED = 60
+
+LONGEST_SHOWN = 2000
+
+SMALLEST_RESPONSE = 1e-10
+
+MOST_PANELS = 24
+
+PERIODS_DRAWN = 400
+
+
+def table_grid(
+    title: str, table: Table, digits: int = 4, note: str = "", hidden: bool = False, blank: str = "NaN"
+) -> Grid:
+    """A table too large for a terminal is only on the page, and one too large for that only in its file."""
+    if len(table.rows) > LONGEST_SHOWN or table.values.size > 20 * LONGEST_SHOWN:
+        return Grid(title, [], [], note=f"This table of {len(table.rows):,} rows is in its CSV file.", detail=True)
+    values = np.where(np.abs(table.values) < 1e-13, 0, table.values).tolist()
+    rows = [
+        [str(label), *(number(value, digits) if value == value else blank for value in row)]
+        for label, row in zip(table.rows, values, strict=True)
+    ]
+    large = len(table.columns) > WIDEST_PRINTED or len(rows) > LONGEST_PRINTED
+    return Grid(title, [table.row_title, *table.columns], rows, note=note, detail=hidden or large)
+
+
+def responses(run: Run, step: Step, shock: str, folded: bool, origin: str = "steady state") -> list[Figure]:
+    table, steady = step.table(f"irfs/{shock}"), step.table("steady_state").by_row()
+    periods, panels = np.arange(1.0, len(table.rows) + 1), []
+    for name in table.columns:
+        path, unit = table.column(name), run.variables[name].response if name in run.variables else ""
+        if np.abs(path).max() > SMALLEST_RESPONSE:
+            path, unit = (
+                response(steady[name] + path, steady[name], unit) if unit and not step.in_logarithms else (path, "")
+            )
+            panels.append(Panel(run.title_of(name), unit, [Line("", periods, path, COLOURS[1])]))
+    title = f"{step.notes['irfs']} responses to {run.title_of(shock)}".strip()
+    title, note = title[0].upper() + title[1:], f"Distances from the {origin} after {step.notes['irf size']}."
+    figures = [
+        Figure(title, panels[:MOST_PANELS], note=note, detail=folded),
+        Figure(f"{title}: the other variables", panels[MOST_PANELS:], detail=True),
+    ]
+    return [figure for figure in figures if figure.panels]
+
+
+def simulation(run: Run, step: Step) -> Figure:
+    paths, steady = step.table("paths"), step.table("steady_state").by_row()
+    periods = np.arange(1.0, min(PERIODS_DRAWN, len(paths.rows)) + 1)
+    names = [name for name in step.shown or paths.columns if name in paths.columns][:MOST_PANELS]
+    panels = [
+        Panel(
+            run.title_of(name),
+            "level",
+            [Line("", periods, paths.column(name)[: len(periods)], COLOURS[1])],
+            steady[name],
+        )
+        for name in names
+    ]
+    return Figure("The start of the simulation", panels, detail=True)
