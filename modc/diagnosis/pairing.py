@@ -1,9 +1,8 @@
 """Which equations and variables are left over when they cannot all be paired (Dulmage and Mendelsohn 1958)."""
 
-import numpy as np
-
 from modc.errors import counted, listing
 from modc.model.model import Model
+from modc.runtime.steady.graphs import matching
 from modc.syntax.expression import names_in
 
 
@@ -18,8 +17,6 @@ def _reached(starts: list[int], neighbours: list[set[int]], partners: dict[int, 
 
 def left_over(model: Model) -> str:
     """Sentences on the parts with too many equations and with too few, or nothing if all pair up."""
-    from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import maximum_bipartite_matching
 
     columns = {name: column for column, name in enumerate(model.endogenous)}
     contains = [
@@ -27,12 +24,11 @@ def left_over(model: Model) -> str:
         | ({columns[e.condition.variable]} if e.condition and e.condition.variable in columns else set())
         for e in model.equations
     ]
-    pairs = np.array([(row, column) for row, own in enumerate(contains) for column in own], np.int32).reshape(-1, 2)
-    graph = csr_array((np.ones(len(pairs)), (pairs[:, 0], pairs[:, 1])), (len(contains), len(columns)))
-    row_of = {column: row for column, row in enumerate(maximum_bipartite_matching(graph).tolist()) if row >= 0}
+    row_of = matching([sorted(own) for own in contains])
     column_of, stands_in = {row: column for column, row in row_of.items()}, [set[int]() for _ in columns]
-    for row, column in pairs.tolist():
-        stands_in[column].add(row)
+    for row, own in enumerate(contains):
+        for column in own:
+            stands_in[column].add(row)
 
     def names(chosen: list[int]) -> str:
         return listing((model.endogenous[column] for column in chosen), 20) or "none"

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from graphlib import TopologicalSorter
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components, maximum_bipartite_matching
 
 from ..arrays import Ints
 from ..complementarity import Bounds
+from .graphs import matching, strong_components
 
 
 class Block(NamedTuple):
@@ -18,27 +16,18 @@ class Block(NamedTuple):
     variables: Ints
 
 
-def _graph(sources: Ints, targets: Ints, shape: tuple[int, int]) -> csr_array[np.float64]:
-    return csr_array((np.ones(len(sources)), (sources.astype(np.int32), targets.astype(np.int32))), shape=shape)
-
-
-def matching(rows: Ints, columns: Ints, shape: tuple[int, int]) -> Ints:
-    """For each variable an equation of its own that contains it, or -1 where none is left."""
-    return np.asarray(maximum_bipartite_matching(_graph(rows, columns, shape), perm_type="row"), int)
-
-
 def decompose(rows: Ints, columns: Ints, size: int, bounds: Bounds) -> list[Block]:
     """The blocks in solving order, for a system whose equation `rows[k]` contains variable `columns[k]`."""
-    rows, columns = np.concatenate([rows, bounds.equations]), np.concatenate([columns, bounds.variables])
-    equation_of = matching(rows, columns, (size, size))
+    pairs = list(zip(bounds.equations.tolist(), bounds.variables.tolist(), strict=True))
+    contains: list[list[int]] = [[] for _ in range(size)]
+    for row, column in sorted({*zip(rows.tolist(), columns.tolist(), strict=True), *pairs}):
+        contains[row].append(column)
+    equation_of = matching(contains)
     # A singular system, as with a unit root, leaves some over. They usually hold at any value, so any pairing serves.
-    equation_of[equation_of < 0] = np.setdiff1d(np.arange(size), equation_of)
-    # The added links keep a bounded variable in one block with its equation.
-    needing = np.concatenate([rows, equation_of[bounds.variables]])
-    needed = np.concatenate([equation_of[columns], bounds.equations])
-    count, block_of = connected_components(_graph(needing, needed, (size, size)), connection="strong")
-    earlier: dict[int, set[int]] = {block: set() for block in range(count)}
-    for block, other in zip(block_of[needing].tolist(), block_of[needed].tolist(), strict=True):
-        earlier[block] |= {other} - {block}
-    order = TopologicalSorter(earlier).static_order()
-    return [Block(np.flatnonzero(block_of == block), np.flatnonzero(block_of[equation_of] == block)) for block in order]
+    left_over = (sorted(set(range(size)) - set(taken)) for taken in (equation_of, equation_of.values()))
+    equation_of |= dict(zip(*left_over, strict=True))
+    needs = [[equation_of[column] for column in own] for own in contains]
+    for row, column in pairs:  # keeps a bounded variable in one block with its equation
+        needs[equation_of[column]].append(row)
+    variable_of = np.argsort([equation_of[column] for column in range(size)])
+    return [Block(np.array(block), np.sort(variable_of[block])) for block in strong_components(needs)]
