@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import marshal
+from collections.abc import MutableMapping
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from modc import templates
+from modc.cache import cached, content_key
 
 if TYPE_CHECKING:
     import jinja2
@@ -18,8 +21,19 @@ TEMPLATES = Path(templates.__file__).parent
 def _environment() -> jinja2.Environment:
     import jinja2
 
+    class CachedLoader(jinja2.BaseLoader):
+        """Compiling a template takes longer than filling it."""
+
+        def load(
+            self, environment: jinja2.Environment, name: str, globals: MutableMapping[str, Any] | None = None
+        ) -> jinja2.Template:
+            source = (TEMPLATES / name).read_text(encoding="utf-8")
+            key = content_key(jinja2.__version__, Path(__file__).read_text(encoding="utf-8"), name, source)
+            code = cached(f"template_{key}", lambda: marshal.dumps(environment.compile(source, name)))
+            return jinja2.Template.from_code(environment, marshal.loads(code), globals or {})
+
     return jinja2.Environment(
-        loader=jinja2.FileSystemLoader(TEMPLATES),
+        loader=CachedLoader(),
         autoescape=jinja2.select_autoescape(["html.j2", "svg.j2"]),
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,

@@ -106,7 +106,7 @@ def _split(
 
 def _statements(targets: Sequence[tuple[str, Expr]], signature: Signature, slots: Mapping[Expr, str]) -> list[str]:
     """Assignments that compute the targets. What is used twice, or would make a line too long, gets a name."""
-    order = list(nodes(*(root for _, root in targets), known=slots))
+    order = nodes(*(root for _, root in targets), known=slots)
     uses = Counter(argument for node in order if isinstance(node, Call) for argument in node.arguments)
     uses.update(root for _, root in targets)
     loads: list[str] = []

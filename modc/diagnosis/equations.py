@@ -29,7 +29,7 @@ def residual_lines(equations: Sequence[Equation], residuals: Floats, above: floa
 
 def first_undefined(expression: Expr, value_of: Callable[[Name], float]) -> tuple[Expr, str] | None:
     """The innermost part that is NaN or infinite, and a sentence on it with the values of its inputs."""
-    order = list(nodes(expression))
+    order = nodes(expression)
     values = dict(zip(order, map(float, evaluate_all(order, value_of)), strict=True))
     culprit = expression
     if math.isfinite(values[culprit]):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import statistics
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -122,6 +121,12 @@ def _linspace(start: Value, stop: Value, count: Value | None = None) -> Matrix:
     return matrix(np.linspace(scalar(start), scalar(stop), within_limit(100 if count is None else scalar(count))[0]))
 
 
+def _normal_quantile(chance: float, mean: float = 0.0, deviation: float = 1.0) -> float:
+    from statistics import NormalDist
+
+    return NormalDist(mean, deviation).inv_cdf(chance)
+
+
 def _identity(*sizes: Value) -> Value:
     rows, columns = shape_from(*sizes)
     return np.eye(rows, columns)
@@ -150,7 +155,7 @@ FUNCTIONS: dict[str, Callable[..., Value]] = {
     "double": floats,
     "gamma": _elementwise(np.vectorize(math.gamma)),
     "gammaln": _elementwise(np.vectorize(math.lgamma)),
-    "norminv": _elementwise(np.vectorize(lambda p, mean=0.0, sd=1.0: statistics.NormalDist(mean, sd).inv_cdf(p))),
+    "norminv": _elementwise(np.vectorize(_normal_quantile)),
     "max": _extreme(np.fmax),
     "min": _extreme(np.fmin),
     "std": _spread(np.std),

@@ -161,7 +161,7 @@ class Model:
     @cached_property
     def closed_form_nodes(self) -> list[list[Expr]]:
         """For each line of `steady_state_model`, its nodes in the order of their evaluation."""
-        return [list(nodes(line.value)) for line in self.steady_state_model or ()]
+        return [nodes(line.value) for line in self.steady_state_model or ()]
 
     @property
     def conditions(self) -> list[tuple[int, Condition]]:

@@ -66,21 +66,24 @@ def minus(left: Expr, right: Expr) -> Call:
     return call("+", left, call("-", right))
 
 
-def nodes(*roots: Expr, known: Container[Expr] = ()) -> Iterator[Expr]:
+def nodes(*roots: Expr, known: Container[Expr] = ()) -> list[Expr]:
     """Every distinct node, arguments before the call that takes them, from left to right. Stops at `known` ones."""
-    seen: set[Expr] = set()
-    stack = [(root, False) for root in reversed(roots)]
-    while stack:
-        node, opened = stack.pop()
-        if opened:
-            yield node
-        elif node not in seen and node not in known:
-            seen.add(node)
-            if isinstance(node, Call):
-                stack.append((node, True))
-                stack.extend([(argument, False) for argument in reversed(node.arguments)])
-            else:
-                yield node
+    found: dict[Expr, None] = {}
+    opened: list[tuple[Call, Iterator[Expr]]] = []
+    rest: Iterator[Expr] = iter(roots)
+    while True:
+        for node in rest:
+            if node not in found and node not in known:
+                if type(node) is Call:
+                    opened.append((node, rest))
+                    rest = iter(node.arguments)
+                    break
+                found[node] = None
+        else:
+            if not opened:
+                return list(found)
+            finished, rest = opened.pop()
+            found[finished] = None
 
 
 def names_in(*roots: Expr) -> list[Name]:
@@ -106,7 +109,14 @@ def with_arguments(node: Expr, arguments: Iterable[Expr]) -> Expr:
 
 def rewrite_all(roots: Sequence[Expr], rule: Callable[[Expr], Expr]) -> list[Expr]:
     """Apply `rule` to every node from the leaves up. What it leaves alone stays shared."""
-    return fold_all(roots, lambda node, arguments: rule(with_arguments(node, arguments)))
+    changed: dict[Expr, Expr] = {}
+    for node in nodes(*roots):
+        new = node
+        if type(node) is Call and not changed.keys().isdisjoint(node.arguments):
+            new = Call(node.function, tuple(map(changed.get, node.arguments, node.arguments)), node.place)
+        if (new := rule(new)) is not node:
+            changed[node] = new
+    return [changed.get(root, root) for root in roots]
 
 
 def rewrite(root: Expr, rule: Callable[[Expr], Expr]) -> Expr:
