@@ -1,5 +1,6 @@
 """Products and linear equations of the Kronecker kind, without forming any Kronecker product."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -15,7 +16,7 @@ def transform(tensor: Floats, factors: Sequence[Floats | None]) -> Floats:
         if factor is None:
             continue
         before, after = tensor.shape[:axis], tensor.shape[axis + 1 :]
-        stacked = tensor.reshape(int(np.prod(before)), tensor.shape[axis], int(np.prod(after)))
+        stacked = tensor.reshape(math.prod(before), tensor.shape[axis], math.prod(after))
         product = factor @ stacked if after else stacked[:, :, 0] @ factor.T
         tensor = product.reshape(*before, len(factor), *after)
     return tensor
@@ -38,7 +39,7 @@ def accumulate(tensor: Floats, factors: Sequence[Floats]) -> Floats:
 
 def pair(left: Floats, right: Floats) -> Floats:
     """The matrix of inner products of the rows of two tensors."""
-    width = int(np.prod(left.shape[1:]))
+    width = math.prod(left.shape[1:])
     return left.reshape(len(left), width) @ right.reshape(len(right), width).T
 
 

@@ -79,6 +79,8 @@ def explain_nan(session: Session, expression: Expr, target: str) -> ModcError:
 
 
 def finite_numbers(session: Session, expression: Expr, target: str) -> Floats:
+    if isinstance(expression, Number) and math.isfinite(expression.value):  # as thousands of shocks may be
+        return np.array([expression.value])
     found = value_of(session, expression, target)
     if np.isnan(found).any():
         raise explain_nan(session, expression, target)

@@ -40,10 +40,10 @@ class Perturbation(NamedTuple):
 def order_of(session: Session, command: Command, options: Options) -> int:
     order: int = options.get("order", 2)
     if session.model.linear or options.get("linear"):
-        if (curved := session.systems.first_order.first_nonlinear_equation()) is not None:
+        if (curved := session.systems.first_order.first_nonlinear_equation) is not None:
             session.warn(f"the model is declared `linear`, but {curved.title} is not; it is linearised", curved.place)
         return 1
-    if order > 1 and session.systems.first_order.first_nonlinear_equation() is None:
+    if order > 1 and session.systems.first_order.first_nonlinear_equation is None:
         return 1
     if order > HIGHEST_ORDER:
         raise UnsupportedError(f"modc has perturbation up to order {HIGHEST_ORDER}, not order {order}", command.place)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import combinations_with_replacement
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -21,16 +22,12 @@ if TYPE_CHECKING:
 
 
 def decision_rules(solved: Perturbation) -> Table:
-    from modc.runtime.perturbation.policy import monomials
 
     model, policy = solved.model, solved.policy
     inputs = [*(model.dated(model.endogenous[row], -1) for row in policy.states), *model.stochastic]
     terms = ["constant", *["(correction)"] * (policy.order > 1), *inputs]
-    terms += [
-        "*".join(inputs[k] for k in term)
-        for degree in range(2, policy.order + 1)
-        for term in monomials(len(inputs), degree).tolist()
-    ]
+    for degree in range(2, policy.order + 1):
+        terms += map("*".join, combinations_with_replacement(inputs, degree))  # in the order of `monomials`
     columns = [
         policy.steady + policy.risk,
         *[policy.risk] * (policy.order > 1),
@@ -43,7 +40,7 @@ def decision_rules(solved: Perturbation) -> Table:
     kept = np.flatnonzero(
         (np.abs(values).max(axis=1) > 0) | (np.arange(len(terms)) < len(inputs) + 1 + (policy.order > 1))
     )
-    return Table("term", tuple(terms[k] for k in kept), solved.names, values[kept])
+    return Table("term", tuple(terms[k] for k in kept.tolist()), solved.names, values[kept])
 
 
 def simulation_tables(session: Session, command: Command, options: Options, solved: Perturbation) -> dict[str, Table]:

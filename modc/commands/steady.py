@@ -14,12 +14,12 @@ from modc.commands.steady_search import TOLERANCE, follow_homotopy, solve_or_fai
 from modc.diagnosis.singular import LARGEST_EXAMINED, static_singularities
 from modc.diagnosis.steady import closed_form_fails, not_at_rest, undefined_line
 from modc.errors import ModelFileError, UnsupportedError
-from modc.model.functions import evaluate, evaluate_in_order
+from modc.model.functions import evaluate
 from modc.model.trends import check_balanced_growth
 from modc.results import Table
 from modc.runtime.arrays import Floats, largest
 from modc.runtime.complementarity import violations
-from modc.syntax.expression import Name, names_in
+from modc.syntax.expression import names_in
 from modc.syntax.tree import Command
 
 if TYPE_CHECKING:
@@ -46,27 +46,22 @@ def require_model(session: Session, command: Command, with_households: bool = Fa
 
 def apply_closed_form(session: Session, lenient: bool = False) -> None:
     """Run `steady_state_model`. It sets variables and may set parameters."""
-    temporaries: dict[str, float] = {}
-
-    def known(name: Name) -> float:
-        key = name.name
-        return (
-            temporaries if key in temporaries else session.parameters if key in session.parameters else session.values
-        )[key]
-
-    for line, ordered in zip(session.model.steady_state_model or (), session.model.closed_form_nodes, strict=True):
-        name, value = line.target.name, evaluate_in_order(ordered, known)
-        fault = None
-        if not math.isfinite(value) and name not in session.overrides:
-            spoilt = next((used for used in names_in(line.value) if math.isnan(known(used))), None)
-            fault = session.fault_of(spoilt.name, spoilt.place) if spoilt else undefined_line(line, known)
-            if name in session.values and not lenient:
-                raise fault
-        if name in session.parameters or name in session.values:
-            session.assign(name, value, line.place, fault)
-        else:
-            temporaries[name] = value
-            session.faults.update({name: fault} if fault else {})
+    known = session.known  # and the block's temporaries
+    with np.errstate(all="ignore"):
+        for line, formula in session.systems.closed_form:
+            name, value, fault = line.target.name, formula(known), None
+            if name in session.overrides:
+                continue
+            if not math.isfinite(value):
+                spoilt = next((used for used in formula.names if math.isnan(known[used.name])), None)
+                fault = session.fault_of(spoilt.name, spoilt.place) if spoilt else undefined_line(line, known)
+                if name in session.values and not lenient:
+                    raise fault
+            known[name] = value
+            if name in session.parameters or name in session.values:
+                session.assign(name, value, line.place, fault)
+            elif fault:
+                session.faults[name] = fault
 
 
 def static_residuals(session: Session) -> tuple[Floats, Floats]:

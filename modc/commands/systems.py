@@ -9,7 +9,7 @@ from modc.codegen.kernels import Kernels
 from modc.codegen.source import Signature
 from modc.errors import ModelFileError
 from modc.limits import deep_recursion
-from modc.model.functions import evaluate
+from modc.model.functions import Formula, evaluate
 from modc.model.logarithms import with_log_ratios
 from modc.model.model import Equation, Model
 from modc.model.timing import (
@@ -23,6 +23,7 @@ from modc.runtime.arrays import Floats
 from modc.runtime.complementarity import Bounds
 from modc.runtime.kernel import BoundKernel, Equations
 from modc.syntax.expression import Expr, Name, names_in
+from modc.syntax.tree import Assignment
 
 
 class System:
@@ -36,8 +37,12 @@ class System:
     @cached_property
     def names_used(self) -> list[Name]:
         bounds = [side for _, condition in self.model.conditions for side in (condition.lower, condition.upper) if side]
-        return [*self.model.occurrences, *names_in(*bounds)]
+        first: dict[str, Name] = {}
+        return [
+            name for name in (*self.model.occurrences, *names_in(*bounds)) if first.setdefault(name.name, name) is name
+        ]
 
+    @cached_property
     def first_nonlinear_equation(self) -> Equation | None:
         degrees = self.model.degrees([equation.residual for equation in self.model.equations])
         return next(
@@ -72,6 +77,10 @@ class System:
 class Systems:
     def __init__(self, model: Model) -> None:
         self.model = with_log_ratios(model)
+
+    @cached_property
+    def closed_form(self) -> list[tuple[Assignment, Formula]]:
+        return [(line, Formula(line.value)) for line in self.model.steady_state_model or ()]
 
     @cached_property
     def static(self) -> System:

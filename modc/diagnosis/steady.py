@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from modc.diagnosis.equations import first_undefined, residual_lines, worst_first
@@ -11,7 +11,7 @@ from modc.diagnosis.singular import LARGEST_EXAMINED, drifts, static_singulariti
 from modc.errors import SolveError, counted, listing
 from modc.model.model import Equation
 from modc.runtime.arrays import Floats
-from modc.syntax.expression import Name, names_in
+from modc.syntax.expression import names_in
 from modc.syntax.tree import Assignment, Command
 
 if TYPE_CHECKING:
@@ -19,8 +19,8 @@ if TYPE_CHECKING:
     from modc.runtime.steady.solver import SteadyState
 
 
-def undefined_line(line: Assignment, value_of: Callable[[Name], float]) -> SolveError:
-    culprit, sentence = first_undefined(line.value, value_of) or (line.value, "")
+def undefined_line(line: Assignment, known: Mapping[str, float]) -> SolveError:
+    culprit, sentence = first_undefined(line.value, lambda name: known[name.name]) or (line.value, "")
     return SolveError(f"`steady_state_model` gives `{line.target.name}` no value: {sentence}", culprit.place)
 
 

@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import reduce
 from typing import Any
 
@@ -10,7 +10,7 @@ import numpy as np
 
 from modc.errors import ModelFileError, counted
 from modc.runtime.functions import ON_ARRAYS, Function
-from modc.syntax.expression import Call, Expr, Name, Number, fold_all
+from modc.syntax.expression import Call, Expr, Name, Number, fold_all, nodes
 
 ALIASES = {"ln": "log"}
 CONSTANTS = {"inf": math.inf, "nan": math.nan}
@@ -72,13 +72,30 @@ def evaluate(root: Expr, value_of: Callable[[Name], Any]) -> Any:
     return evaluate_all([root], value_of)[0]
 
 
-def evaluate_in_order(ordered: Sequence[Expr], value_of: Callable[[Name], float]) -> float:
-    """The last of `ordered`, the nodes of one expression. For numbers, and several times faster than `evaluate`."""
-    values: dict[Expr, Any] = {}
-    with np.errstate(all="ignore"):
-        for node in ordered:
-            if isinstance(node, Call):
-                values[node] = OPERATIONS[node.function](*[values[argument] for argument in node.arguments])
-            else:
-                values[node] = np.float64(node.value if isinstance(node, Number) else value_of(node))
-    return float(values[ordered[-1]])
+ON_TWO_NUMBERS: dict[str, Function] = {"+": operator.add, "*": operator.mul, "/": operator.truediv, "^": operator.pow}
+
+
+class Formula:
+    """An expression laid out to be evaluated often on numbers, several times faster than by `evaluate`."""
+
+    def __init__(self, root: Expr) -> None:
+        every = nodes(root)
+        numbers = [node for node in every if isinstance(node, Number)]
+        calls = [node for node in every if isinstance(node, Call)]
+        self.names = [node for node in every if isinstance(node, Name)]
+        self.numbers = [np.float64(node.value) for node in numbers]
+        slots = {node: slot for slot, node in enumerate([*numbers, *self.names, *calls])}
+        self.steps = [
+            (
+                (len(node.arguments) == 2 and ON_TWO_NUMBERS.get(node.function)) or OPERATIONS[node.function],
+                [slots[argument] for argument in node.arguments],
+            )
+            for node in calls
+        ]
+
+    def __call__(self, known: Mapping[str, float]) -> float:
+        """NumPy warns of what has no value, unless the caller silences it."""
+        values = self.numbers + [np.float64(known[name.name]) for name in self.names]
+        for operation, slots in self.steps:
+            values.append(operation(*map(values.__getitem__, slots)))
+        return float(values[-1])

@@ -8,7 +8,7 @@ from enum import Enum
 from functools import cached_property
 from typing import NamedTuple
 
-from modc.errors import NOWHERE, Place, listing
+from modc.errors import Place, listing
 from modc.syntax.expression import (
     COMPARISONS,
     Call,
@@ -159,11 +159,6 @@ class Model:
         return [node for node in calls if node.function in KINKS and self.degrees([node])[0]]
 
     @cached_property
-    def closed_form_nodes(self) -> list[list[Expr]]:
-        """For each line of `steady_state_model`, its nodes in the order of their evaluation."""
-        return [nodes(line.value) for line in self.steady_state_model or ()]
-
-    @property
     def conditions(self) -> list[tuple[int, Condition]]:
         return [(row, equation.condition) for row, equation in enumerate(self.equations) if equation.condition]
 
@@ -192,7 +187,9 @@ class Model:
 
     def dated(self, name: str, shift: int) -> str:
         """A variable at a date, in the user's terms even if it is a helper."""
-        value = shifted(self.helpers.get(name, Name(name, NOWHERE)), shift, self.is_variable)
+        if name not in self.helpers:
+            return f"{name}({shift:+d})" if shift else name
+        value = shifted(self.helpers[name], shift, self.is_variable)
         return f"EXPECTATION({shift})({show(value, 60)})" if name.startswith("E[") and shift < 0 else show(value, 60)
 
     def titles(self, rows: Iterable[int]) -> str:

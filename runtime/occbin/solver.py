@@ -17,6 +17,7 @@ from .regimes import Margins, Rules
 FIRST_LENGTH = 32
 LONGEST = 2048
 MOST_NUMBERS = 60_000_000
+FIRST_STRETCH, LONGEST_STRETCH = 8, 64
 PERIODS_PER_CALL = 2000  # so that progress shows and Ctrl-C is heard
 
 
@@ -60,14 +61,13 @@ class Solver:
             np.empty((len(draws), len(model.steady))),
             np.empty((len(draws), self.constraints, 3), np.int64),
         )
-        iterate = loop(
-            steps.surprises,
-            jit and self.margins is None,
-            (steps.impose, steps.wanted, steps.tail_is_calm, steps.record),
-        )
+        compiled = jit and self.margins is None
+        iterate = loop(steps.surprises, compiled, (steps.impose, steps.wanted, steps.tail_is_calm, steps.record))
         t = 0
         while t < len(draws):
-            some = draws[: t + PERIODS_PER_CALL]
+            if not compiled and not regimes.any():
+                t += self.coast(paths[t - 1, model.states] if t else start, draws[t:], paths[t:], history[t:])
+            some = draws[: t + (PERIODS_PER_CALL if compiled else 1)]
             fixed = (model.rule, model.states, self.resting, self.rules, self.horizon, self.margins, self.most_guesses)
             t = iterate(*fixed, some, t, paths[t - 1, model.states] if t else start, regimes, paths, history)
             if t < len(some):
@@ -78,6 +78,31 @@ class Solver:
                 t, regimes = t + 1, np.pad(found[:, 1:], ((0, 0), (0, 1)))
             progress(f"period {t:,} of {len(draws):,}")
         return Piecewise(paths.T + model.steady[:, None], history)
+
+    def coast(self, start: Floats, draws: Floats, paths: Floats, history: Ints) -> int:
+        """Fill in the periods before the first in which a constraint is expected to switch, and return their number.
+
+        Until then the model is linear, so many periods are checked at once.
+        """
+        model, horizon, count, watched = self.model, self.horizon, len(start), len(self.resting)
+        ahead = (horizon.watched_by_input, horizon.tail_by_end @ horizon.end_by_input)
+        by_input = np.concatenate([part.reshape(watched, len(part) // watched, -1) for part in ahead], axis=1)
+        onward, done, stretch = model.rule[model.states], 0, FIRST_STRETCH
+        while done < min(len(draws), PERIODS_PER_CALL):
+            inputs = np.empty((min(stretch, len(draws) - done), onward.shape[1]))
+            inputs[:, count:] = draws[done : done + stretch]
+            for row in inputs:
+                row[:count] = start
+                start = onward @ row
+            levels = self.resting + (by_input @ inputs.T).reshape(watched, -1)
+            calm = np.zeros((self.constraints, levels.shape[1]), np.int64)
+            switching = steps.wanted(calm, levels, self.rules, self.margins).reshape(-1, len(inputs)).any(axis=0)
+            quiet = int(switching.argmax()) if switching.any() else len(inputs)
+            paths[done : done + quiet], history[done : done + quiet] = inputs[:quiet] @ model.rule.T, (0, -1, -1)
+            done, stretch = done + quiet, min(2 * stretch, LONGEST_STRETCH)
+            if quiet < len(inputs):
+                break
+        return done
 
     def calm(self) -> Ints:
         return np.zeros((self.constraints, self.length), np.int64)

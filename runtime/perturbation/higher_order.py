@@ -10,6 +10,7 @@ which is a Sylvester equation in the block of g_k for forward variables and stat
 
 from __future__ import annotations
 
+import math
 from itertools import permutations
 from typing import NamedTuple
 
@@ -18,6 +19,8 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..tensors import accumulate, transform
 from .first_order import Linearization
+
+STACKED_NUMBERS = 200_000  # few enough to stay in the processor's cache
 
 
 class Expansion(NamedTuple):
@@ -32,24 +35,35 @@ class Expansion(NamedTuple):
 
 
 class SparseDerivatives:
-    """The derivatives of one order, held as a small dense tensor per equation over the inputs that it has."""
+    """The derivatives of one order, held as a small dense tensor per equation over the inputs that it has.
+
+    Equations with equally many inputs are stacked, so that one product serves them all.
+    """
 
     def __init__(self, index: Ints, values: Floats, size: int) -> None:
         self.size = size
-        self.pieces: list[tuple[int, Ints, Floats]] = []
+        self.stacks: list[tuple[Ints, Ints, Floats]] = []
         index, values = index[values != 0], values[values != 0]
-        for entries in np.split(np.arange(len(index)), np.flatnonzero(np.diff(index[:, 0])) + 1) if len(index) else ():
-            inputs, local = np.unique(index[entries, 1:], return_inverse=True)
-            tensor = np.zeros((len(inputs),) * (index.shape[1] - 1))
-            for order in permutations(local.reshape(len(entries), -1).T):
-                tensor[order] = values[entries]
-            self.pieces.append((int(index[entries[0], 0]), inputs, tensor))
+        has = np.zeros((size, index[:, 1:].max(initial=0) + 1), bool)
+        has[index[:, :1], index[:, 1:]] = True
+        local, counts = (np.cumsum(has, axis=1) - 1)[index[:, :1], index[:, 1:]], has.sum(axis=1)
+        for count in set(counts.tolist()) - {0}:
+            equations, entries = np.flatnonzero(counts == count), counts[index[:, 0]] == count
+            tensors = np.zeros((len(equations), *[count] * local.shape[1]))
+            for order in permutations(local[entries].T):
+                tensors[(np.searchsorted(equations, index[entries, 0]), *order)] = values[entries]
+            self.stacks.append((equations, np.nonzero(has[equations])[1].reshape(-1, count), tensors))
 
     def __call__(self, *arguments: Floats) -> Floats:
         """The multilinear form at the columns of matrices that have a row for each input."""
         result = np.zeros((self.size, *(argument.shape[1] for argument in arguments)))
-        for equation, inputs, tensor in self.pieces:
-            result[equation] = transform(tensor, [argument[inputs].T for argument in arguments])
+        most = max(1, STACKED_NUMBERS // max(1, result[0].size))
+        for equations, inputs, tensors in self.stacks if result.size else ():
+            for part in (slice(start, start + most) for start in range(0, len(equations), most)):
+                product = tensors[part]
+                for argument in arguments:  # each takes the first axis that is left, and adds its own at the end
+                    product = product.reshape(len(product), inputs.shape[1], -1).mT @ argument[inputs[part]]
+                result[equations[part]] = product.reshape(-1, *result.shape[1:])
         return result
 
 
@@ -72,7 +86,7 @@ class _Solver:
 
     def inputs(self, now: Floats | None, lead: Floats) -> Floats:
         """A derivative of w, as a matrix, from those of y and of the forward variables' leads."""
-        columns = int(np.prod(lead.shape[1:]))
+        columns = math.prod(lead.shape[1:])
         stacked = np.zeros((3 * self.size + self.model.shock.shape[1], columns))
         if now is not None:
             stacked[self.size : 2 * self.size] = now.reshape(self.size, columns)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import combinations_with_replacement
 from math import factorial
 from typing import TYPE_CHECKING
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from .higher_order import Expansion
 
 
+@lru_cache(maxsize=4)
 def monomials(width: int, degree: int) -> Ints:
     """One row of ascending indices for each product of `degree` out of `width` numbers."""
     return np.array(list(combinations_with_replacement(range(width), degree)), int).reshape(-1, degree)
