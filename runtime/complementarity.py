@@ -39,7 +39,8 @@ class Bounds:
 
     def project(self, values: Floats) -> Floats:
         inside = values.copy()
-        inside[self.variables] = np.clip(values[self.variables], self.lower[:, None], self.upper[:, None])
+        if self:
+            inside[self.variables] = values[self.variables].clip(self.lower[:, None], self.upper[:, None])
         return inside
 
 

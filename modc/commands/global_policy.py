@@ -42,14 +42,14 @@ class GlobalPolicy:
             command.place,
         )
         self.outcome = global_problem.solve(session, command, options, self.built)
-        self.future = problem.future(self.outcome.policy[problem.ahead])
+        self.future = problem.future(self.outcome.last.policy[problem.ahead])
         self.fine = problem.space.refined(factor)
         self.values = self.exactly(problem.points(self.fine), self.interpolated(self.fine), "points between the nodes")
         self.space = Space((*self.built.chain_space.axes, *self.fine.axes))
 
     def interpolated(self, onto: Space) -> Floats:
         """The policy at the nodes of another grid of the states."""
-        by_node = self.outcome.policy.reshape(-1, self.problem.space.size).T
+        by_node = self.outcome.last.policy.reshape(-1, self.problem.space.size).T
         return self.problem.space.interpolate(by_node, onto.nodes()).T.reshape(self.problem.size, -1)
 
     def exactly(self, points: Points, guess: Floats, where: str) -> Floats:
@@ -65,7 +65,7 @@ class GlobalPolicy:
     @property
     def summary(self) -> str:
         return (
-            f"{counted(len(self.outcome.solved), 'node')}, {counted(self.outcome.iterations, 'iteration')}, "
+            f"{counted(len(self.outcome.last.solved), 'node')}, {counted(self.outcome.iterations, 'iteration')}, "
             f"within {self.outcome.distance:.0e} of the fixed point"
         )
 

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from modc.codegen.kernels import Kernels
+from modc.codegen.source import Signature
 from modc.commands import grids
 from modc.commands.grids import Process
 from modc.commands.linearization import Expander, first_order, resting_values
@@ -16,13 +18,14 @@ from modc.diagnosis.nodes import no_policy
 from modc.errors import ModelFileError, SolveError, UnsupportedError
 from modc.limits import require_memory
 from modc.model.model import Model
-from modc.runtime.arrays import Floats
+from modc.runtime.arrays import Floats, Ints
 from modc.runtime.grids import solver
 from modc.runtime.grids.chains import joint_transition
 from modc.runtime.grids.interpolation import Axis, Space
 from modc.runtime.grids.nodes import Group, Problem
+from modc.runtime.grids.steps import Guess, TimeIteration
 from modc.runtime.perturbation.first_order import Verdict
-from modc.syntax.expression import Name, names_in
+from modc.syntax.expression import Expr, Name, names_in
 from modc.syntax.tree import Command
 
 COMPILED_FROM_PAIRS = (
@@ -96,6 +99,23 @@ def _axis(
     return Axis(nodes, degree)
 
 
+def equation_groups(
+    session: Session, model: Model, residuals: Sequence[Expr], steady: Floats, jit: bool
+) -> tuple[Group, Group]:
+    """The equations without leads, and those with."""
+    signature, parameters = (
+        Signature(model.endogenous, model.exogenous, model.parameters),
+        session.vector(model.parameters),
+    )
+    has_lead = np.array([any(name.shift > 0 for name in names_in(residual)) for residual in residuals])
+
+    def group(rows: Ints) -> Group:
+        kernels = Kernels([residuals[row] for row in rows], signature)
+        return Group(rows, *(kernels.of_order(order, jit).bind(parameters, steady) for order in (0, 1)))
+
+    return group(np.flatnonzero(~has_lead)), group(np.flatnonzero(has_lead))
+
+
 def build(session: Session, command: Command, options: Options) -> GlobalModel:
     """The session's values must be the steady state."""
     system = session.systems.in_expectation
@@ -109,8 +129,7 @@ def build(session: Session, command: Command, options: Options) -> GlobalModel:
             row = next(row for row, equation in enumerate(session.systems.model.equations) if equation is law)
             equations[row] = replace(law, left=Name(process.name, law.place), right=Name(process.shock, law.place))
     model = replace(system.model, equations=tuple(equations))
-    dated = {(name.name, name.shift) for name in model.occurrences}
-    states, ahead = ([k for k, name in enumerate(model.endogenous) if (name, shift) in dated] for shift in (-1, 1))
+    states, ahead = model.rows_at(-1), model.rows_at(1)
     degree = 3 if options.get("interpolation") == "cubic" else 1
     space = Space(tuple(_axis(session, command, model, model.endogenous[k], processes, degree) for k in states))
     shape = tuple(len(process.chain.values) for process in processes)
@@ -124,17 +143,10 @@ def build(session: Session, command: Command, options: Options) -> GlobalModel:
     require_memory(count * space.size * per_node, f"a grid of {count * space.size:,} nodes", command.place)
 
     steady, jit = resting_values(session, system.model), session.compiles(count**2 * space.size >= COMPILED_FROM_PAIRS)
-    has_lead = np.array([any(name.shift > 0 for name in names_in(equation.residual)) for equation in equations])
-
-    def group(rows: list[int]) -> Group:
-        kernels = Kernels([equations[row].residual for row in rows], system.kernels.signature)
-        parameters = session.vector(model.parameters)
-        return Group(np.array(rows, int), *(kernels.of_order(order, jit).bind(parameters, steady) for order in (0, 1)))
-
+    groups = equation_groups(session, model, [equation.residual for equation in equations], steady, jit)
     problem = Problem(
         size,
-        group(np.flatnonzero(~has_lead).tolist()),
-        group(np.flatnonzero(has_lead).tolist()),
+        *groups,
         system.bounds(session.parameters),
         np.array(states, int),
         np.array(ahead, int),
@@ -189,10 +201,11 @@ def solve(session: Session, command: Command, options: Options, built: GlobalMod
     )
     guesses, warm = _guesses(session, command, options, built), session.run_options.warm
     key = (command.place, guesses[0].shape)
-    outcome = solver.solve(built.problem, [warm[key], *guesses] if warm and key in warm else guesses, settings)
-    if not (outcome.solved.all() and outcome.distance <= settings.tolerance):
+    starts = [Guess(policy) for policy in ([warm[key], *guesses] if warm and key in warm else guesses)]
+    outcome = solver.solve(TimeIteration(built.problem, explicit=False), starts, settings)
+    if not outcome.converged:
         points = Space((*built.chain_space.axes, *built.problem.space.axes)).nodes()
         raise no_policy(built.model, command, built.problem, outcome, dict(zip(built.axis_names, points, strict=True)))
     if warm is not None:
-        warm[key] = outcome.policy
-    return outcome
+        warm[key] = outcome.last.policy
+    return outcome._replace(derivative=None, remainder=None)  # they take much memory

@@ -137,7 +137,7 @@ def add_global_step(session: Session, command: Command, options: Options) -> Non
     lagged = filtered_autocovariances(lagged, smoothing)
     binding, notes = solved.binding(solved.values)
     coordinates = Space((*solved.built.chain_space.axes, *solved.problem.space.axes)).nodes()
-    policy = dict(zip((*solved.built.axis_names, *own), (*coordinates, *solved.outcome.policy), strict=False))
+    policy = dict(zip((*solved.built.axis_names, *own), (*coordinates, *solved.outcome.last.policy), strict=False))
     with np.errstate(all="ignore"):
         autocorrelations = (np.diagonal(lagged, axis1=1, axis2=2)[1:] / np.diag(lagged[0])).T
         tables = moment_tables(names, {"mean": solution.mass @ shown}, lagged[0], autocorrelations)

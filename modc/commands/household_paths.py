@@ -75,7 +75,7 @@ def transfer_table(session: Session, found: Equilibrium, name: str, sizes: tuple
         def value_of(used: Name, size: float = size) -> float:
             return rest.known[used.name] + size * (used.name == name and not used.shift and not used.steady)
 
-        stepped = rest.households.with_shocks(model.shocks_from(value_of)).step(rest.stepped.policy, rest.stepped)
+        stepped = rest.method.with_shocks(model.shocks_from(value_of)).step(rest.stepped.ahead, rest.stepped.guess)
         totals = model.evaluate(model.terms, stepped.policy, rest.stepped.policy, value_of) @ rest.mass
         if not stepped.solved.all():
             raise SolveError(
@@ -107,7 +107,7 @@ def transition(
     for iteration in range(1, MOST_ITERATIONS + 1):
         try:
             levels[system.sums], leaving = sums.along(
-                rest.households,
+                rest.method,
                 rest.stepped,
                 rest.mass,
                 lambda t: model.shocks_from(at(t)),

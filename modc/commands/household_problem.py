@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from modc.codegen.kernels import Kernels
-from modc.codegen.source import Signature
 from modc.commands import grids
+from modc.commands.global_problem import equation_groups
 from modc.commands.session import Session
 from modc.commands.systems import System
 from modc.diagnosis.nodes import no_policy
@@ -22,18 +22,24 @@ from modc.model.model import Kind, Model, Symbol, rewrite_equations
 from modc.runtime.arrays import Floats
 from modc.runtime.grids import solver
 from modc.runtime.grids.chains import joint_transition
+from modc.runtime.grids.derivative import Derivative
+from modc.runtime.grids.distribution import Motion
 from modc.runtime.grids.interpolation import Axis, Space
 from modc.runtime.grids.nodes import Group, Problem
+from modc.runtime.grids.steps import Guess, Step, TimeIteration
 from modc.runtime.households import policies, sums
-from modc.runtime.households.policies import Households, Stepped
-from modc.syntax.expression import Expr, Name, names_in, rewrite, show
+from modc.runtime.households.endogenous_grid import EndogenousGrid
+from modc.syntax.expression import Expr, Name, rewrite, show
 from modc.syntax.tree import Command
 
+NUDGE = 1e-6
 
-@dataclass(frozen=True)
-class AtRest:
-    households: Households
-    stepped: Stepped
+
+class AtRest(NamedTuple):
+    method: TimeIteration
+    stepped: Step
+    derivative: Derivative
+    motion: Motion
     mass: Floats
     sums: Floats
     known: Mapping[str, float]
@@ -60,8 +66,7 @@ class HouseholdModel:
         symbols |= {name: session.model.symbols[name] for name in session.model.parameters}
         self.model = model = Model(symbols, rewrite_equations(block.equations, as_input))
         self.terms = [rewrite(term, as_input) for term in block.sums.values()]
-        dated = {(name.name, name.shift) for name in model.occurrences}
-        states, ahead = ([k for k, name in enumerate(self.variables) if (name, shift) in dated] for shift in (-1, 1))
+        states, ahead = model.rows_at(-1), model.rows_at(1)
         self.states = [self.variables[k] for k in states]
         for name in (name for name in (*self.states, *self.shocks) if name not in session.program.grids):
             example = "clustered(0, 200, 300)" if name in self.states else "rouwenhorst(7, rho=0.95, sd=0.5)"
@@ -84,23 +89,9 @@ class HouseholdModel:
             "the households' grid",
             command.place,
         )
-        has_lead = [any(name.shift > 0 for name in names_in(equation.residual)) for equation in model.equations]
-        signature, parameters = (
-            Signature(model.endogenous, model.exogenous, model.parameters),
-            session.vector(model.parameters),
-        )
 
         def groups(residuals: Sequence[Expr]) -> tuple[Group, Group]:
-            def group(rows: list[int]) -> Group:
-                kernels = Kernels([residuals[row] for row in rows], signature)
-                return Group(
-                    np.array(rows, int),
-                    *(kernels.of_order(order, session.compiles()).bind(parameters, np.empty(0)) for order in (0, 1)),
-                )
-
-            return group([k for k, lead in enumerate(has_lead) if not lead]), group(
-                [k for k, lead in enumerate(has_lead) if lead]
-            )
+            return equation_groups(session, model, residuals, np.empty(0), session.compiles())
 
         def swapped(node: Expr) -> Expr:
             return (
@@ -125,15 +116,10 @@ class HouseholdModel:
             transition,
             self.chain_space.shape,
         )
-        invertible = (
-            endogenous_grid
-            and len(states) == 1
-            and bounds.variables.tolist() == states
-            and has_lead[bounds.equations[0]]
-        )
-        self.households = Households(
-            problem, groups([rewrite(residual, swapped) for residual in residuals]) if invertible else None
-        )
+        self.method = TimeIteration(problem, explicit=True)
+        one_bound = len(states) == 1 and bounds.variables.tolist() == states
+        if endogenous_grid and one_bound and bounds.equations[0] in problem.forward.rows:
+            self.method = EndogenousGrid(problem, True, groups([rewrite(residual, swapped) for residual in residuals]))
         self.coordinates = dict(zip(self.axes, Space(tuple(self.axes.values())).nodes(), strict=True))
 
     def shocks_from(self, value_of: Callable[[Name], float]) -> Floats:
@@ -155,29 +141,40 @@ class HouseholdModel:
         values = [np.broadcast_to(value, policy.shape[1]) for value in evaluate_all(expressions, at_nodes)]
         return np.array(values, float).reshape(len(expressions), policy.shape[1])
 
-    def at_rest(self, known: Mapping[str, float], guess: Stepped | None) -> AtRest:
-        households = self.households.with_shocks(self.shocks_from(lambda name: known[name.name]))
-        settings = solver.Settings(1e-9, 2000)
-        stepped, outcome = policies.stationary(households, guess or policies.first_guess(households.problem), settings)
-        if not (outcome.solved.all() and outcome.distance <= settings.tolerance):
-            error = no_policy(self.model, self.command, households.problem, outcome, self.coordinates)
+    def at_rest(self, known: Mapping[str, float], guesses: list[Guess]) -> AtRest:
+        method, outcome = policies.stationary(self.method.with_shocks(self._shocks_at_rest(known)), guesses)
+        if not outcome.converged:
+            error = no_policy(self.model, self.command, method.problem, outcome, self.coordinates)
             prices = ", ".join(f"{key} = {known[name.name]:.5g}" for key, name in self.inputs.items())
             raise SolveError(
                 error.cause.replace("no global solution found", "the households have no policy"),
                 error.place,
                 f"At {prices}:\n{error.hint}",
             )
-        mass = sums.motion_of(households, stepped.policy).invariant()
-        if mass is None:
+        stepped = outcome.last
+        if outcome.remainder:  # the aggregates' Newton steps need more digits than a policy does
+            policy = method.problem.bounds.project(stepped.policy + outcome.remainder.today)
+            stepped = stepped._replace(ahead=policy[method.problem.ahead], policy=policy)
+        motion = sums.motion_of(method.problem, stepped.policy)
+        if (mass := motion.invariant()) is None:
             raise SolveError("the households have no unique stationary distribution", self.command.place)
         terms = self.evaluate(self.terms, stepped.policy, stepped.policy, lambda name: known[name.name])
-        return AtRest(
-            households if stepped.origins is not None else replace(households, inverted=None),
-            stepped,
-            mass,
-            terms @ mass,
-            dict(known),
-        )
+        derivative = outcome.derivative or method.derivative(stepped)
+        return AtRest(method, stepped, derivative, motion, mass, terms @ mass, dict(known))
+
+    def _shocks_at_rest(self, known: Mapping[str, float]) -> Floats:
+        return self.shocks_from(lambda name: known[name.name])
+
+    def slopes_at_rest(self, rest: AtRest, aggregate: str) -> tuple[Floats, Floats]:
+        """The derivatives of the stationary policy and of the sums by an aggregate that moves for good."""
+        problem, nudge = rest.method.problem, NUDGE * max(abs(rest.known[aggregate]), 0.1)
+        moved = [len(self.shocks) + k for k, name in enumerate(self.inputs.values()) if name.name == aggregate]
+        direct = rest.derivative.by_shocks[:, moved].sum(axis=1)
+        slope = direct + rest.derivative.jump(direct[problem.ahead], solver.FULL_REACH, 1e-7).today
+        policy, known = rest.stepped.policy + nudge * slope, {**rest.known, aggregate: rest.known[aggregate] + nudge}
+        mass = rest.motion.invariant_under(sums.motion_of(problem, policy), rest.mass)
+        totals = self.evaluate(self.terms, policy, policy, lambda name: known[name.name]) @ mass
+        return slope, (totals - rest.sums) / nudge
 
     @cached_property
     def _slopes(self) -> list[tuple[int, int, Expr]]:
@@ -203,14 +200,16 @@ class HouseholdModel:
         moving = [k for k, name in enumerate(self.inputs.values()) if not name.steady]
         terms = sums.Terms(values[:count], slopes[:, :size], slopes[:, size:][:, moving])
         longer = periods + max([0, *(-name.shift for name in self.inputs.values())])
+        if not (moving and count):
+            return {name.name: np.zeros((count, periods, periods)) for name in self.inputs.values() if not name.steady}
         found = sums.jacobians(
-            rest.households, rest.stepped, rest.mass, terms, [len(self.shocks) + k for k in moving], longer
+            rest.method, rest.stepped, rest.mass, terms, [len(self.shocks) + k for k in moving], longer
         )
         by_name: dict[str, Floats] = {}
         for k, name in enumerate(name for name in self.inputs.values() if not name.steady):
             own = by_name.setdefault(name.name, np.zeros((count, periods, periods)))
-            dates = np.arange(max(0, name.shift), periods)
-            own[:, :, dates] += found[:, k, :periods][:, :, dates - name.shift]
+            first = max(0, name.shift)
+            own[:, :, first:] += found[:, k, :periods, first - name.shift : max(0, periods - name.shift)]
         if not all(np.isfinite(own).all() for own in by_name.values()):
             raise SolveError("the households' sums have no derivative at the steady state", self.command.place)
         return by_name

@@ -9,13 +9,14 @@ import numpy as np
 from modc.commands.household_problem import AtRest, HouseholdModel
 from modc.commands.session import Options, Session
 from modc.commands.steady import apply_closed_form, require_model, steady_state_table
+from modc.diagnosis.equations import worst_first
 from modc.errors import SolveError, UnsupportedError, counted
 from modc.results import Table
 from modc.runtime.arrays import Floats, largest
+from modc.runtime.grids.steps import Guess
 from modc.syntax.tree import Command
 
 TOLERANCE = 1e-10
-NUDGE = 1e-6
 NOTICEABLE_MASS = 1e-6
 
 
@@ -34,89 +35,97 @@ def equilibrium(session: Session, command: Command, options: Options) -> Equilib
     if conditions := session.model.conditions:
         raise UnsupportedError("with households, the aggregate equations take no bounds", conditions[0][1].place)
     apply_closed_form(session)
-    model, system, block = (
-        HouseholdModel(session, command, not options.get("no_endogenous_grid")),
-        session.systems.static,
-        session.program.households,
+    model = HouseholdModel(session, command, not options.get("no_endogenous_grid"))
+    session.require_values(session.systems.static.names_used)
+    search, warm = _Search(session, model), session.run_options.warm
+    key = (command.place, len(next(iter(model.coordinates.values()))))
+    values, guesses = (warm or {}).get(key, (session.vector(search.names), []))
+    point, iterations = search.run(values, guesses, options)
+    rest = point.rest
+    session.values |= dict(
+        zip((*search.names, *search.sums), (*point.values.tolist(), *rest.sums.tolist()), strict=True)
     )
-    assert block
-    session.require_values(system.names_used)
-    names, warm, progress = session.model.endogenous, session.run_options.warm, session.progress_for(command, options)
-    key, size = (command.place, len(next(iter(model.coordinates.values())))), len(names)
-    values, guess = (warm or {}).get(key, (session.vector(names), None))
-    sums = [session.model.exogenous.index(name) for name in block.sums]
-
-    def evaluate(values: Floats, order: int, rest: AtRest) -> Floats:
-        shocks = session.vector(session.model.exogenous)
-        shocks[sums] = rest.sums
-        kernel = system.kernel(order, session.parameters, values)
-        entries = kernel.at_rest(values, shocks)
-        if order == 0:
-            return entries
-        dense = np.zeros((size, 3 * size + len(shocks)))
-        dense[tuple(kernel.kernel.index.T)] = entries
-        return dense
-
-    def households(values: Floats, start: AtRest | None) -> AtRest:
-        known = session.known | dict(zip(names, values.tolist(), strict=True))
-        return model.at_rest(known, start.stepped if start else guess)
-
-    rest = households(values, None)
-    residuals, inputs = (
-        evaluate(values, 0, rest),
-        sorted({names.index(n.name) for n in model.inputs.values() if n.name in names}),
-    )
-    answers, last_size = np.zeros((len(sums), size)), np.inf
-    for iteration in range(options.get("households.maxit", 50) + 1):
-        progress(f"iteration {iteration}, largest residual {largest(residuals):.1e}")
-        dense = evaluate(values, 1, rest)
-        scale = np.maximum(np.abs(dense[:, size : 2 * size]) @ np.maximum(np.abs(values), 1), 1)
-        if (error := largest(residuals / scale)) <= TOLERANCE or not np.isfinite(dense).all():
-            break
-        # The households' derivatives are dear, and are kept while they serve.
-        for k in inputs if iteration == 0 or error > last_size / 20 else ():
-            nudge = NUDGE * max(abs(values[k]), 0.1)
-            answers[:, k] = (households(values + nudge * np.eye(size)[k], rest).sums - rest.sums) / nudge
-        jacobian, last_size = dense[:, size : 2 * size] + dense[:, 3 * size :][:, sums] @ answers, error
-        inverse = (
-            np.linalg.pinv(jacobian / scale[:, None], rcond=1e-13) / scale / np.maximum(np.abs(values), 1)[:, None]
-        )
-        step = -inverse @ residuals
-        for length in 0.5 ** np.arange(10):
-            trial = values + length * step * np.maximum(np.abs(values), 1)
-            try:
-                tried = households(trial, rest)
-            except SolveError:
-                continue
-            # Progress is judged by the next step, which the units of the equations do not affect.
-            if np.linalg.norm(inverse @ (missed := evaluate(trial, 0, tried))) < np.linalg.norm(step):
-                values, rest, residuals = trial, tried, missed
-                break
-        else:
-            break
-    if not error <= 100 * TOLERANCE:
-        worst = np.argsort(-np.nan_to_num(np.abs(residuals / scale), nan=np.inf))[:4]
-        lines = [f"  {residuals[row]:10.3g}  {system.model.equations[row].title}" for row in worst]
-        hint = "\n".join(["The largest residuals:", *lines, "Try other values in `initval`, or a wider grid."])
-        raise SolveError(
-            f"no stationary equilibrium found after {counted(iteration, 'iteration')}", command.place, hint
-        )
-    session.values |= dict(zip((*names, *block.sums), (*values.tolist(), *rest.sums.tolist()), strict=True))
     if warm is not None:
-        warm[key] = values, rest.stepped
+        warm[key] = point.values, [rest.stepped.guess]
     method = "time iteration" if rest.stepped.origins is None else "endogenous grid points"
     summary = (
-        f"{counted(len(rest.mass), 'node')}, {method}, {counted(iteration, 'iteration')}, "
-        f"largest residual {largest(residuals):.1e}"
+        f"{counted(len(rest.mass), 'node')}, {method}, {counted(iterations, 'iteration')}, "
+        f"largest residual {largest(point.residuals):.1e}"
     )
-    found = Equilibrium(model, AtRest(rest.households, rest.stepped, rest.mass, rest.sums, session.known), summary)
-    session.prepared["households"] = found
+    found = session.prepared["households"] = Equilibrium(model, rest._replace(known=session.known), summary)
     _warn_of_edges(session, command, found)
     return found
 
 
+class _Point(NamedTuple):
+    values: Floats
+    rest: AtRest
+    shocks: Floats  # with the sums among them
+    residuals: Floats
+
+
+class _Search:
+    def __init__(self, session: Session, model: HouseholdModel) -> None:
+        assert session.program.households
+        self.session, self.model, self.system = session, model, session.systems.static
+        self.names, self.sums = session.model.endogenous, list(session.program.households.sums)
+        self.sum_rows = [session.model.exogenous.index(name) for name in self.sums]
+        self.inputs = sorted({self.names.index(n.name) for n in model.inputs.values() if n.name in self.names})
+
+    def point(self, values: Floats, guesses: list[Guess]) -> _Point:
+        session = self.session
+        rest = self.model.at_rest(session.known | dict(zip(self.names, values.tolist(), strict=True)), guesses)
+        shocks = session.vector(session.model.exogenous)
+        shocks[self.sum_rows] = rest.sums
+        return _Point(values, rest, shocks, self.system.kernel(0, session.parameters, values).at_rest(values, shocks))
+
+    def run(self, values: Floats, guesses: list[Guess], options: Options) -> tuple[_Point, int]:
+        point, size, command = self.point(values, guesses), len(values), self.model.command
+        progress, most = self.session.progress_for(command, options), options.get("households.maxit", 50)
+        tolerance = options.get("households.tolf", TOLERANCE)
+        for iteration in range(most + 1):
+            progress(f"iteration {iteration}, largest residual {largest(point.residuals):.1e}")
+            dense = self.system.kernel(1, self.session.parameters, point.values).dense_at_rest(
+                point.values, point.shocks
+            )
+            scale = np.maximum(np.abs(dense[:, size : 2 * size]) @ np.maximum(np.abs(point.values), 1), 1)
+            error = largest(point.residuals / scale)
+            if error <= tolerance or iteration == most or not (following := self.step(point, dense, scale)):
+                break
+            point = following
+        if error <= max(tolerance, 100 * TOLERANCE):
+            return point, iteration
+        worst = worst_first(point.residuals / scale)[:4]
+        lines = [f"  {point.residuals[row]:10.3g}  {self.system.model.equations[row].title}" for row in worst]
+        hint = "\n".join(["The largest residuals:", *lines, "Try other values in `initval`, or a wider grid."])
+        raise SolveError(
+            f"no stationary equilibrium found after {counted(iteration, 'iteration')}", command.place, hint
+        )
+
+    def step(self, point: _Point, dense: Floats, scale: Floats) -> _Point | None:
+        size, rest, units = len(point.values), point.rest, np.maximum(np.abs(point.values), 1)
+        jacobian, by_sums = dense[:, size : 2 * size].copy(), dense[:, 3 * size :][:, self.sum_rows]
+        slopes = {k: self.model.slopes_at_rest(rest, self.names[k]) for k in self.inputs}
+        for k, (_, of_sums) in slopes.items():
+            jacobian[:, k] += by_sums @ of_sums
+        if not np.isfinite(jacobian).all():
+            return None
+        inverse = np.linalg.pinv(jacobian / scale[:, None], rcond=1e-13) / scale / units[:, None]
+        step = -inverse @ point.residuals
+        for move in (length * step * units for length in 0.5 ** np.arange(10)):
+            foreseen = rest.stepped.policy + sum(move[k] * slope for k, (slope, _) in slopes.items())
+            try:
+                trial = self.point(point.values + move, [Guess(foreseen, rest.stepped.origins), rest.stepped.guess])
+            except SolveError:
+                continue
+            # Progress is judged by the next step, which the units of the equations do not affect.
+            if np.linalg.norm(inverse @ trial.residuals) < np.linalg.norm(step):
+                return trial
+        return None
+
+
 def _warn_of_edges(session: Session, command: Command, found: Equilibrium) -> None:
-    problem = found.rest.households.problem
+    problem = found.rest.method.problem
     for name, axis, chosen in zip(
         found.model.states, problem.space.axes, found.rest.stepped.policy[problem.states], strict=True
     ):

@@ -16,16 +16,18 @@ def no_policy(
     model: Model, command: Command, problem: Problem, outcome: Outcome, nodes: Mapping[str, Floats]
 ) -> SolveError:
     """`nodes` has the value of each shock and state at each node."""
-    failed = np.flatnonzero(~outcome.solved)
+    failed = np.flatnonzero(~outcome.last.solved)
     if not len(failed):
         cause = (
             f"no global solution found: after {counted(outcome.iterations, 'iteration')} the policy still moves "
-            f"by {outcome.step:.1e}"
+            f"by {outcome.change:.1e}"
         )
         return SolveError(cause, command.place, "Raise `maxit`, or try a grid that the states do not leave.")
     with np.errstate(all="ignore"):
-        future = problem.future(outcome.policy[problem.ahead])
-        residuals = evaluate(problem, problem.points().take(failed), outcome.policy[:, failed], future, False).residuals
+        future = problem.future(outcome.last.policy[problem.ahead])
+        residuals = evaluate(
+            problem, problem.points().take(failed), outcome.last.policy[:, failed], future, False
+        ).residuals
     worst = np.nan_to_num(np.abs(residuals), nan=np.inf).argmax(axis=0)
     lines = [
         "  "
@@ -37,5 +39,5 @@ def no_policy(
         f"{name} from {values[failed].min():.4g} to {values[failed].max():.4g}" for name, values in nodes.items()
     )
     advice = f"They have {ranges}. Narrow the grid to where the model has a solution, and check the sign of each bound."
-    cause = f"no global solution found: the equations fail at {len(failed):,} of {len(outcome.solved):,} nodes"
+    cause = f"no global solution found: the equations fail at {len(failed):,} of {len(outcome.last.solved):,} nodes"
     return SolveError(cause, command.place, "\n".join([*lines, advice]))

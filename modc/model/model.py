@@ -192,6 +192,11 @@ class Model:
         value = shifted(self.helpers[name], shift, self.is_variable)
         return f"EXPECTATION({shift})({show(value, 60)})" if name.startswith("E[") and shift < 0 else show(value, 60)
 
+    def rows_at(self, shift: int) -> list[int]:
+        """The places among the variables of those that stand at this date in some equation."""
+        dated = {name.name for name in self.occurrences if name.shift == shift}
+        return [row for row, name in enumerate(self.endogenous) if name in dated]
+
     def titles(self, rows: Iterable[int]) -> str:
         return listing(self.equations[row].title_and_line for row in rows)
 

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array, eye_array, kron
+from scipy.sparse.linalg import splu
 
 from ..arrays import Floats
 from .interpolation import Space
@@ -27,7 +29,7 @@ class Motion:
     def __init__(self, space: Space, next_states: Floats, transition: Floats) -> None:
         """`space` interpolates linearly. What would leave it stays on its edge."""
         self.lottery = within_chain_state(space.matrices(space.clipped(next_states))[0])
-        self._transposed, self.transition = self.lottery.T.tocsr(), transition
+        self._transposed, self.transition = self.lottery.T, transition
 
     def forward(self, mass: Floats) -> Floats:
         return np.asarray(self.transition.T @ (self._transposed @ mass).reshape(len(self.transition), -1)).ravel()
@@ -51,22 +53,29 @@ class Motion:
             last = moved
         return None
 
+    @cached_property
+    def _settle(self) -> Callable[[Floats], Floats]:
+        """The sum over time of what a change of the mass becomes: by sparse factors, just off the eigenvalue one."""
+        count = self.lottery.shape[0]
+        moves = self.lottery @ kron(csr_array(self.transition), eye_array(count // len(self.transition)), format="csr")
+        return splu((eye_array(count, format="csr") * (1 + 1e-10) - moves).T).solve
+
     def invariant(self) -> Floats | None:
         """The one stationary distribution, or None. A direct solve, for few states of the chain."""
-        from scipy.sparse.linalg import splu
-
         count = self.lottery.shape[0]
-        moves = kron(csr_array(self.transition.T), eye_array(count // len(self.transition))) @ self._transposed
+        masses = np.column_stack([np.ones(count), np.arange(count)])  # a second start tells whether there are several
         try:
-            # Inverse iteration, just off the eigenvalue one; a second start tells whether there are several.
-            solve = splu((eye_array(count) * (1 + 1e-10) - moves).tocsc()).solve
+            for _ in range(3):
+                masses = np.abs(self._settle(masses))
+                masses /= masses.sum(axis=0)
         except RuntimeError:
             return None
-        masses = np.column_stack([np.ones(count), np.arange(count)])
-        for _ in range(3):
-            masses = np.abs(solve(masses))
-            masses /= masses.sum(axis=0)
         return masses[:, 0] if np.abs(masses[:, 0] - masses[:, 1]).sum() < 1e-6 else None
+
+    def invariant_under(self, other: Motion, mass: Floats) -> Floats:
+        """To first order, that of a motion near this one, whose own is `mass`."""
+        change = self._settle(other.forward(mass) - self.forward(mass))
+        return np.asarray(mass + change - change.sum() * mass)
 
     def autocovariances(self, mass: Floats, functions: Floats, lags: int) -> Floats:
         """By lag k, the covariance of each column at t + k with each at t."""

@@ -24,10 +24,23 @@ class Axis:
         skip, repeats = (self.degree + 1) // 2, self.degree + 1
         return np.concatenate([[self.nodes[0]] * repeats, self.nodes[skip:-skip], [self.nodes[-1]] * repeats])
 
+    def interval(self, points: Floats) -> tuple[Ints, Floats]:
+        """For each point, the first node and the width of the interval that holds it or is nearest."""
+        below = self.nodes[1:-1].searchsorted(points, "right")
+        return below, self.nodes[below + 1] - self.nodes[below]
+
     def basis(self, points: Floats) -> tuple[Ints, Floats, Floats]:
         """For each point, the B-splines that are not zero there, with their values and slopes (de Boor)."""
         if len(self.nodes) == 1:
             return np.zeros((len(points), 1), int), np.ones((len(points), 1)), np.zeros((len(points), 1))
+        if self.degree == 1:
+            below, width = self.interval(points)
+            share = (points - self.nodes[below]) / width
+            return (
+                np.stack([below, below + 1], 1),
+                np.stack([1 - share, share], 1),
+                np.stack([-1 / width, 1 / width], 1),
+            )
         knots, inside = self.knots, np.clip(points, self.nodes[0], self.nodes[-1])[:, None]
         last = np.minimum(np.searchsorted(knots, inside, "right"), len(self.nodes)) - 1
         values = slopes = np.ones((len(points), 1))
@@ -52,7 +65,7 @@ class Axis:
 class Space:
     axes: tuple[Axis, ...]
 
-    @property
+    @cached_property
     def shape(self) -> tuple[int, ...]:
         return tuple(len(axis.nodes) for axis in self.axes)
 
@@ -97,6 +110,17 @@ class Space:
             ]
         starts = np.arange(count + 1) * index.shape[1]
         return [csr_array((weight.ravel(), index.ravel(), starts), (count, self.size)) for weight in weights]
+
+    def at(self, coefficients: Floats, points: Floats, slopes: bool = False) -> list[Floats]:
+        """Each function's values at the points, in a row, and then the same for its slope along each axis."""
+        if [(axis.degree, len(axis.nodes) > 1) for axis in self.axes] != [(1, True)]:
+            return [(matrix @ coefficients).T for matrix in self.matrices(points, slopes)]
+        (below, width), table = self.axes[0].interval(points[0]), np.ascontiguousarray(coefficients.T)
+        values, rises = table.take(below, axis=1), table.take(below + 1, axis=1)
+        rises -= values
+        rises /= width
+        values += rises * (points[0] - self.axes[0].nodes[below])
+        return [values, rises][: 1 + slopes]
 
     def interpolate(self, values: Floats, points: Floats) -> Floats:
         return np.asarray(self.matrices(points)[0] @ self.coefficients(values))

@@ -6,6 +6,7 @@ import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -15,11 +16,12 @@ from ..arrays import Bools, Floats, Ints
 from ..complementarity import Bounds
 from ..kernel import BoundKernel
 from .interpolation import Space
+from .small_systems import solve_each
 
 Result = TypeVar("Result")
 BATCH = 60_000  # pairs of a point and a state of tomorrow, few enough to stay in the processor's cache
 TOLERANCE = 1e-9  # a last Newton step from there reaches rounding error
-MOST_STEPS = 30
+MOST_STEPS, SHORTEST = 30, 4e-5
 REMNANT = 1e-18
 
 
@@ -27,6 +29,12 @@ class Group(NamedTuple):
     rows: Ints
     residuals: BoundKernel
     jacobian: BoundKernel
+
+    def place(self, entries: Floats, first: int, into: Floats) -> None:
+        """Put the derivatives by the inputs from `first` on into an array by equation, input and point."""
+        equations, inputs = self.jacobian.kernel.index.T
+        kept = (inputs >= first) & (inputs < first + into.shape[1])
+        into[self.rows[equations[kept]], inputs[kept] - first] = entries[kept]
 
 
 class Points(NamedTuple):
@@ -63,7 +71,7 @@ class Problem:
         """Spline coefficients from the policy of the variables with leads: a column for each of them in each state."""
         return self.space.coefficients(ahead.reshape(-1, self.space.size).T)
 
-    @property
+    @cached_property
     def lead_entries(self) -> tuple[Ints, Ints, Ints]:
         """Of the derivatives by leads: the output of the kernel, the forward equation, and the place in `ahead`."""
         index = self.forward.jacobian.kernel.index
@@ -75,8 +83,8 @@ class Local(NamedTuple):
     """Each bounded equation is replaced by the median of itself and the distances to its bounds."""
 
     residuals: Floats
-    jacobian: Floats  # by point, equation and variable; states also act through tomorrow's policy
-    by_leads: Floats  # by lead entry, point and state of tomorrow, times its probability
+    jacobian: Floats  # by equation, variable and point; states also act through tomorrow's policy
+    by_leads: Floats  # by lead entry, state of tomorrow and point, times that state's probability
     by_shocks: Floats  # by equation, exogenous variable and point
 
 
@@ -99,81 +107,67 @@ def in_batches(problem: Problem, count: int, work: Callable[[slice], Result]) ->
 def _weighted(
     problem: Problem, kernel: BoundKernel, today: tuple[Floats, Floats, Floats], leads: Floats, chances: Floats
 ) -> Floats:
-    """The outputs by point and state of tomorrow, times its probability."""
+    """The outputs by state of tomorrow and point, times that state's probability."""
     lag, now, shocks = today
     out = np.empty((len(kernel.kernel.index), *chances.shape))
     if kernel.kernel.along_path is kernel.kernel.at_point:  # NumPy broadcasts, so today's terms are computed once
-        lead: Any = dict(zip(problem.ahead.tolist(), leads.transpose(1, 0, 2), strict=True))
-        kernel.kernel.at_point(lag[..., None], now[..., None], lead, shocks[..., None], kernel.constants, out)
+        lead: Any = dict(zip(problem.ahead.tolist(), leads, strict=True))
+        kernel.kernel.at_point(lag, now, lead, shocks, kernel.constants, out)
     else:
         lead = np.zeros_like(now)
-        for state in range(chances.shape[1]):
-            lead[problem.ahead] = leads[:, :, state].T
-            kernel.kernel.along_path(lag, now, lead, shocks, kernel.constants, out[:, :, state])
+        for state in range(len(chances)):
+            lead[problem.ahead] = leads[:, state]
+            kernel.kernel.along_path(lag, now, lead, shocks, kernel.constants, out[:, state])
     out *= chances
-    return out if chances.all() else np.where(chances > 0, out, 0.0)
+    return out if problem.transition.all() else np.where(chances > 0, out, 0.0)
 
 
-def evaluate(problem: Problem, points: Points, values: Floats, future: Floats, derivatives: bool = True) -> Local:
-    size, count, forward = problem.size, values.shape[1], problem.forward
-    lag, shocks, chances = np.zeros_like(values), problem.shocks[:, points.chain], problem.transition[points.chain]
-    lag[problem.states] = points.states
-    leads, *slopes = (
-        (matrix @ future).reshape(count, len(problem.ahead), len(problem.transition))
-        for matrix in problem.space.matrices(
-            points.states if problem.inverse else values[problem.states], derivatives and not problem.inverse
-        )
-    )
-    residuals = np.empty_like(values)
+def evaluate(
+    problem: Problem, points: Points, values: Floats, future: Floats, derivatives: bool = True, by_shocks: bool = False
+) -> Local:
+    size, count, forward, bounds = problem.size, values.shape[1], problem.forward, problem.bounds
+    lag, shocks, residuals = np.zeros_like(values), problem.shocks.take(points.chain, axis=1), np.zeros_like(values)
+    lag[problem.states], today = points.states, (lag, values, shocks)
     residuals[problem.static.rows] = problem.static.residuals(lag, values, values, shocks)
-    residuals[forward.rows] = _weighted(problem, forward.residuals, (lag, values, shocks), leads, chances).sum(axis=2)
-    # What rounding leaves of a zero must not free a variable from its bound, against which each step would then push.
-    pairs = complementarity.median(problem.bounds, values, np.where(np.abs(residuals) < REMNANT, 0.0, residuals))
-    if points.pinned is not None:
-        pairs = complementarity.Reformulation(
-            values[problem.bounds.variables] - points.pinned, np.zeros((1, count)), np.ones((1, count))
+    if looks_ahead := len(forward.rows) > (points.pinned is not None):
+        chances, chosen = problem.transition.T.take(points.chain, axis=1), values[problem.states]
+        found = problem.space.at(
+            future, points.states if problem.inverse else chosen, derivatives and not problem.inverse
         )
-    residuals[problem.bounds.equations] = pairs.residuals
+        leads, *slopes = (part.reshape(len(problem.ahead), *chances.shape) for part in found)
+        residuals[forward.rows] = _weighted(problem, forward.residuals, today, leads, chances).sum(axis=1)
+    held = np.ones((len(bounds), count), bool)
+    if points.pinned is not None:
+        residuals[bounds.equations] = values[bounds.variables] - points.pinned
+    elif bounds:
+        # What rounding leaves of a zero must not free a variable from its bound, against which each step would push.
+        pairs = complementarity.median(bounds, values, np.where(np.abs(residuals) < REMNANT, 0.0, residuals))
+        residuals[bounds.equations], held = pairs.residuals, pairs.by_equation == 0
     if not derivatives:
         return Local(residuals, *[np.empty(0)] * 3)
-
-    jacobian, weighted = (
-        np.zeros((size, size, count)),
-        _weighted(problem, forward.jacobian, (lag, values, shocks), leads, chances),
-    )
-    by_shocks = np.zeros((size, len(shocks), count))
-    for group, entries in (
-        (problem.static, problem.static.jacobian(lag, values, values, shocks)),
-        (forward, weighted.sum(axis=2)),
-    ):
-        index = group.jacobian.kernel.index
-        current = index[:, 1] // size == 1
-        jacobian[group.rows[index[current, 0]], index[current, 1] - size] = entries[current]
-        outside = index[:, 1] >= 3 * size
-        by_shocks[group.rows[index[outside, 0]], index[outside, 1] - 3 * size] = entries[outside]
     outputs, equations, variables = problem.lead_entries
-    by_leads = weighted[outputs]
-    for weights, row, variable in zip(by_leads, forward.rows[equations], variables, strict=True):
-        for state, slope in zip(problem.states, slopes, strict=False):
-            jacobian[row, state] += np.einsum("ps,ps->p", weights, slope[:, variable])
-    for row, variable, free in zip(
-        problem.bounds.equations, problem.bounds.variables, pairs.by_equation > 0, strict=True
-    ):
-        jacobian[row][:, ~free] = np.eye(size)[variable, :, None]
-        by_shocks[row][:, ~free] = 0
-        by_leads[np.ix_(forward.rows[equations] == row, ~free)] = 0
-    return Local(residuals, jacobian.transpose(2, 0, 1), by_leads, by_shocks)
-
-
-def solve_each(matrices: Floats, right: Floats) -> Floats:
-    """NaN for a matrix that is singular."""
-    try:
-        return np.asarray(np.linalg.solve(matrices, right), float)
-    except np.linalg.LinAlgError:
-        regular = np.abs(np.linalg.slogdet(matrices)[1]) < np.inf
-        solutions = np.full(right.shape, np.nan)
-        solutions[regular] = np.linalg.solve(matrices[regular], right[regular])
-        return solutions
+    jacobian, outside = np.zeros((size, size, count)), np.zeros((size, len(shocks) * by_shocks, count))
+    groups = [(problem.static, problem.static.jacobian(lag, values, values, shocks))]
+    if looks_ahead:
+        weighted = _weighted(problem, forward.jacobian, today, leads, chances)
+        groups.append((forward, weighted.sum(axis=1)))
+    for group, entries in groups:
+        group.place(entries, size, jacobian)
+        if by_shocks:
+            group.place(entries, 3 * size, outside)
+    by_leads = weighted[outputs] if looks_ahead else np.zeros((len(outputs), len(problem.transition), count))
+    for state, slope in zip(problem.states, slopes if looks_ahead else (), strict=False):
+        for weights, row, variable in zip(by_leads, forward.rows[equations], variables, strict=True):
+            jacobian[row, state] += np.einsum("sp,sp->p", weights, slope[variable])
+    for row, variable, where in zip(bounds.equations, bounds.variables, held, strict=True):
+        for part in (
+            jacobian[row],
+            outside[row],
+            *(by_leads[k] for k in np.flatnonzero(forward.rows[equations] == row)),
+        ):
+            np.copyto(part, 0.0, where=where)
+        jacobian[row, variable] += where
+    return Local(residuals, jacobian, by_leads, outside)
 
 
 def solve(problem: Problem, points: Points, guess: Floats, future: Floats) -> tuple[Floats, Bools]:
@@ -185,29 +179,34 @@ def solve(problem: Problem, points: Points, guess: Floats, future: Floats) -> tu
 
 
 def _newton(problem: Problem, points: Points, guess: Floats, future: Floats) -> tuple[Floats, Bools]:
-    """Semismooth Newton steps. One may be worse than the last, as at a kink, but not than all the last three."""
-    values, solved = problem.bounds.project(guess), np.zeros(guess.shape[1], bool)
-    open_points, merits = np.arange(len(solved)), np.zeros((3, len(solved)))
-    for iteration in range(MOST_STEPS):
-        now = values[:, open_points]
-        residuals, jacobian, *_ = evaluate(problem, points.take(open_points), now, future)
-        step = -solve_each(jacobian, residuals.T[:, :, None])[:, :, 0].T
-        usable = np.isfinite(step).all(axis=0)
-        sensitivity = np.einsum("pev,vp->ep", np.abs(jacobian), np.maximum(np.abs(now), 1))
-        done = usable & (np.abs(residuals) <= TOLERANCE * sensitivity).all(axis=0)
-        done &= (np.abs(step) <= 1e3 * TOLERANCE * np.maximum(np.abs(now), 1)).all(axis=0)
-        values[:, open_points[done]] = problem.bounds.project((now + step)[:, done])
-        solved[open_points[done]] = True
-        merits[iteration % 3, open_points] = np.square(residuals).sum(axis=0)
-        searching, moved = np.flatnonzero(usable & ~done), np.zeros(len(done), bool)
-        for length in 0.4 ** np.arange(12):
-            if not len(searching):
-                break
-            trial, at = problem.bounds.project((now + length * step)[:, searching]), open_points[searching]
-            merit = np.square(evaluate(problem, points.take(at), trial, future, False).residuals).sum(axis=0)
-            accepted = merit < merits[:, at].max(axis=0)
-            values[:, at[accepted]], moved[searching[accepted]] = trial[:, accepted], True
-            searching = searching[~accepted]
-        if not len(open_points := open_points[moved]):
-            break
-    return np.where(solved, values, guess), solved
+    """Semismooth Newton steps. One may be worse than the last, as at a kink, but not than all the last three.
+
+    Each round tries one value for each open point: a new step, or a shorter one where the last was refused.
+    """
+    values, solved, project = guess.copy(), np.zeros(guess.shape[1], bool), problem.bounds.project
+    open_points, trial = np.arange(len(solved)), project(guess)
+    base, direction, length = trial, trial, np.ones(len(solved))
+    merits, taken = np.zeros((3, len(solved))), np.zeros(len(solved), int)
+    while True:
+        residuals, jacobian, *_ = evaluate(problem, points, trial, future)
+        step, sizes = -solve_each(jacobian, residuals[:, None])[:, 0], np.maximum(np.abs(trial), 1)
+        done = (np.abs(step) <= 1e3 * TOLERANCE * sizes).all(axis=0)
+        if done.any():
+            done &= (np.abs(residuals) <= TOLERANCE * np.einsum("evp,vp->ep", np.abs(jacobian), sizes)).all(axis=0)
+            finished = open_points[done]
+            values[:, finished], solved[finished] = project((trial + step).compress(done, axis=1)), True
+            if done.all():
+                return values, solved
+        merit = np.einsum("ep,ep->p", residuals, residuals)
+        accepted = (taken == 0) | (merit < merits.max(axis=0))
+        base, direction = np.where(accepted, trial, base), np.where(accepted, step, direction)
+        merits = np.where(accepted, np.vstack([merit, merits[:2]]), merits)
+        length, taken = np.where(accepted, 1.0, 0.4 * length), taken + accepted
+        going = ~done & (taken < MOST_STEPS) & (length > SHORTEST) & np.isfinite(direction.sum(axis=0))
+        if not going.all():
+            if not len(kept := np.flatnonzero(going)):
+                return values, solved
+            points = points.take(kept)
+            open_points, length, taken = open_points[kept], length[kept], taken[kept]
+            base, direction, merits = (part.take(kept, axis=1) for part in (base, direction, merits))
+        trial = project(base + length * direction)

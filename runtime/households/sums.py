@@ -6,10 +6,14 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import vstack
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ..grids.distribution import Motion, within_chain_state
-from .policies import Answers, Households, Stepped
+from ..grids.nodes import Problem
+from ..grids.steps import Step, TimeIteration
+
+NO_MASS = 1e-16  # the nodes that hold less than this in all take no part in a Jacobian
 
 
 class Terms(NamedTuple):
@@ -20,39 +24,49 @@ class Terms(NamedTuple):
     by_inputs: Floats  # by sum, input and node
 
 
-def motion_of(households: Households, policy: Floats) -> Motion:
-    problem = households.problem
+def motion_of(problem: Problem, policy: Floats) -> Motion:
     return Motion(problem.space, policy[problem.states], problem.transition)
 
 
-def jacobians(
-    households: Households, rest: Stepped, mass: Floats, terms: Terms, inputs: list[int], periods: int
-) -> Floats:
-    """By sum, input, date of the sum and date of the input (Auclert, Bardóczy, Rognlie and Straub 2021)."""
-    problem, count = households.problem, len(terms.values)
-    motion, answers, chosen = motion_of(households, rest.policy), Answers(households, rest), rest.policy[problem.states]
-    inside = problem.space.clipped(chosen) == chosen
-    slopes = [within_chain_state(slope) for slope in problem.space.matrices(problem.space.clipped(chosen), True)[1:]]
-
-    # How each sum, t + 1 periods on, answers a change of today's choice at each node.
-    reach, expected = np.empty((count, periods - 1, len(slopes), len(mass))), terms.values.T
+def _reach(problem: Problem, policy: Floats, mass: Floats, terms: Floats, peopled: Ints, periods: int) -> Floats:
+    """By date and sum, from the next date on: the answer to a change of today's choice of each state at each node."""
+    motion, chosen = motion_of(problem, policy), policy[problem.states]
+    clipped = problem.space.clipped(chosen)
+    slopes = [
+        (within_chain_state(slope) * (mass * inside)[:, None]).tocsr()[peopled]
+        for slope, inside in zip(problem.space.matrices(clipped, True)[1:], clipped == chosen, strict=True)
+    ]
+    both, split = vstack([*slopes, motion.lottery], format="csr"), len(slopes) * len(peopled)
+    reach, expected = np.empty((periods - 1, len(terms), split)), terms.T
     for t in range(periods - 1):
-        averaged = (problem.transition @ expected.reshape(len(problem.transition), -1)).reshape(expected.shape)
-        for k, slope in enumerate(slopes):
-            reach[:, t, k] = (slope @ averaged).T * (mass * inside[k])
-        expected = motion.lottery @ averaged
+        moved = both @ (problem.transition @ expected.reshape(len(problem.transition), -1)).reshape(expected.shape)
+        reach[t], expected = moved[:split].T, moved[split:]
+    return reach
 
-    found, weights = np.empty((count, len(inputs), periods, periods)), (terms.by_policy * mass).reshape(count, -1)
-    for k, moved in enumerate(inputs):
-        change, choices = 0 * rest.policy, np.empty((periods, chosen.size))
-        for ahead in range(periods):
-            change = answers(change, moved if ahead == 0 else None)
-            found[:, k, 0, ahead], choices[ahead] = weights @ change.ravel(), change[problem.states].ravel()
-        found[:, k, 0, 0] += terms.by_inputs[:, k] @ mass
-        found[:, k, 1:] = reach.reshape(count, periods - 1, -1) @ choices.T
+
+def jacobians(method: TimeIteration, rest: Step, mass: Floats, terms: Terms, inputs: list[int], periods: int) -> Floats:
+    """By sum, input, date of the sum and date of the input (Auclert, Bardóczy, Rognlie and Straub 2021)."""
+    problem, linear, count, order = method.problem, method.derivative(rest), len(terms.values), np.argsort(mass)
+    peopled = np.sort(order[np.cumsum(mass[order]) > NO_MASS])
+    chosen = (np.arange(len(problem.states))[:, None] * len(mass) + peopled).ravel()
+    # The policy's answer to an input that moves today, and then to one that is ever further ahead.
+    weights, direct = terms.by_policy * mass, linear.by_shocks[:, inputs].transpose(1, 0, 2)
+    news, choices = np.empty((periods, count, periods, len(inputs))), np.empty((periods, len(inputs), len(chosen)))
+    news[0, :, 0] = np.einsum("cvp,ivp->ci", weights, direct) + terms.by_inputs @ mass
+    choices[0] = direct[:, problem.states].reshape(len(inputs), -1)[:, chosen]
+    to_sums = np.einsum("cvp,vep->cep", weights, linear.answers).reshape(count, -1)
+    to_choices, onward = (
+        linear.answer_matrix(problem.states)[chosen],
+        linear.effects @ linear.answer_matrix(problem.ahead),
+    )
+    effects = linear.effects @ direct[:, problem.ahead].reshape(len(inputs), -1).T
+    for ahead in range(1, periods):
+        news[0, :, ahead], choices[ahead], effects = to_sums @ effects, (to_choices @ effects).T, onward @ effects
+    reach = _reach(problem, rest.policy, mass, terms.values, peopled, periods).reshape(-1, len(chosen))
+    np.matmul(reach, choices.reshape(-1, len(chosen)).T, out=news[1:].reshape(len(reach), periods * len(inputs)))
     for t in range(1, periods):
-        found[:, :, t, 1:] += found[:, :, t - 1, :-1]
-    return found
+        news[t, :, 1:] += news[t - 1, :, :-1]
+    return news.transpose(1, 3, 0, 2)
 
 
 class NoPolicy(Exception):
@@ -61,24 +75,24 @@ class NoPolicy(Exception):
 
 
 def along(
-    households: Households,
-    rest: Stepped,
+    method: TimeIteration,
+    rest: Step,
     mass: Floats,
     shocks_at: Callable[[int], Floats],
     terms_at: Callable[[int, Floats], Floats],
-    policies: list[Stepped],
+    policies: list[Step],
 ) -> tuple[Floats, float]:
     """The sums in each period, and the most mass that would leave the grid. `policies` has guesses, and is updated."""
-    following, problem = rest, households.problem
+    following, problem = rest, method.problem
     for t in reversed(range(len(policies))):
         guess = following if policies[t] is rest else policies[t]
-        following = policies[t] = households.with_shocks(shocks_at(t)).step(following.policy, guess)
+        following = policies[t] = method.with_shocks(shocks_at(t)).step(following.policy[problem.ahead], guess.guess)
         if not following.solved.all():
             raise NoPolicy(t + 1)
     sums, leaving = [], 0.0
-    for t, (policy, *_) in enumerate(policies):
+    for t, (_, policy, *_) in enumerate(policies):
         sums.append(terms_at(t, policy) @ mass)
         chosen = policy[problem.states]
         leaving = max(leaving, float(mass @ (np.abs(problem.space.clipped(chosen) - chosen) > 1e-9).any(axis=0)))
-        mass = motion_of(households, policy).forward(mass)
+        mass = motion_of(problem, policy).forward(mass)
     return np.array(sums).T, leaving

@@ -84,7 +84,9 @@ class Coupled:
         for row, column, wave in zip(found.rows, found.columns, waves.T, strict=True):
             symbol[:, row, column] += wave
         diagonals = np.concatenate([self.jacobians[:, :, -1, :], self.jacobians[:, :, -2::-1, -1]], axis=2)
-        answers = diagonals @ np.exp(1j * np.arange(1 - periods, periods)[:, None] * frequencies)
+        powers = np.cumprod(np.broadcast_to(np.exp(1j * frequencies), (periods - 1, len(frequencies))), axis=0)
+        ahead, back = diagonals[..., periods:], diagonals[..., periods - 2 :: -1]
+        answers = diagonals[..., periods - 1, None] + ahead @ powers + (back @ powers).conj()
         symbol[:, :, self.inputs] += symbol[:, :, self.sums] @ answers.transpose(2, 0, 1)
         return symbol[:, :, : self.size]
 

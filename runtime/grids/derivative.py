@@ -1,0 +1,135 @@
+"""How today's policy answers a small change of tomorrow's: the derivative of one step back in time.
+
+The change has `effects` on the equations with leads at each point, and the variables there give their `answers`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array, eye_array
+from scipy.sparse.linalg import LinearOperator, gmres, splu
+
+from ..arrays import Bools, Floats, Ints
+from . import nodes
+from .nodes import Points, Problem
+from .small_systems import solve_each
+
+MOST_FACTORED = 600_000  # entries of a matrix
+
+
+class Jump(NamedTuple):
+    ahead: Floats  # the change of tomorrow's policy
+    today: Floats  # and the answer of today's
+    precise: bool
+
+
+@dataclass(eq=False)
+class Derivative:
+    problem: Problem
+    effects: Any  # from the variables with leads, each at all nodes, to the equations with leads, each at all points
+    answers: Floats  # by variable, equation with leads and point
+    by_shocks: Floats  # by variable, exogenous variable and point
+    _factored: tuple[float, Callable[[Floats], Floats] | None] = field(default=(0.0, None), init=False)
+
+    def answer(self, effects: Floats, variables: Ints | slice = slice(None)) -> Floats:
+        return np.asarray(np.einsum("vep,ep->vp", self.answers[variables], effects.reshape(self.answers.shape[1:])))
+
+    def answer_matrix(self, variables: Ints) -> Any:
+        _, equations, count = self.answers.shape
+        columns = np.tile(np.arange(equations * count).reshape(equations, count).T.ravel(), len(variables))
+        entries, starts = self.answers[variables].transpose(0, 2, 1).ravel(), np.arange(len(variables) * count + 1)
+        return csr_array((entries, columns, starts * equations), (len(variables) * count, equations * count))
+
+    def jump(self, change: Floats, reach: float, precision: float) -> Jump:
+        """The u with u = `change` + (1 - 1/`reach`) M u, where M takes tomorrow's policy to today's."""
+        ahead, weight = self.problem.ahead, 1 - 1 / reach
+        if solve := self._factors(weight):
+            effects = solve(self.effects @ change.ravel())
+            today = self.answer(effects)
+            return Jump(change + weight * today[ahead], today, True)
+        own = self.answers[ahead] * weight
+
+        def apply(vector: Floats) -> Floats:
+            effects = (self.effects @ vector).reshape(own.shape[1:])
+            return np.asarray(vector - np.einsum("vep,ep->vp", own, effects).ravel())
+
+        operator = LinearOperator((change.size,) * 2, apply, dtype=float)
+        found, status = gmres(operator, change.ravel(), rtol=precision, restart=60, maxiter=10)
+        return Jump(found.reshape(change.shape), self.answer(self.effects @ found), status == 0)
+
+    def _factors(self, weight: float) -> Callable[[Floats], Floats] | None:
+        """The system is solved for the effects, which are seldom more than the variables with leads."""
+        if self._factored[0] != weight and is_banded(self.problem) and not isinstance(self.effects, LinearOperator):
+            onward = self.effects @ self.answer_matrix(self.problem.ahead)
+            try:
+                factors: Any = splu((eye_array(onward.shape[0], format="csr") - weight * onward).T)
+                self._factored = weight, lambda right: factors.solve(right, "T")
+            except RuntimeError:
+                self._factored = weight, None
+        return self._factored[1]
+
+
+def is_banded(problem: Problem) -> bool:
+    """Whether the derivative is a sparse matrix whose factors cost less than an iterative solution."""
+    entries = len(problem.lead_entries[0]) * len(problem.transition) ** 2 * problem.space.size
+    linear = len(problem.states) <= 1 and all(axis.degree == 1 for axis in problem.space.axes)
+    return linear and 0 < entries * len(problem.forward.rows) <= MOST_FACTORED
+
+
+def linearise(
+    problem: Problem, points: Points, values: Floats, future: Floats, solved: Bools, explicit: bool
+) -> Derivative:
+    """Where `values` have `solved` the equations. Elsewhere nothing answers.
+
+    If `explicit`, which needs linear interpolation, the effects are a sparse matrix and `by_shocks` is filled.
+    """
+    units, equations = np.eye(problem.size)[:, problem.forward.rows, None], len(problem.forward.rows)
+
+    def at(part: slice) -> tuple[Floats, Floats]:
+        local = nodes.evaluate(problem, points.take(part), values[:, part], future, by_shocks=explicit)
+        right = np.hstack([np.repeat(units, local.residuals.shape[1], axis=2), local.by_shocks])
+        answers = -solve_each(local.jacobian, right)
+        kept = solved[part] & np.isfinite(answers[:, :equations].sum(axis=(0, 1)) + local.by_leads.sum(axis=(0, 1)))
+        return np.where(kept, answers, 0), np.where(kept, local.by_leads, 0).transpose(0, 2, 1).copy()
+
+    parts = nodes.in_batches(problem, len(solved), at)
+    answers, by_leads = np.concatenate([a for a, _ in parts], axis=2), np.concatenate([b for _, b in parts], axis=1)
+    at_next = problem.space.matrices(points.states if problem.inverse else values[problem.states])[0]
+    effects = (_effects_matrix if explicit or is_banded(problem) else _effects_operator)(problem, at_next, by_leads)
+    return Derivative(problem, effects, answers[:, :equations], answers[:, equations:])
+
+
+def _shape(problem: Problem, count: int) -> tuple[int, int]:
+    return len(problem.forward.rows) * count, len(problem.ahead) * len(problem.transition) * problem.space.size
+
+
+def _effects_operator(problem: Problem, at_next: Any, by_leads: Floats) -> Any:
+    _, count, states = by_leads.shape
+
+    def apply(change: Floats) -> Floats:
+        leads = (at_next @ problem.future(change)).reshape(count, len(problem.ahead), states)
+        effects = np.zeros((len(problem.forward.rows), count))
+        for weights, equation, variable in zip(by_leads, *problem.lead_entries[1:], strict=True):
+            effects[equation] += np.einsum("ps,ps->p", weights, leads[:, variable])
+        return effects.ravel()
+
+    return LinearOperator(_shape(problem, count), apply, dtype=float)
+
+
+def _effects_matrix(problem: Problem, at_next: Any, by_leads: Floats) -> Any:
+    (_, equations, variables), (_, count, states) = problem.lead_entries, by_leads.shape
+    near, shares = (part.reshape(count, 1, 1, -1) for part in (at_next.indices, at_next.data))
+    entries, columns = [np.empty(0)], [np.empty(0, int)]
+    for own in np.arange(len(problem.forward.rows))[:, None] == equations:
+        entries.append((by_leads[own].transpose(1, 0, 2)[..., None] * shares).ravel())
+        columns.append(
+            (problem.space.size * (variables[own, None] * states + np.arange(states))[..., None] + near).ravel()
+        )
+    starts = np.cumsum(np.repeat([len(part) // count for part in entries], count))[count - 1 :]
+    matrix = csr_array((np.concatenate(entries), np.concatenate(columns), starts), _shape(problem, count))
+    matrix.eliminate_zeros()
+    return matrix
