@@ -49,8 +49,7 @@ class GlobalPolicy:
 
     def interpolated(self, onto: Space) -> Floats:
         """The policy at the nodes of another grid of the states."""
-        by_node = self.outcome.last.policy.reshape(-1, self.problem.space.size).T
-        return self.problem.space.interpolate(by_node, onto.nodes()).T.reshape(self.problem.size, -1)
+        return self.problem.space.carried(self.outcome.last.policy, onto)
 
     def exactly(self, points: Points, guess: Floats, where: str) -> Floats:
         values, solved = nodes.solve(self.problem, points, guess, self.future)

@@ -94,10 +94,10 @@ def linearise(
         right = np.hstack([np.repeat(units, local.residuals.shape[1], axis=2), local.by_shocks])
         answers = -solve_each(local.jacobian, right)
         kept = solved[part] & np.isfinite(answers[:, :equations].sum(axis=(0, 1)) + local.by_leads.sum(axis=(0, 1)))
-        return np.where(kept, answers, 0), np.where(kept, local.by_leads, 0).transpose(0, 2, 1).copy()
+        return np.where(kept, answers, 0), np.where(kept, local.by_leads, 0)
 
     parts = nodes.in_batches(problem, len(solved), at)
-    answers, by_leads = np.concatenate([a for a, _ in parts], axis=2), np.concatenate([b for _, b in parts], axis=1)
+    answers, by_leads = (np.concatenate(pieces, axis=2) for pieces in zip(*parts, strict=True))
     at_next = problem.space.matrices(points.states if problem.inverse else values[problem.states])[0]
     effects = (_effects_matrix if explicit or is_banded(problem) else _effects_operator)(problem, at_next, by_leads)
     return Derivative(problem, effects, answers[:, :equations], answers[:, equations:])
@@ -108,7 +108,7 @@ def _shape(problem: Problem, count: int) -> tuple[int, int]:
 
 
 def _effects_operator(problem: Problem, at_next: Any, by_leads: Floats) -> Any:
-    _, count, states = by_leads.shape
+    (_, states, count), by_leads = by_leads.shape, by_leads.transpose(0, 2, 1).copy()
 
     def apply(change: Floats) -> Floats:
         leads = (at_next @ problem.future(change)).reshape(count, len(problem.ahead), states)
@@ -121,14 +121,13 @@ def _effects_operator(problem: Problem, at_next: Any, by_leads: Floats) -> Any:
 
 
 def _effects_matrix(problem: Problem, at_next: Any, by_leads: Floats) -> Any:
-    (_, equations, variables), (_, count, states) = problem.lead_entries, by_leads.shape
-    near, shares = (part.reshape(count, 1, 1, -1) for part in (at_next.indices, at_next.data))
+    (_, equations, variables), (_, states, count) = problem.lead_entries, by_leads.shape
+    near, shares = (part.reshape(count, -1).T.copy() for part in (at_next.indices, at_next.data))
     entries, columns = [np.empty(0)], [np.empty(0, int)]
-    for own in np.arange(len(problem.forward.rows))[:, None] == equations:
-        entries.append((by_leads[own].transpose(1, 0, 2)[..., None] * shares).ravel())
-        columns.append(
-            (problem.space.size * (variables[own, None] * states + np.arange(states))[..., None] + near).ravel()
-        )
+    for own in (np.arange(len(problem.forward.rows))[:, None] == equations) & by_leads.any(axis=(1, 2)):
+        firsts = problem.space.size * (variables[own, None] * states + np.arange(states))
+        entries.append((by_leads[own, :, None] * shares).reshape(-1, count).T.ravel())
+        columns.append((firsts[..., None, None] + near).reshape(-1, count).T.ravel())
     starts = np.cumsum(np.repeat([len(part) // count for part in entries], count))[count - 1 :]
     matrix = csr_array((np.concatenate(entries), np.concatenate(columns), starts), _shape(problem, count))
     matrix.eliminate_zeros()

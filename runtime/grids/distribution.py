@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array, eye_array, kron
+from scipy.sparse import csr_array, eye_array
 from scipy.sparse.linalg import splu
 
 from ..arrays import Floats
@@ -56,8 +56,12 @@ class Motion:
     @cached_property
     def _settle(self) -> Callable[[Floats], Floats]:
         """The sum over time of what a change of the mass becomes: by sparse factors, just off the eigenvalue one."""
-        count = self.lottery.shape[0]
-        moves = self.lottery @ kron(csr_array(self.transition), eye_array(count // len(self.transition)), format="csr")
+        count, states = self.lottery.shape[0], len(self.transition)
+        chain, places = np.divmod(self.lottery.indices, count // states)
+        entries, targets = self.lottery.data[:, None] * self.transition[chain], np.arange(0, count, count // states)
+        moves = csr_array(
+            (entries.ravel(), (places[:, None] + targets).ravel(), self.lottery.indptr * states), (count, count)
+        )
         return splu((eye_array(count, format="csr") * (1 + 1e-10) - moves).T).solve
 
     def invariant(self) -> Floats | None:

@@ -75,7 +75,8 @@ class Space:
 
     def nodes(self) -> Floats:
         """A row for each axis, the last of which runs fastest."""
-        return np.array(np.meshgrid(*(axis.nodes for axis in self.axes), indexing="ij")).reshape(-1, self.size)
+        places = np.indices(self.shape)
+        return np.array([axis.nodes[own] for axis, own in zip(self.axes, places, strict=True)]).reshape(-1, self.size)
 
     def clipped(self, points: Floats) -> Floats:
         ends = np.array([axis.nodes[[0, -1]] for axis in self.axes]).reshape(-1, 2)
@@ -86,6 +87,12 @@ class Space:
         steps = [np.arange((count - 1) * factor + 1) / factor for count in self.shape]
         pairs = zip(steps, self.axes, strict=True)
         return Space(tuple(Axis(np.interp(at, np.arange(len(axis.nodes)), axis.nodes)) for at, axis in pairs))
+
+    def thinned(self, factor: int, fewest: int) -> Space:
+        """With about one in `factor` of each axis's nodes, its ends among them, unless fewer than `fewest` remain."""
+        counts = [count // factor if count // factor >= fewest else count for count in self.shape]
+        kept = [np.linspace(0, old - 1, new).round().astype(int) for old, new in zip(self.shape, counts, strict=True)]
+        return Space(tuple(Axis(axis.nodes[own], axis.degree) for axis, own in zip(self.axes, kept, strict=True)))
 
     def coefficients(self, values: Floats) -> Floats:
         """From a row for each node, and a column for each function."""
@@ -121,6 +128,10 @@ class Space:
         rises /= width
         values += rises * (points[0] - self.axes[0].nodes[below])
         return [values, rises][: 1 + slopes]
+
+    def carried(self, policy: Floats, onto: Space) -> Floats:
+        """A policy, with a row for each variable and the chain running slowest, at the nodes of another grid."""
+        return self.interpolate(policy.reshape(-1, self.size).T, onto.nodes()).T.reshape(len(policy), -1)
 
     def interpolate(self, values: Floats, points: Floats) -> Floats:
         return np.asarray(self.matrices(points)[0] @ self.coefficients(values))

@@ -97,8 +97,7 @@ def in_batches(problem: Problem, count: int, work: Callable[[slice], Result]) ->
         with np.errstate(all="ignore"):
             return work(part)
 
-    threads = min(len(parts), int(os.environ.get("NUMBA_NUM_THREADS") or os.cpu_count() or 1))
-    if threads <= 1:
+    if len(parts) <= 1 or (threads := int(os.environ.get("NUMBA_NUM_THREADS") or os.cpu_count() or 1)) <= 1:
         return [quietly(part) for part in parts]
     with ThreadPoolExecutor(threads) as pool:
         return list(pool.map(quietly, parts))

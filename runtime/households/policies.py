@@ -14,7 +14,7 @@ from ..grids.steps import Guess, TimeIteration
 from .endogenous_grid import EndogenousGrid
 
 SETTINGS = solver.Settings(1e-9, 2000)
-MOST_ENDOGENOUS_STEPS = 40
+MOST_BRIEF_STEPS = 40
 
 
 def first_guess(problem: Problem) -> Guess:
@@ -44,14 +44,34 @@ def first_guess(problem: Problem) -> Guess:
     return Guess(policy)
 
 
-def stationary(method: TimeIteration, guesses: list[Guess]) -> tuple[TimeIteration, solver.Outcome]:
-    """The method that worked, and its outcome. `guesses` are from nearby aggregates, if there are any.
+def _from_coarser_grid(method: TimeIteration) -> list[Guess]:
+    """Most steps go to the way from the first guess, and are cheaper with fewer nodes."""
+    space = method.problem.space
+    coarse = replace(method.problem, space=space.thinned(5, 30))
+    if coarse.space.size == space.size:
+        return []
+    rough = replace(SETTINGS, tolerance=1e-3, max_iterations=MOST_BRIEF_STEPS)
+    outcome = solver.solve(replace(method, problem=coarse), [first_guess(coarse)], rough)
+    if not outcome.converged:
+        return []
+    policy, origins = (None if part is None else coarse.space.carried(part, space) for part in outcome.last.guess)
+    assert policy is not None
+    return [Guess(policy, origins)]
 
-    Time iteration steps in where endogenous grid points fail, as when the choice does not rise with wealth.
-    """
-    settings = replace(SETTINGS, method="newton" if guesses else "auto")
-    guesses, plain = guesses or [first_guess(method.problem)], TimeIteration(method.problem, explicit=True)
-    brief = replace(settings, max_iterations=MOST_ENDOGENOUS_STEPS)
+
+def stationary(method: TimeIteration, guesses: list[Guess]) -> tuple[TimeIteration, solver.Outcome]:
+    """The method that worked, and its outcome. `guesses` are from nearby aggregates, if there are any."""
+    if guesses:
+        return _solve(method, guesses, "newton")
+    if (guesses := _from_coarser_grid(method)) and (found := _solve(method, guesses, "newton"))[1].converged:
+        return found
+    return _solve(method, [first_guess(method.problem)], "auto")
+
+
+def _solve(method: TimeIteration, guesses: list[Guess], jumps: str) -> tuple[TimeIteration, solver.Outcome]:
+    """Time iteration steps in where endogenous grid points fail, as when the choice does not rise with wealth."""
+    settings, plain = replace(SETTINGS, method=jumps), TimeIteration(method.problem, explicit=True)
+    brief = replace(settings, max_iterations=MOST_BRIEF_STEPS)
     if isinstance(method, EndogenousGrid) and (outcome := solver.solve(method, guesses, brief)).converged:
         return method, outcome
     outcome = solver.solve(plain, guesses, settings)
