@@ -12,13 +12,14 @@ import numpy as np
 
 from .arrays import Floats, Ints, largest
 from .elimination import eliminate
-from .reduction import eliminate_statics_first
+from .reduction import reduce_and_eliminate
 
 if TYPE_CHECKING:
     from scipy.sparse import csc_array
 
 BACKWARD_ERROR = 1e-9
 WORTH_REDUCING = 60
+LONG_ROWS = 300  # periods, from which a loop over the entries is faster than arrays that leave the cache
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,12 @@ class Jacobian:
     def dot(self, vector: Floats) -> Floats:
         padded = np.zeros((self.width, self.periods + 2))
         padded[:, 1:-1] = vector
+        if self.periods >= LONG_ROWS:
+            total = np.zeros((self.height, self.periods))
+            places = zip(self.rows.tolist(), self.columns.tolist(), (self.shifts + 1).tolist(), strict=True)
+            for (row, column, first), values in zip(places, self.values, strict=True):
+                total[row] += values * padded[column, first : first + self.periods]
+            return total
         dated = np.concatenate([padded[:, :-2], vector, padded[:, 2:]])
         terms = self.values * dated[self.columns + (self.shifts + 1) * self.width]
         targets = self.rows[:, None] * self.periods + np.arange(self.periods)
@@ -90,7 +97,7 @@ class Jacobian:
         if not (np.isfinite(sizes).all() and sizes.all()):
             return None
         system, target = self.scaled(1 / sizes), right / sizes
-        method = eliminate_statics_first if min(self.periods, 2 * self.width) >= WORTH_REDUCING else eliminate
+        method = reduce_and_eliminate if min(self.periods, 2 * self.width) >= WORTH_REDUCING else eliminate
         solution = method(system.rows, system.columns, system.shifts, system.values, target)
         if self.periods > 1 and not system._is_solved_by(solution, target):
             # Elimination pivots only within a period, so it can fail on a regular system.

@@ -25,11 +25,14 @@ def test_solution_matches_the_dense_one_without_the_sparse_fallback(periods, shi
     assert stacked(jacobian.solve(right)) == pytest.approx(np.linalg.solve(jacobian.sparse().toarray(), stacked(right)))
 
 
-def test_taking_out_static_variables_changes_nothing(monkeypatch):
+@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("shifts", [(-1, 0, 0, 0, 0, 0, 0, 1), (-1, 0, 0, 1)])
+def test_taking_out_variables_changes_nothing(seed, shifts, monkeypatch):
     monkeypatch.delattr(Jacobian, "_solve_sparse")
-    rng = np.random.default_rng(0)
-    jacobian, right = random_jacobian(rng, 30, 30, 60, (-1, 0, 0, 0, 0, 0, 0, 1)), rng.normal(size=(30, 60))
-    assert jacobian.dot(jacobian.solve(right)) == pytest.approx(right)
+    rng = np.random.default_rng(seed)
+    jacobian, right = random_jacobian(rng, 30, 30, 300, shifts), rng.normal(size=(30, 300))
+    assert np.abs(jacobian.sparse() @ stacked(jacobian.solve(right)) - stacked(right)).max() < 1e-10
+    assert np.abs(jacobian.sparse() @ stacked(right) - stacked(jacobian.dot(right))).max() < 1e-10
 
 
 def test_least_squares_matches_the_normal_equations():
