@@ -30,15 +30,28 @@ def content_key(*parts: str) -> str:
     return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:32]
 
 
-def cached(name: str, make: Callable[[], bytes]) -> bytes:
-    """The entry `name`, made and stored first if it is absent or damaged."""
-    path = cache_folder() / name
+def digest_of(*files: Path) -> str:
+    """Changes with the code that makes an entry, so that no upgrade meets a stale one."""
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
+
+
+def read(name: str) -> bytes | None:
+    """None if the entry is absent or damaged."""
     with contextlib.suppress(OSError):
-        stored = path.read_bytes()
+        stored = (cache_folder() / name).read_bytes()
         if hashlib.sha256(stored[CHECKSUM_BYTES:]).digest() == stored[:CHECKSUM_BYTES]:
             return stored[CHECKSUM_BYTES:]
-    content = make()
-    store(path, hashlib.sha256(content).digest() + content)
+    return None
+
+
+def write(name: str, content: bytes) -> None:
+    store(cache_folder() / name, hashlib.sha256(content).digest() + content)
+
+
+def cached(name: str, make: Callable[[], bytes]) -> bytes:
+    """The entry `name`, made and stored first if need be."""
+    if (content := read(name)) is None:
+        write(name, content := make())
     return content
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from modc import templates
-from modc.cache import cached, content_key
+from modc.cache import cached, content_key, digest_of
 
 if TYPE_CHECKING:
     import jinja2
@@ -28,7 +28,7 @@ def _environment() -> jinja2.Environment:
             self, environment: jinja2.Environment, name: str, globals: MutableMapping[str, Any] | None = None
         ) -> jinja2.Template:
             source = (TEMPLATES / name).read_text(encoding="utf-8")
-            key = content_key(jinja2.__version__, Path(__file__).read_text(encoding="utf-8"), name, source)
+            key = content_key(jinja2.__version__, digest_of(Path(__file__)), name, source)
             code = cached(f"template_{key}", lambda: marshal.dumps(environment.compile(source, name)))
             return jinja2.Template.from_code(environment, marshal.loads(code), globals or {})
 

@@ -44,11 +44,11 @@ class Jacobian:
         padded = np.zeros((self.width, self.periods + 2))
         padded[:, 1:-1] = vector
         if self.periods >= LONG_ROWS:
-            total = np.zeros((self.height, self.periods))
+            sums = np.zeros((self.height, self.periods))
             places = zip(self.rows.tolist(), self.columns.tolist(), (self.shifts + 1).tolist(), strict=True)
             for (row, column, first), values in zip(places, self.values, strict=True):
-                total[row] += values * padded[column, first : first + self.periods]
-            return total
+                sums[row] += values * padded[column, first : first + self.periods]
+            return sums
         dated = np.concatenate([padded[:, :-2], vector, padded[:, 2:]])
         terms = self.values * dated[self.columns + (self.shifts + 1) * self.width]
         targets = self.rows[:, None] * self.periods + np.arange(self.periods)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
@@ -29,6 +29,7 @@ class Kernel:
     part_of_equation: Ints
     at_point: Part
     along_path: Part
+    compiled: bool  # by numba; otherwise it runs on NumPy, which broadcasts
 
     def bind(self, parameters: Floats, steady: Floats) -> BoundKernel:
         """Evaluate, once, all that depends only on parameters and on STEADY_STATE()."""
@@ -36,6 +37,44 @@ class Kernel:
         with np.errstate(all="ignore"):
             self.fill_constants(parameters, steady, constants)
         return BoundKernel(self, constants)
+
+
+def joined(units: Sequence[Kernel]) -> Kernel:
+    """The kernel of all their equations, one unit after another."""
+    if len(units) == 1:
+        return units[0]
+    sizes = [(len(unit.index), unit.constant_count, len(unit.part_of_equation), len(unit.parts)) for unit in units]
+    outputs, constants, equations, parts = np.cumsum([(0, 0, 0, 0), *sizes], axis=0).T.tolist()
+
+    def within(k: int, part: Part) -> Part:
+        own, given = slice(*outputs[k : k + 2]), slice(*constants[k : k + 2])
+        return lambda lag, now, lead, shock, const, out: part(lag, now, lead, shock, const[given], out[own])
+
+    def in_turn(functions: list[Part]) -> Part:
+        placed = [within(k, function) for k, function in enumerate(functions)]
+
+        def every(*arguments: Floats) -> None:
+            for function in placed:
+                function(*arguments)
+
+        return every
+
+    def fill_constants(parameters: Floats, steady: Floats, const: Floats) -> None:
+        for k, unit in enumerate(units):
+            unit.fill_constants(parameters, steady, const[constants[k] : constants[k + 1]])
+
+    index = np.vstack([unit.index for unit in units])
+    index[:, 0] += np.repeat(equations[:-1], np.diff(outputs))
+    return Kernel(
+        index,
+        constants[-1],
+        fill_constants,
+        tuple(within(k, part) for k, unit in enumerate(units) for part in unit.parts),
+        np.concatenate([unit.part_of_equation + parts[k] for k, unit in enumerate(units)]),
+        in_turn([unit.at_point for unit in units]),
+        in_turn([unit.along_path for unit in units]),
+        units[0].compiled,
+    )
 
 
 class BoundKernel(NamedTuple):

@@ -1,9 +1,9 @@
 """Kernels for a list of expressions: from memory, from the cache, or newly generated.
 
 The key is the content of the expressions, so no change of values, shocks, comments or layout recompiles anything.
+A long list is cut into units with a source each, so that an edit of one equation recompiles only its unit.
 """
 
-import hashlib
 import marshal
 import math
 import sys
@@ -16,13 +16,14 @@ from typing import Any
 import numpy as np
 
 from modc import cache as disk
-from modc.codegen.source import Signature, kernel_source
+from modc.codegen.signature import Signature
 from modc.rendering import TEMPLATES
 from modc.runtime import functions
-from modc.runtime.kernel import Kernel
+from modc.runtime.kernel import Kernel, joined
 from modc.syntax.expression import Call, Expr, Name, nodes
 
-KEPT_IN_MEMORY = 64
+EQUATIONS_PER_UNIT = 24
+KEPT_IN_MEMORY = 256
 _loaded: dict[tuple[str, bool], Kernel] = {}
 
 
@@ -30,24 +31,32 @@ class Kernels:
     """The kernels of some expressions, each order made when it is first asked for."""
 
     def __init__(self, expressions: Sequence[Expr], signature: Signature) -> None:
-        self.expressions = expressions
-        self.signature = signature
-        self.key = disk.content_key(_generator_digest(), repr(signature), _content(expressions))
+        self.signature, shared = signature, disk.content_key(_generator_digest(), repr(signature))
+        firsts = range(0, max(1, len(expressions)), EQUATIONS_PER_UNIT)
+        self._units = {first: expressions[first : first + EQUATIONS_PER_UNIT] for first in firsts}
+        self._keys = {first: disk.content_key(shared, str(first), _content(own)) for first, own in self._units.items()}
+        self._made: dict[tuple[int, bool], Kernel] = {}
 
     def of_order(self, order: int, jit: bool = False) -> Kernel:
-        name = f"kernel_{self.key}_{order}"
+        if (order, jit) not in self._made:
+            self._made[order, jit] = joined([self._unit(first, order, jit) for first in self._units])
+        return self._made[order, jit]
+
+    def _unit(self, first: int, order: int, jit: bool) -> Kernel:
+        name = f"kernel_{self._keys[first]}_{order}"
         if (name, jit) not in _loaded:
             if len(_loaded) >= KEPT_IN_MEMORY:
                 del _loaded[next(iter(_loaded))]
-            source, code = marshal.loads(disk.cached(name, lambda: self._generate(name, order)))
+            source, code = marshal.loads(disk.cached(name, lambda: self._generate(name, first, order)))
             _loaded[name, jit] = _as_kernel(_under_numba(name, source) if jit else _on_numpy(code), order, jit)
         return _loaded[name, jit]
 
-    def _generate(self, name: str, order: int) -> bytes:
+    def _generate(self, name: str, first: int, order: int) -> bytes:
+        from modc.codegen.source import kernel_source
         from modc.model.derivatives import differentiate  # a cached run never imports SymEngine
 
-        derivatives = differentiate(self.expressions, self.signature.inputs, order)
-        source = kernel_source(derivatives, self.signature, len(self.expressions), order)
+        derivatives = differentiate(self._units[first], self.signature.inputs, order)
+        source = kernel_source(derivatives, self.signature, len(self._units[first]), order, first)
         path = disk.cache_folder() / f"{name}.py"
         disk.store(path, source.encode())  # for people to read
         return marshal.dumps((source, compile(source, str(path), "exec")))
@@ -55,11 +64,11 @@ class Kernels:
 
 @cache
 def _generator_digest() -> str:
-    """Changes with the code that writes kernels, so that no upgrade meets a stale one."""
     package = Path(__file__).parent.parent
-    files = ["codegen/source.py", "model/derivatives.py", "model/functions.py", "syntax/expression.py"]
-    paths = [*(package / file for file in files), TEMPLATES / "kernel.py.j2", Path(functions.__file__)]
-    return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()
+    files = "codegen/source.py codegen/signature.py model/derivatives.py model/functions.py syntax/expression.py"
+    return disk.digest_of(
+        *(package / file for file in files.split()), TEMPLATES / "kernel.py.j2", Path(functions.__file__)
+    )
 
 
 def _content(expressions: Sequence[Expr]) -> str:
@@ -120,4 +129,5 @@ def _as_kernel(names: dict[str, Any], order: int, jit: bool) -> Kernel:
         part_of_equation=np.repeat(np.arange(len(names["PARTS"])), [count for _, count in names["PARTS"]]),
         at_point=names["all_parts"],
         along_path=names["each_column" if jit else "all_parts"],
+        compiled=jit,
     )

@@ -5,11 +5,10 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
 from itertools import groupby
 from typing import TYPE_CHECKING, NamedTuple
 
+from modc.codegen.signature import Signature
 from modc.rendering import render
 from modc.syntax.expression import ATOM, COMPARISONS, Call, Expr, Name, Number, nodes, show_node
 
@@ -19,34 +18,6 @@ if TYPE_CHECKING:
 OPERATIONS_PER_PART = 150  # numba's compile time grows faster than the length of a function
 LINE_LENGTH = 90
 TERMS_PER_LINE = 16
-DATES = {-1: "lag", 0: "now", 1: "lead"}
-
-
-@dataclass(frozen=True)
-class Signature:
-    """The names behind a kernel's arguments, in order."""
-
-    endogenous: tuple[str, ...]
-    exogenous: tuple[str, ...]
-    parameters: tuple[str, ...]
-
-    @cached_property
-    def inputs(self) -> dict[tuple[str, int], int]:
-        dated = [(name, shift) for shift in DATES for name in self.endogenous] + [(name, 0) for name in self.exogenous]
-        return {key: column for column, key in enumerate(dated)}
-
-    @cached_property
-    def _homes(self) -> dict[str, tuple[str, int]]:
-        groups = {"now": self.endogenous, "shock": self.exogenous, "param": self.parameters}
-        return {name: (array, index) for array, names in groups.items() for index, name in enumerate(names)}
-
-    def load(self, node: Name) -> tuple[str, str]:
-        """A local name for `node` and the element that it stands for. The prefix keeps any user's name safe."""
-        array, index = self._homes[node.name]
-        if array == "now":
-            array = "steady" if node.steady else DATES[node.shift]
-        plain = re.fullmatch(r"[A-Za-z0-9_]+", node.name)
-        return f"{array}_{node.name}" if plain else f"{array}{index}", f"{array}[{index}]"
 
 
 class Part(NamedTuple):
@@ -55,7 +26,10 @@ class Part(NamedTuple):
     lines: list[str]
 
 
-def kernel_source(derivatives: Sequence[Derivative], signature: Signature, equations: int, order: int) -> str:
+def kernel_source(
+    derivatives: Sequence[Derivative], signature: Signature, equations: int, order: int, before: int
+) -> str:
+    """`before` equations of the model come before these."""
     roots = [derivative.value for derivative in derivatives]
     varying = _varying(roots, signature)
     needed = [*roots, *(a for node in varying if isinstance(node, Call) for a in node.arguments)]
@@ -68,6 +42,7 @@ def kernel_source(derivatives: Sequence[Derivative], signature: Signature, equat
     return render(
         "kernel.py.j2",
         order=order,
+        before=before,
         index=[(derivative.equation, *derivative.inputs) for derivative in derivatives],
         constant_count=len(slots),
         constant_lines=_statements([(slot, node) for node, slot in slots.items()], signature, {}),

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from modc.codegen.kernels import Kernels
-from modc.codegen.source import Signature
+from modc.codegen.signature import Signature
 from modc.commands import grids
 from modc.commands.grids import Process
 from modc.commands.linearization import Expander, first_order, resting_values

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from modc.codegen.kernels import Kernels
-from modc.codegen.source import Signature
+from modc.codegen.signature import Signature
 from modc.errors import ModelFileError
 from modc.limits import deep_recursion
 from modc.model.functions import Formula, evaluate

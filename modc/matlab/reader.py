@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from functools import cache, lru_cache
+from functools import lru_cache
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
-import lark
-
-from modc.syntax.grammars import load_parser
 from modc.syntax.tree import Native
 
-Node: TypeAlias = lark.Tree[Any]
+if TYPE_CHECKING:
+    import lark
+
+Node: TypeAlias = "lark.Tree[Any]"
 TOKEN = re.compile(r"""(?<![\w)\]}.'])'(?:[^'\n]|'')*'|"[^"\n]*"|\.'|[ \t]+|[\w]+|.""", re.S)
 TAKES_A_STATEMENT = ("else", "try", "otherwise")
 
@@ -60,19 +60,15 @@ def _unambiguous(text: str) -> str:
     return "".join(out)
 
 
-@cache
-def _parser() -> lark.Lark:
-    return load_parser(Path(__file__).with_name("grammar.lark"), ["statement"])
-
-
 @lru_cache(maxsize=4096)
 def parse(text: str) -> tuple[Node, Node | None]:
     """An expression and None, or the two sides of an assignment."""
-    try:
-        left, right = _parser().parse(_unambiguous(text)).children
-    except lark.UnexpectedInput:
-        raise Unevaluable("its syntax is outside the subset of MATLAB that modc reads") from None
-    assert isinstance(left, lark.Tree) and (right is None or isinstance(right, lark.Tree))
+    from modc.syntax.grammars import tree_or_position  # a file without MATLAB needs no lark
+
+    found = tree_or_position(Path(__file__).with_name("grammar.lark"), ("statement",), _unambiguous(text), "statement")
+    if found is None or isinstance(found, int):
+        raise Unevaluable("its syntax is outside the subset of MATLAB that modc reads")
+    left, right = cast(list[Any], found.children)
     return left, right
 
 

@@ -19,6 +19,9 @@ class Number:
     value: float
     place: Place
 
+    def __reduce__(self) -> tuple[object, ...]:  # several times faster to pickle than a dataclass's own way
+        return Number, (self.value, self.place)
+
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Name:
@@ -26,6 +29,9 @@ class Name:
     place: Place
     shift: int = 0  # the lead (positive) or lag (negative)
     steady: bool = False  # inside STEADY_STATE()
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Name, (self.name, self.place, self.shift, self.steady)
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -35,6 +41,9 @@ class Call:
     function: str
     arguments: tuple[Expr, ...]
     place: Place
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Call, (self.function, self.arguments, self.place)
 
 
 Expr: TypeAlias = Number | Name | Call

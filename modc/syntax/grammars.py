@@ -2,6 +2,7 @@
 
 import pickle
 from collections.abc import Sequence
+from functools import cache
 from io import BytesIO
 from pathlib import Path
 from typing import Any
@@ -24,3 +25,21 @@ def load_parser(grammar: Path, starts: Sequence[str], builder: lark.Transformer[
     # `Lark.load` takes no transformer; this is the entry that lark's own stand-alone parsers use.
     parser: lark.Lark = lark.Lark._load_from_dict(saved["data"], saved["memo"], transformer=builder)  # type: ignore[no-untyped-call]
     return parser
+
+
+def failed_at(error: lark.UnexpectedInput) -> int | None:
+    """The position in the text, or None if the text ended too early."""
+    return None if isinstance(error, lark.UnexpectedToken) and error.token.type == "$END" else error.pos_in_stream or 0
+
+
+@cache
+def _plain_parser(grammar: Path, starts: tuple[str, ...]) -> lark.Lark:
+    return load_parser(grammar, starts)
+
+
+def tree_or_position(grammar: Path, starts: tuple[str, ...], text: str, start: str) -> lark.Tree[Any] | int | None:
+    """The tree, or else what `failed_at` gives."""
+    try:
+        return _plain_parser(grammar, starts).parse(text, start=start)
+    except lark.UnexpectedInput as error:
+        return failed_at(error)

@@ -4,8 +4,6 @@ import re
 import unicodedata
 from collections.abc import Callable
 
-import lark
-
 from modc.errors import ModelFileError, Place
 
 COMMENT = re.compile(r"""('[^']*'|"[^"]*"|\$[^$]*\$)|(?://|%)[^\n]*|/\*.*?\*/""", re.S)
@@ -39,13 +37,10 @@ def missing_semicolon(text: str, locate: Locate) -> ModelFileError:
     return ModelFileError("a `;` is missing here", locate(end - 1).moved(1))
 
 
-def syntax_error(
-    error: lark.UnexpectedInput, text: str, locate: Locate, parses: Callable[[str], bool]
-) -> ModelFileError:
-    """Explain why `text`, one statement without its semicolon, could not be read."""
+def syntax_error(position: int | None, text: str, locate: Locate, parses: Callable[[str], bool]) -> ModelFileError:
+    """Explain why `text`, one statement without its semicolon, could not be read at `position`, or else at its end."""
     code = without_comments(text).rstrip()
-    ended = isinstance(error, lark.UnexpectedToken) and error.token.type == "$END"
-    offset = len(code) if ended else error.pos_in_stream or 0
+    ended, offset = position is None, len(code) if position is None else position
     before, rest = code[:offset], code[offset:]
     if rest and (not rest[0].isascii() or rest[0] in LOOK_ALIKES) and rest[0] != "⟂":
         return _foreign_character(rest[0], locate(offset))

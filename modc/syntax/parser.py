@@ -2,18 +2,13 @@
 
 import re
 from collections.abc import Callable, Sequence
-from functools import cache
-from pathlib import Path
 from typing import Any
-
-import lark
 
 from modc.errors import ManyErrors, ModcError, ModelFileError, Place, UnsupportedError, raise_all
 from modc.syntax import keywords
-from modc.syntax.builder import Builder, locate
 from modc.syntax.expression import Expr
-from modc.syntax.grammars import load_parser
-from modc.syntax.messages import missing_semicolon, syntax_error, without_comments
+from modc.syntax.messages import missing_semicolon, without_comments
+from modc.syntax.remembered import Remembered
 from modc.syntax.scanner import BLANK, Scanner
 from modc.syntax.source import Source
 from modc.syntax.tree import (
@@ -39,27 +34,10 @@ SEVERAL_TARGETS = re.compile(r"\[[\w\s,]*\]\s*=")
 TRAILING_END = re.compile(r"(?<![\w.])end\s*$", re.I)
 
 
-@cache
-def _parser() -> lark.Lark:
-    starts = sorted({"declaration", "command", "assignment", "expr", "variant", *keywords.BLOCKS.values()})
-    return load_parser(Path(__file__).with_name("grammar.lark"), starts, Builder())
-
-
 def _parse_piece(text: str, rule: str, place_of: Callable[[int], Place]) -> Any:
-    def parses(part: str) -> bool:
-        try:
-            _parser().parse(part, start=rule)
-        except lark.UnexpectedInput:
-            return False
-        return True
+    from modc.syntax.pieces import parse_piece  # a file that is remembered whole needs no lark
 
-    token = locate.set(place_of)
-    try:
-        return _parser().parse(text, start=rule)
-    except lark.UnexpectedInput as error:
-        raise syntax_error(error, text, place_of, parses) from None
-    finally:
-        locate.reset(token)
+    return parse_piece(text, rule, place_of)
 
 
 def parse_expression(text: str, place: Place) -> Expr:
@@ -91,7 +69,7 @@ class _Reader:
     def __init__(self, source: Source, is_script: Callable[[str], bool]) -> None:
         self.source = source
         self.is_script = is_script
-        self.scanner = Scanner(source)
+        self.scanner, self.remembered = Scanner(source), Remembered(source)
         self.declared: set[str] = set()
         self.errors: list[ModcError] = []
 
@@ -104,6 +82,7 @@ class _Reader:
                 statements += read()
             except ModelFileError as error:
                 self.errors.append(error)
+        self.remembered.save()
         raise_all(self.errors)
         return tuple(statements)
 
@@ -190,7 +169,9 @@ class _Reader:
 
     def piece(self, rule: str, start: int, stop: int) -> Any:
         text = self.source.text[start:stop]
-        result = _parse_piece(text, rule, lambda offset: self.source.place(start + offset))
+        result = self.remembered.tree(
+            rule, start, stop, lambda: _parse_piece(text, rule, lambda offset: self.source.place(start + offset))
+        )
         if stop == len(self.source.text):
             raise self.semicolon_after(start, stop)
         return result

@@ -65,3 +65,8 @@ class Source(NamedTuple):
         piece = max(bisect_right(self.starts, offset) - 1, 0)
         origin, copied = self.origins[piece]
         return origin.moved(offset - self.starts[piece]) if copied else origin
+
+    def origins_between(self, start: int, stop: int) -> list[tuple[int, Place, bool]]:
+        """What `place` reads in this stretch: the pieces that reach into it, each with its distance from `start`."""
+        pieces = range(max(bisect_right(self.starts, start) - 1, 0), bisect_right(self.starts, stop))
+        return [(self.starts[piece] - start, *self.origins[piece]) for piece in pieces]

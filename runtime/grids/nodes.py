@@ -109,7 +109,7 @@ def _weighted(
     """The outputs by state of tomorrow and point, times that state's probability."""
     lag, now, shocks = today
     out = np.empty((len(kernel.kernel.index), *chances.shape))
-    if kernel.kernel.along_path is kernel.kernel.at_point:  # NumPy broadcasts, so today's terms are computed once
+    if not kernel.kernel.compiled:  # NumPy broadcasts, so today's terms are computed once
         lead: Any = dict(zip(problem.ahead.tolist(), leads, strict=True))
         kernel.kernel.at_point(lag, now, lead, shocks, kernel.constants, out)
     else:

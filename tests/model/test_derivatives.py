@@ -8,7 +8,7 @@ import pytest
 import sympy
 
 from modc.codegen.kernels import Kernels
-from modc.codegen.source import Signature
+from modc.codegen.signature import Signature
 from modc.errors import Place
 from modc.syntax.parser import parse_expression
 

@@ -1,42 +1,42 @@
 """Macro expressions: parsing them, and evaluating them against the macro variables."""
 
+from __future__ import annotations
+
 import re
 from collections import ChainMap
 from collections.abc import Iterator
-from functools import cache, lru_cache
+from functools import lru_cache
 from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias
-
-import lark
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from modc import limits
 from modc.errors import suggestion
-from modc.syntax.grammars import load_parser
 from modc.syntax.macro import values
 from modc.syntax.macro.values import MacroFault, Value
 
-Node: TypeAlias = lark.Tree[Any]
+if TYPE_CHECKING:
+    import lark
+
+Node: TypeAlias = "lark.Tree[Any]"
 BOOLEANS = {"true": True, "false": False}
-
-
-@cache
-def _parser() -> lark.Lark:
-    return load_parser(Path(__file__).with_name("grammar.lark"), ["expression", "loop", "definition"])
 
 
 @lru_cache(maxsize=4096)
 def parse(text: str, start: str = "expression") -> Node:
-    try:
-        return _parser().parse(text, start=start)
-    except lark.UnexpectedInput as error:
-        ended = isinstance(error, lark.UnexpectedToken) and error.token.type == "$END"
-        rest = text[error.pos_in_stream or 0 :].strip()
-        if ended:
-            raise MacroFault(f"the macro expression `{text.strip()}` is incomplete") from None
-        hint = "Macro strings take double quotes." if rest.startswith("'") else ""
-        if rest.startswith("^") and re.search(r"\^[^^]*\^", text):
-            hint = "Write (a^b)^c or a^(b^c)."
-        raise MacroFault(f"cannot read the macro expression from `{rest[:40]}`", hint) from None
+    from modc.syntax.grammars import tree_or_position  # a file without macros needs no lark
+
+    found = tree_or_position(
+        Path(__file__).with_name("grammar.lark"), ("expression", "loop", "definition"), text, start
+    )
+    if found is None:
+        raise MacroFault(f"the macro expression `{text.strip()}` is incomplete")
+    if not isinstance(found, int):
+        return found
+    rest = text[found:].strip()
+    hint = "Macro strings take double quotes." if rest.startswith("'") else ""
+    if rest.startswith("^") and re.search(r"\^[^^]*\^", text):
+        hint = "Write (a^b)^c or a^(b^c)."
+    raise MacroFault(f"cannot read the macro expression from `{rest[:40]}`", hint)
 
 
 class Function(NamedTuple):
@@ -182,8 +182,8 @@ class Evaluator:
             return self._apply(name, self._all(arguments))
         if name.lower() == "defined":
             match self._children(arguments):
-                case [lark.Tree(data="name", children=[variable])]:
-                    return self.is_defined(str(variable))
+                case [argument] if argument.data == "name":
+                    return self.is_defined(str(argument.children[0]))
             raise MacroFault("`defined` takes one name")
         if name.lower() not in values.FUNCTIONS:
             raise MacroFault(
