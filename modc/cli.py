@@ -74,7 +74,14 @@ def build_parser() -> argparse.ArgumentParser:
         project.add_argument(name, metavar=name.upper())
     project.add_argument("--horizons", type=int, default=12, metavar="N", help="the last horizon (default: 12)")
     project.add_argument("--lags", type=int, default=4, metavar="N", help="of each series (default: 4)")
-    _repeated(project, "--control", "COLUMN", "a further series whose lags enter")
+    project.add_argument(
+        "--controls",
+        "--control",
+        action="append",
+        default=[],
+        metavar="COLUMN",
+        help="a further series whose lags enter",
+    )
     for name, text in (("entity", "each gets a fixed effect"), ("time", "the dates"), ("split", "two samples")):
         project.add_argument(f"--{name}", metavar="COLUMN", help=text)
     project.add_argument("--errors", choices=("driscoll_kraay", "clustered", "robust"), default="driscoll_kraay")
@@ -188,7 +195,7 @@ def _project(options: argparse.Namespace) -> None:
     from modc.projections import local_projections, save_table
 
     chosen = {name: getattr(options, name) for name in ("horizons", "lags", "entity", "time", "split", "errors")}
-    table = local_projections(options.data, options.outcome, options.shock, controls=options.control, **chosen)
+    table = local_projections(options.data, options.outcome, options.shock, controls=options.controls, **chosen)
     print(table.to_string(index=False, formatters={"sample": printable}))
     if options.out:
         save_table(table, Path(options.out), Path(options.data))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from modc.commands.options import TEXT, NoEffect, Setting, no_effect
+from modc.commands.options import REPORTING, TEXT, NoEffect, Setting, no_effect
 from modc.commands.session import CommandSpec, Options, Session
 from modc.commands.steady import require_model
 from modc.errors import ModelFileError, Place, counted
@@ -95,7 +95,9 @@ COMMANDS = {
     **{f"write_latex_{name}": CommandSpec(write_latex, no_effect("write_equation_tags")) for name in LATEX},
     "collect_latex_files": CommandSpec(_nothing),
     "model_info": CommandSpec(
-        model_info, {**no_effect("static dynamic block_static block_dynamic incidence"), "": NoEffect()}, computes=True
+        model_info,
+        {**REPORTING, **no_effect("static dynamic block_static block_dynamic incidence"), "": NoEffect()},
+        computes=True,
     ),
     "save_params_and_steady_state": CommandSpec(save_values, {"filename": Setting(TEXT, once=True)}),
     "load_params_and_steady_state": CommandSpec(load_values, {"filename": Setting(TEXT, once=True)}),

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from modc.commands.moments import sample_tables
-from modc.commands.options import FLAG, LABEL, PRINTING, Kind, OptionTable, Setting, items_of
+from modc.commands.options import FLAG, REPORTING, Kind, OptionTable, Setting, items_of
 from modc.commands.scenario import Belief, Scenario, Solved
 from modc.commands.session import SOLVERS, Options, Session
 from modc.commands.timeline import build_timeline
@@ -23,8 +23,7 @@ SOLVER_NAMES = Kind(
     lambda value: items_of(value) if set(items_of(value)) <= set(SOLVERS) else None,
 )
 EXPERIMENT_OPTIONS: OptionTable = {
-    **LABEL,
-    **PRINTING,
+    **REPORTING,
     "solver": Setting(SOLVER_NAMES, once=True),
     "baseline": Setting(FLAG, once=True),
 }

@@ -111,10 +111,13 @@ def _euler_errors(solved: GlobalPolicy, mass: Floats) -> Table:
     return Table("equation", tuple(rows), ("mean", "largest"), np.array(list(rows.values())).reshape(-1, 2))
 
 
-def _responses(solved: GlobalPolicy, solution: GlobalSolution, names: Sequence[str], periods: int) -> dict[str, Table]:
+def _responses(
+    solved: GlobalPolicy, solution: GlobalSolution, names: Sequence[str], options: Options
+) -> dict[str, Table]:
     """The change of each mean after the stationary distribution is shifted by a typical innovation."""
     tables, values = {}, solution.values[[solution.variables.index(name) for name in names]]
     for axis, process in enumerate(solved.built.processes):
+        periods = options.get("irf", 40) * (process.shock in options.get("irf_shocks", [process.shock]))
         if periods and (size := process.chain.innovation()) > 0:
             change = raised(
                 solution.mass.reshape(solved.space.shape), axis, process.chain.values, size * np.sign(process.impact)
@@ -148,7 +151,7 @@ def add_global_step(session: Session, command: Command, options: Options) -> Non
         ),
         "binding_frequency": Table.of_values("constraint", binding.columns, solution.mass @ binding.values),
         **({"euler_errors": _euler_errors(solved, solution.mass)} if solution.states else {}),
-        **_responses(solved, solution, names, options.get("irf", 40)),
+        **_responses(solved, solution, names, options),
         **(chain_simulation(solved, solution, options["global.periods"]) if options.get("global.periods") else {}),
     }
     notes |= {"moments": "stationary distribution" + f", HP filter {smoothing:g}" * bool(smoothing)}

@@ -3,11 +3,12 @@
 from modc.commands.linearization import at_steady_state
 from modc.commands.options import (
     COUNT,
-    LABEL,
     NOT_NEGATIVE,
     POSITIVE,
     POSITIVE_COUNT,
-    PRINTING,
+    REPORTING,
+    RESPONSES,
+    SEED,
     Kind,
     OptionTable,
     Setting,
@@ -22,18 +23,17 @@ def _one_of(*words: str) -> Kind:
 
 
 OPTIONS: OptionTable = {
-    **LABEL,
-    **PRINTING,
+    **REPORTING,
+    **RESPONSES,
+    **SEED,
     "interpolation": Setting(_one_of("linear", "cubic")),
     "method": Setting(_one_of("auto", "time_iteration", "newton"), "global.method"),
-    "tolerance": Setting(POSITIVE, "global.tolerance"),
+    **dict.fromkeys(("tolf", "tolerance"), Setting(POSITIVE, "global.tolerance")),
     "maxit": Setting(POSITIVE_COUNT, "global.maxit"),
     "refine": Setting(POSITIVE_COUNT),
     "periods": Setting(COUNT, "global.periods"),
-    "irf": Setting(COUNT),
     "ar": Setting(COUNT),
     "hp_filter": Setting(NOT_NEGATIVE),
-    "simul_seed": Setting(COUNT, once=True),
 }
 
 
@@ -42,8 +42,6 @@ def global_solver(session: Session, command: Command, options: Options) -> None:
     from modc.commands.simulation import simulate_with
     from modc.runtime.threads import single_threaded
 
-    if "simul_seed" in options:
-        session.reseed(options["simul_seed"])
     if session.shocks or session.surprises or session.history is not None:
         session.warn(
             "`global_solver` takes no account of `histval`, or of shocks with `periods` and `values`", command.place

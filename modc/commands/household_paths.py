@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import contextlib
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from modc.results import Table
 from modc.runtime.arrays import Floats, largest
 from modc.runtime.households import sums
 from modc.runtime.paths.solver import Experiment, stacked_problem
-from modc.runtime.sequence.system import Coupled
+from modc.runtime.sequence.system import Coupled, Singular
 from modc.syntax.expression import Name
 from modc.syntax.tree import Command
 
@@ -49,6 +50,14 @@ def linear_system(session: Session, command: Command, options: Options, periods:
         )
     session.prepared["household jacobians"] = found, system
     return system
+
+
+@contextlib.contextmanager
+def determined(command: Command) -> Iterator[None]:
+    try:
+        yield
+    except Singular:
+        raise SolveError("the equations do not determine the paths of the aggregates", command.place) from None
 
 
 def input_names(session: Session, system: Coupled) -> tuple[str, ...]:
@@ -104,7 +113,7 @@ def transition(
 
         return value_of
 
-    for iteration in range(1, MOST_ITERATIONS + 1):
+    for iteration in range(1, options.get("transition.maxit", MOST_ITERATIONS) + 1):
         try:
             levels[system.sums], leaving = sums.along(
                 rest.method,
@@ -124,15 +133,14 @@ def transition(
             levels[:size]
         )
         session.progress_for(command, options)(f"iteration {iteration}, largest residual {largest(residuals):.1e}")
-        if largest(residuals) <= 1e-9 * max(1, largest(steady) / 10):
+        if largest(residuals) <= options.get("transition.tolf", 1e-9 * max(1, largest(steady) / 10)):
             if leaving > NOTICEABLE_MASS:
                 session.warn(
                     f"along the path, up to {100 * leaving:.2g}% of households are held on an edge of the grid",
                     command.place,
                 )
-            return levels - steady[
-                :, None
-            ], f"nonlinear, {counted(iteration, 'iteration')}, largest residual {largest(residuals):.1e}"
+            summary = f"nonlinear, {counted(iteration, 'iteration')}, largest residual {largest(residuals):.1e}"
+            return levels - steady[:, None], summary
         if not np.isfinite(residuals).all():
             break
         tried, steps = [*tried[-5:], levels[:size].ravel().copy()], [*steps[-5:], -system.solve(residuals).ravel()]

@@ -29,7 +29,7 @@ class Equilibrium(NamedTuple):
 def equilibrium(session: Session, command: Command, options: Options) -> Equilibrium:
     """Leaves the aggregates and the sums in the session's values. The last result serves while nothing has changed."""
     last: Equilibrium | None = session.prepared.get("households")
-    if last and last.rest.known == session.known:
+    if last and last.rest.known == session.known and not command.keyword.endswith("steady_state"):
         return last
     require_model(session, command, with_households=True)
     if conditions := session.model.conditions:
@@ -93,7 +93,7 @@ class _Search:
             if error <= tolerance or iteration == most or not (following := self.step(point, dense, scale)):
                 break
             point = following
-        if error <= max(tolerance, 100 * TOLERANCE):
+        if error <= options.get("households.tolf", 100 * TOLERANCE):
             return point, iteration
         worst = worst_first(point.residuals / scale)[:4]
         lines = [f"  {point.residuals[row]:10.3g}  {self.system.model.equations[row].title}" for row in worst]

@@ -3,6 +3,7 @@
 import numpy as np
 
 from modc.commands.linearization import at_steady_state
+from modc.commands.options import REPORTING
 from modc.commands.session import CommandSpec, Options, Session
 from modc.commands.steady import require_model, steady_state_table
 from modc.diagnosis.singular import static_singularities
@@ -35,4 +36,4 @@ def model_diagnostics(session: Session, command: Command, options: Options) -> N
         session.add_step(command, options, {"steady_state": steady_state_table(session)}, summary)
 
 
-COMMANDS = {"model_diagnostics": CommandSpec(model_diagnostics, computes=True)}
+COMMANDS = {"model_diagnostics": CommandSpec(model_diagnostics, REPORTING, computes=True)}

@@ -34,10 +34,12 @@ from modc.errors import (
 )
 from modc.matlab.structure import Control, Item, flattened
 from modc.matlab.workspace import Unknown
+from modc.model.model import Kind
 from modc.program import Program
 from modc.report.units import UNITS
 from modc.results import Run, Step, Variable
 from modc.syntax import keywords
+from modc.syntax.expression import Name
 from modc.syntax.tree import Assignment, Command, Foreign, Native, Statement
 
 FAMILIES = (
@@ -109,7 +111,8 @@ def _faults_of(session: Session, statement: Statement) -> Iterator[ModcError]:
         return
     spec = COMMANDS[statement.keyword]
     try:
-        read_options(statement, spec.options)
+        for shock in read_options(statement, spec.options).get("irf_shocks", ()):
+            session.expect(Name(shock, statement.place), Kind.EXOGENOUS)
         for name in statement.names:
             if not spec.variables:
                 raise ModelFileError(
@@ -203,6 +206,8 @@ class _Interpreter:
         if spec.computes and self.errors is not None:
             inspection.check_inputs(session, command)
         else:
+            if "simul_seed" in given:
+                session.reseed(given["simul_seed"])
             watch = session.run_options.watch or (lambda *_: None)
             watch(session, command, False)
             spec.run(session, command, session.options | given)

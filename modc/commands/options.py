@@ -84,12 +84,19 @@ BAND = Kind("the shortest and the longest period, such as [6 32]", _band)
 BAND_OR_FLAG = Kind(f"no value, or {BAND.wanted}", lambda value: True if value is None else _band(value))
 TEXT = Kind("a text in quotes", lambda value: value if isinstance(value, str) else None)
 
-LABEL: OptionTable = {"label": Setting(TEXT, once=True)}
-PRINTING: OptionTable = {"noprint": Setting(FLAG), "print": Setting(OFF, "noprint")}
-
 
 def no_effect(names: str) -> OptionTable:
     return dict.fromkeys(names.split(), NoEffect())
+
+
+# What several commands take, under one spelling.
+REPORTING: OptionTable = {"label": Setting(TEXT, once=True), "noprint": Setting(FLAG), "print": Setting(OFF, "noprint")}
+SEED: OptionTable = {"simul_seed": Setting(COUNT, once=True)}
+RESPONSES: OptionTable = {
+    "irf": Setting(COUNT),
+    "irf_shocks": Setting(NAMES),
+    **no_effect("nograph graph nodisplay graph_format tex irf_plot_threshold"),
+}
 
 
 def read_options(command: Command, table: OptionTable) -> dict[str, Any]:

@@ -16,11 +16,10 @@ from modc.commands.session import Options, Session
 from modc.commands.steady import steady_state_table
 from modc.commands.timeline import build_timeline
 from modc.diagnosis.perturbation import no_unique_solution
-from modc.errors import ModelFileError, Place, SolveError, UnsupportedError, counted
+from modc.errors import ModelFileError, Place, UnsupportedError, counted
 from modc.results import Table
 from modc.runtime.arrays import Floats
 from modc.runtime.perturbation.first_order import Verdict
-from modc.runtime.sequence.system import Singular
 from modc.syntax.tree import Command
 
 MOST_MATRICES = 40
@@ -62,12 +61,8 @@ class Economy:
     def respond(self, exogenous: Floats) -> Floats:
         """The distances of all variables, and then of the exogenous ones, from those of the latter."""
         if self.coupled:
-            try:
+            with household_paths.determined(self.command):
                 return self.coupled.respond(exogenous)
-            except Singular:
-                raise SolveError(
-                    "the equations do not determine the paths of the aggregates", self.command.place
-                ) from None
         paths = np.vstack([np.zeros((len(self.jacobians.model.endogenous), self.periods)), exogenous])
         for name, path in zip(self.session.model.exogenous, exogenous, strict=True):
             for variable, change in (
@@ -120,6 +115,8 @@ def matrix_tables(economy: Economy, keep: int | None) -> tuple[dict[str, Table],
     """Those of the `matrices` block, or else each listed variable by each exogenous one."""
     session, command = economy.session, economy.command
     entries = session.program.matrices
+    if keep == 0:
+        return {}, {}
     found = evaluate_matrices(session, economy.jacobian, economy.periods)
     outputs = [name.name for name in command.names] or session.model.endogenous
     if not entries and not command.names and (economy.coupled or len(outputs) * len(economy.shocks) > MOST_MATRICES):
@@ -189,7 +186,8 @@ def add_responses(economy: Economy, tables: dict[str, Table], notes: dict[str, s
     def path_of(exogenous: Floats) -> Floats:
         if not (options.get("nonlinear") and economy.coupled):
             return economy.respond(exogenous)
-        paths, methods[0] = household_paths.transition(session, command, options, economy.coupled, exogenous)
+        with household_paths.determined(command):
+            paths, methods[0] = household_paths.transition(session, command, options, economy.coupled, exogenous)
         return paths
 
     tables = {"steady_state": steady_state_table(session), **tables}

@@ -6,10 +6,11 @@ from modc.commands.linearization import at_steady_state
 from modc.commands.options import (
     COUNT,
     FLAG,
-    LABEL,
-    NAMES,
+    POSITIVE,
     POSITIVE_COUNT,
-    PRINTING,
+    REPORTING,
+    RESPONSES,
+    SEED,
     TEXT,
     Kind,
     OptionTable,
@@ -21,24 +22,19 @@ from modc.commands.options import (
 from modc.commands.session import CommandSpec, Options, Session
 from modc.errors import ModelFileError
 from modc.model import model
-from modc.syntax.expression import Name
 from modc.syntax.tree import Command
 
 HORIZON = 300
+HORIZON_NAMES = ("periods", "truncation_horizon")
 SIZES = Kind(
     "numbers other than zero",
     lambda value: items_of(value) if all(isinstance(item, float) and item for item in items_of(value)) else None,
 )
-COMMON: OptionTable = {**LABEL, **PRINTING}
-RESPONSES: OptionTable = {
-    "irf": Setting(COUNT),
-    "irf_shocks": Setting(NAMES),
-    **no_effect("nograph nodisplay graph_format tex irf_plot_threshold"),
-}
 FROM_MATLAB = Refused("Grids and chains stand in a `grids` block, and first guesses in `initval`.")
 STEADY_OPTIONS: OptionTable = {
-    **COMMON,
-    "calibration_max_iter": Setting(POSITIVE_COUNT, "households.maxit"),
+    **REPORTING,
+    **dict.fromkeys(("maxit", "calibration_max_iter"), Setting(POSITIVE_COUNT, "households.maxit")),
+    "tolf": Setting(POSITIVE, "households.tolf"),
     "no_endogenous_grid": Setting(FLAG),
     "filename": FROM_MATLAB,
     "variable": FROM_MATLAB,
@@ -64,15 +60,9 @@ def _require_households(session: Session, command: Command) -> None:
         )
 
 
-def _check_shocks(session: Session, command: Command, options: Options) -> None:
-    for name in options.get("irf_shocks", ()):
-        session.expect(Name(name, command.place), model.Kind.EXOGENOUS)
-
-
 def sequence_space(session: Session, command: Command, options: Options) -> None:
     from modc.commands.sequence_results import Economy, add_responses, matrix_tables
 
-    _check_shocks(session, command, options)
     if options.get("around_path") and (session.program.households or "sequence.periods" in options):
         raise ModelFileError("`around_path` takes the periods of its path, and no households", command.place)
     settled = session.program.households or options.get("around_path")
@@ -128,7 +118,6 @@ def simulate(session: Session, command: Command, options: Options) -> None:
     from modc.commands.sequence_results import Economy, add_responses
 
     _require_households(session, command)
-    _check_shocks(session, command, options)
     add_responses(Economy(session, command, options, max(2, options.get("truncation_horizon", HORIZON))), {}, {})
 
 
@@ -137,10 +126,10 @@ COMMANDS = {
     "sequence_space": CommandSpec(
         sequence_space,
         {
-            **COMMON,
+            **REPORTING,
             **RESPONSES,
-            "periods": Setting(POSITIVE_COUNT, "sequence.periods", once=True),
-            "keep": Setting(POSITIVE_COUNT, once=True),
+            **dict.fromkeys(HORIZON_NAMES, Setting(POSITIVE_COUNT, "sequence.periods", once=True)),
+            "keep": Setting(COUNT, once=True),
             "around_path": Setting(FLAG, once=True),
         },
         computes=True,
@@ -153,15 +142,22 @@ COMMANDS = {
     ),
     "heterogeneity_solve": CommandSpec(
         solve,
-        {**COMMON, "truncation_horizon": Setting(POSITIVE_COUNT), "keep": Setting(COUNT, once=True)},
+        {
+            **REPORTING,
+            **dict.fromkeys(HORIZON_NAMES, Setting(POSITIVE_COUNT, "truncation_horizon")),
+            "keep": Setting(COUNT, once=True),
+        },
         computes=True,
     ),
     "heterogeneity_simulate": CommandSpec(
         simulate,
         {
-            **COMMON,
+            **REPORTING,
             **RESPONSES,
             "periods": Setting(COUNT, "households.periods", once=True),
+            **SEED,
+            "maxit": Setting(POSITIVE_COUNT, "transition.maxit"),
+            "tolf": Setting(POSITIVE, "transition.tolf"),
             "nonlinear": Setting(FLAG, once=True),
             "relative_irf": Refused("Scale the shock's variance."),
         },

@@ -8,7 +8,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from modc import files
-from modc.commands.options import COUNT, FLAG, LABEL, POSITIVE, POSITIVE_COUNT, PRINTING, NoEffect, Setting, no_effect
+from modc.commands.options import (
+    COUNT,
+    FLAG,
+    POSITIVE,
+    POSITIVE_COUNT,
+    REPORTING,
+    NoEffect,
+    Setting,
+    no_effect,
+)
 from modc.commands.session import CommandSpec, Options, Session
 from modc.commands.steady_search import TOLERANCE, follow_homotopy, solve_or_fail
 from modc.diagnosis.singular import LARGEST_EXAMINED, static_singularities
@@ -155,8 +164,7 @@ COMMANDS = {
     "steady": CommandSpec(
         steady,
         {
-            **LABEL,
-            **PRINTING,
+            **REPORTING,
             **SOLVER_OPTIONS,
             **no_effect("tolx markowitz fsolve_options"),
             "maxit": Setting(POSITIVE_COUNT, "steady.maxit"),
@@ -169,5 +177,5 @@ COMMANDS = {
         computes=True,
     ),
     # The empty name stands for the old `resid(1)`.
-    "resid": CommandSpec(resid, {**LABEL, "non_zero": Setting(FLAG, once=True), "": NoEffect()}, computes=True),
+    "resid": CommandSpec(resid, {**REPORTING, "non_zero": Setting(FLAG, once=True), "": NoEffect()}, computes=True),
 }

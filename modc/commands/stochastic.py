@@ -13,12 +13,13 @@ from modc.commands.moments import theoretical_moments
 from modc.commands.options import (
     COUNT,
     FLAG,
-    LABEL,
     NOT_NEGATIVE,
     OFF,
     POSITIVE,
     POSITIVE_COUNT,
-    PRINTING,
+    REPORTING,
+    RESPONSES,
+    SEED,
     OptionTable,
     Refused,
     Setting,
@@ -33,7 +34,6 @@ from modc.diagnosis.perturbation import no_unique_solution
 from modc.errors import counted
 from modc.model.model import Kind
 from modc.results import Table
-from modc.syntax.expression import Name
 from modc.syntax.tree import Command
 
 if TYPE_CHECKING:
@@ -65,15 +65,11 @@ def stoch_simul(session: Session, command: Command, options: Options) -> None:
     from modc.runtime.threads import single_threaded
     from modc.solution import Solution
 
-    if "simul_seed" in options:
-        session.reseed(options["simul_seed"])
     if session.shocks:
         session.warn(
             "`stoch_simul` takes no account of shocks given by `periods` and `values`, as in Dynare", command.place
         )
     with at_steady_state(session, command, options), single_threaded():
-        for name in options.get("irf_shocks", ()):
-            session.expect(Name(name, command.place), Kind.EXOGENOUS)
         if solvers := chosen_solvers(session, options):
             simulate_with(session, command, options, solvers)
             return
@@ -131,8 +127,7 @@ def _display_notes(options: Options, order: int) -> dict[str, str]:
 
 
 ROOT_OPTIONS: OptionTable = {
-    **LABEL,
-    **PRINTING,
+    **REPORTING,
     **SOLVER_OPTIONS,
     "nocheck": Setting(FLAG),
     "qz_criterium": Setting(POSITIVE),
@@ -141,9 +136,11 @@ ROOT_OPTIONS: OptionTable = {
 
 STOCH_SIMUL_OPTIONS: OptionTable = {
     **ROOT_OPTIONS,
+    **RESPONSES,
+    **SEED,
     "solver": EXPERIMENT_OPTIONS["solver"],
     **dict.fromkeys(("order", "replic", "filtered_theoretical_moments_grid"), Setting(POSITIVE_COUNT)),
-    **dict.fromkeys(("irf", "periods", "ar", "drop"), Setting(COUNT)),
+    **dict.fromkeys(("periods", "ar", "drop"), Setting(COUNT)),
     **dict.fromkeys(("hp_filter", "one_sided_hp_filter", "dr_display_tol"), Setting(NOT_NEGATIVE)),
     **dict.fromkeys(
         "linear pruning loglinear relative_irf nocorr nodecomposition nofunctions nomoments spectral_density".split(),
@@ -152,11 +149,9 @@ STOCH_SIMUL_OPTIONS: OptionTable = {
     **{name: Setting(OFF, f"no{name}") for name in ("corr", "functions", "moments")},
     "hp_ngrid": Setting(POSITIVE_COUNT, "filtered_theoretical_moments_grid"),
     "bandpass_filter": Setting(kinds.BAND_OR_FLAG),
-    "irf_shocks": Setting(kinds.NAMES),
     "conditional_variance_decomposition": Setting(kinds.PERIODS),
-    "simul_seed": Setting(COUNT, once=True),
     **no_effect(
-        """nograph graph nodisplay graph_format tex irf_plot_threshold contemporaneous_correlation k_order_solver
+        """contemporaneous_correlation k_order_solver
         aim_solver dr dr_algo simul_algo dr_cycle_reduction_tol dr_cycle_reduction_maxiter dr_logarithmic_reduction_tol
         dr_logarithmic_reduction_maxiter sylvester sylvester_fixed_point_tol lyapunov lyapunov_fixed_point_tol
         lyapunov_doubling_tol lyapunov_square_root_solver_tol schur_vec_tol nomodelsummary simul_replic"""

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from modc.commands.experiments import EXPERIMENT_OPTIONS, blank_shocks, random_shocks, run_scenario, surprise_scenario
 from modc.commands.linearization import at_steady_state
-from modc.commands.options import COUNT, POSITIVE_COUNT, NoEffect, OptionTable, Refused, Setting, no_effect
+from modc.commands.options import COUNT, POSITIVE_COUNT, SEED, NoEffect, OptionTable, Refused, Setting, no_effect
 from modc.commands.paths import NEWTON_OPTIONS, exact_solver, rplot
 from modc.commands.scenario import LOOK_AHEAD
 from modc.commands.session import CommandSpec, DatedShock, Options, Session
@@ -92,6 +92,7 @@ def _in_results_folder(session: Session, command: Command, options: Options) -> 
 
 SIMULATION_OPTIONS: OptionTable = {
     **dict.fromkeys(("simul_periods", "simul_maxit", "simul_check_ahead_periods"), Setting(POSITIVE_COUNT)),
+    **{name: Setting(POSITIVE_COUNT, f"simul_{name}") for name in ("periods", "maxit")},
     # These help Dynare's search along. Ours finds a sequence that meets the conditions, or fails.
     **no_effect(
         """simul_curb_retrench simul_periodic_solution simul_debug simul_reset_check_ahead_periods
@@ -119,6 +120,7 @@ COMMANDS = {
         {
             **EXPERIMENT_OPTIONS,
             **NEWTON_OPTIONS,
+            **SEED,
             "periods": Setting(POSITIVE_COUNT, "ep.sample", once=True),
             "solver_periods": Setting(POSITIVE_COUNT, "ep.periods"),
             "order": Setting(COUNT, "ep.stochastic.order"),

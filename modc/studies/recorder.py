@@ -22,6 +22,7 @@ IN_DYNARE = frozenset(
     occbin_solver model_info model_diagnostics""".split()
 )
 
+WITHOUT_PRINT_OPTIONS = ("resid", "model_info", "model_diagnostics")
 OURS_ONLY = ("label", "baseline", "non_zero", "endval_steady", "simul_seed", "linear", "")
 
 
@@ -121,6 +122,12 @@ class Recorder:
         if command.keyword in keywords.EXPERIMENTS and (shocks := _shocks(session)) != self.shocks:
             self.shocks = shocks
             self.lines += shocks
+        if command.keyword.startswith("occbin"):
+            given = {
+                f"simul_{name}" if name in ("periods", "maxit") else name: option for name, option in given.items()
+            }
+        elif command.keyword in WITHOUT_PRINT_OPTIONS:
+            given = {name: option for name, option in given.items() if name not in ("print", "noprint")}
         options = [
             name if option.value is None else f"{name}={_option(option.value)}"
             for name, option in given.items()

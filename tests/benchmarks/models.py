@@ -1,5 +1,7 @@
 """The model files of the benchmarks, as plain texts that Dynare reads too."""
 
+import re
+
 
 def countries(count, commands, edit=0):
     """Real business cycles linked by productivity, five equations for each. `edit` changes one equation."""
@@ -31,6 +33,12 @@ end;
 shocks; {" ".join(f"var {name}; stderr 0.01;" for name in shocks)} end;
 {commands}
 """
+
+
+def guessed(text):
+    """One of `countries`, with rough guesses in place of its closed form."""
+    guesses = "initval; h0 = 1; y0 = 3.3; k0 = 30; c0 = 2.5; end;"
+    return re.sub(r"steady_state_model;.*?end;", guesses, text, count=1, flags=re.S)
 
 
 def lower_bound(shocks):

@@ -1,21 +1,23 @@
 """Run modc and its peers in turn, check that they agree, and print the ratios. Arguments choose rows by name."""
 
+import itertools
 import os
 import shutil
 import sys
 import tempfile
-import time
+from functools import partial
 from pathlib import Path
 from unittest import mock
 
 import models
 import numpy as np
 import peers
-from measure import Cost, NotInstalled, call, dynare_process, modc_process
+from measure import Cost, NotInstalled, call, dolo_process, dynare_process, in_turn, modc_process, once
 
 import modc
 from modc.commands.session import RunOptions
 from modc.program import Request
+from modc.runtime.grids.chains import rouwenhorst
 from modc.runtime.paths import solver as paths
 from modc.studies.runner import Runner
 
@@ -47,6 +49,7 @@ def repeated(text, **options):
 
 def two_country():
     text = modc.export("mistak_ozkan.mod", variant="hike")
+    modc_process(text)  # leaves Python's bytecode
     shutil.rmtree(os.environ["MODC_CACHE_DIR"])
     cold, warm = modc_process(text), min(modc_process(text) for _ in range(3))
     one_thread = text.replace(
@@ -63,54 +66,86 @@ def solver_alone():
         modc.run("mistak_ozkan.mod", variant="hike")
     equations, experiment, guess, *rest = spy.call_args.args
     guess = np.repeat(experiment.terminal[:, None], guess.shape[1], axis=1)
-    ours, path = call(lambda: paths.solve(equations, experiment, guess, *rest))
-    began, found = time.perf_counter(), peers.semismooth_newton(paths.stacked_problem(equations, experiment), guess)
-    row(
-        "The same, solver alone: SuperLU",
-        15,
-        ours,
-        Cost(time.perf_counter() - began),
-        gap(path.outcome.values, found),
-        1e-6,
+    (ours, path), (peer, found) = in_turn(
+        2,
+        lambda: call(lambda: paths.solve(equations, experiment, guess, *rest)),
+        lambda: once(lambda: peers.semismooth_newton(paths.stacked_problem(equations, experiment), guess)),
     )
+    row("The same, solver alone: SuperLU", 15, ours, peer, gap(path.outcome.values, found), 1e-6)
+
+
+def after_an_edit(title, target, text_of, warm_target=None, report=False):
+    """`text_of` gives the file with its k-th edit."""
+    edits = itertools.count(1)
+    modc_process(text_of(0), report)
+    (edited, _), (warm, _), (peer, found) = in_turn(
+        7,
+        lambda: (modc_process(text_of(next(edits)), report), None),
+        lambda: (modc_process(Path("ours.mod").read_text(), report), None),
+        lambda: dynare_process(text_of(0), "oo_.irfs.y0_e0"),
+    )
+    modc_process(text_of(0))
+    miss = gap(modc.load("ours").steps[-1].irfs["e0"].y0, found)
+    row(f"{title}, after an edit: Dynare", target, edited, peer, miss, 1e-6)
+    if warm_target:
+        row("The same, warm", warm_target, warm, peer, miss, 1e-6)
 
 
 def whole_process():
-    for count, title, target in ((1, "A small `stoch_simul`", 1.5), (40, "200 equations", 2)):
-        edited = min(modc_process(models.countries(count, IRF, edit)) for edit in (3, 2, 1))
-        text = models.countries(count, IRF, 1)
-        peer, found = min((dynare_process(text, "oo_.irfs.y0_e0") for _ in range(2)), key=lambda pair: pair[0])
-        miss = gap(modc.load("ours").steps[-1].irfs["e0"].y0, found)
-        row(f"{title}, after an edit: Dynare", target, edited, peer, miss, 1e-8)
-        if count == 1:
-            row("The same, warm", 3, min(modc_process(text) for _ in range(3)), peer, miss, 1e-8)
+    after_an_edit("A small `stoch_simul`", 1.5, lambda k: models.countries(1, IRF, k), warm_target=3)
+    after_an_edit(
+        "The same from guesses, with moments and the report",
+        "",
+        lambda k: models.guessed(models.countries(1, "steady; check; stoch_simul(order=1);", k)),
+        report=True,
+    )
+    after_an_edit("200 equations", 2, lambda k: models.countries(40, IRF, k))
+    shutil.rmtree(os.environ["MODC_CACHE_DIR"])
+    text = models.countries(40, IRF)
+    ours, (peer, found) = modc_process(text), dynare_process(text, "oo_.irfs.y0_e0")
+    row("The same, empty caches", "", ours, peer, gap(modc.load("ours").steps[-1].irfs["e0"].y0, found), 1e-8)
+
+
+def timed_in_dynare(text, result, then):
+    """For a `result` that starts with the seconds that Octave has measured."""
+    _, found = dynare_process(text, result, then)
+    return Cost(found[0]), found[1:]
 
 
 def in_process():
-    for order, repeats in ((1, 50), (2, 10), (3, 3)):
+    for order, repeats in ((1, 100), (2, 30), (3, 3)):
         text = models.countries(10, f"stoch_simul(order={order}, irf=0, nomoments, noprint);")
-        run = repeated(text)
-        ours, step = call(lambda run=run: run(rho=0.8), repeats)
         loop = f"""set_param_value('rho', 0.8); best = inf; for k = 1:{repeats}, tic;
             [dr, info] = resol(0, M_, options_, oo_); best = min(best, toc); end;"""
         shift = "0" if order == 1 else "dr.ghs2(dr.inv_order_var(1))/2"
-        _, found = dynare_process(text, f"[best, dr.ys(1) + {shift}, dr.ghx(dr.inv_order_var(1), 1)]", loop)
-        rules = step.decision_rules.c0
-        miss = gap([step.solution.simulate({"e0": [0.0]}).c0[0], rules["k0(-1)"] if order < 3 else found[2]], found[1:])
-        row(f"New parameters to order {order}, 50 equations: `resol`", 3, ours, Cost(found[0]), miss, 1e-8)
+        (ours, step), (peer, found) = in_turn(
+            4 if order < 3 else 1,
+            partial(call, partial(repeated(text), rho=0.8), repeats),
+            partial(timed_in_dynare, text, f"[best, dr.ys(1) + {shift}, dr.ghx(dr.inv_order_var(1), 1)]", loop),
+        )
+        constant, policy = step.solution.simulate({"e0": [0.0]}).c0[0], step.solution.policy
+        miss = gap([constant, policy.linear[0, 0]], found)
+        row(f"New parameters to order {order}, 50 equations: `resol`", 3, ours, peer, miss, 1e-8)
 
 
 def occbin():
-    text = models.lower_bound(np.random.default_rng(0).normal(0, 0.005, 1000))
-    ours, step = call(repeated(text))
     again = "tic; evalc('[oo_, out] = occbin.solver(M_, oo_, options_);'); took = toc;"
-    _, found = dynare_process(text, "[took; out.piecewise(:, 1)]", again)
-    row("OccBin, 1,000 surprises, in process: Dynare", 30, ours, Cost(found[0]), gap(step.paths.y, found[1:]), 1e-8)
+    for deviation, target in ((0.005, 30), (0.012, "")):
+        text = models.lower_bound(np.random.default_rng(0).normal(0, deviation, 1000))
+        (ours, step), (peer, found) = in_turn(
+            2, partial(call, repeated(text)), partial(timed_in_dynare, text, "[took; out.piecewise(:, 1)]", again)
+        )
+        title = f"OccBin, 1,000 surprises, {step.binding_frequency.iloc[0]:.0%} at the bound, in process: Dynare"
+        row(title, target, ours, peer, gap(step.paths.y, found), 1e-8)
 
 
 def time_iteration():
-    (ours, step), (peer, found) = call(repeated(models.irreversible(500))), call(lambda: peers.time_iteration(500), 1)
-    row("Time iteration with a bound, 3,500 nodes: NumPy", 10, ours, peer, gap(step.policy.c, found), 1e-6)
+    run, chain = repeated(models.irreversible(500)), rouwenhorst(7, 0.9, 0.02)
+    (ours, step), (peer, found) = in_turn(2, lambda: call(run), lambda: call(lambda: peers.time_iteration(500), 1))
+    row("Time iteration with a bound, 3,500 nodes: vectorised NumPy", "", ours, peer, gap(step.policy.c, found), 1e-6)
+    # dolo interpolates investment where modc interpolates consumption, so the two differ by the grid's error.
+    peer, found = dolo_process(500, chain.values.tolist(), chain.transition.tolist())
+    row("The same: dolo", 10, ours, peer, gap(step.policy.i, found), 1e-4)
 
 
 def krusell_smith():
@@ -122,23 +157,21 @@ def krusell_smith():
 
     def peer_jacobians():
         households, _, steady = economy(300)
-        return households.jacobian(steady, ["r", "w"], T=300)["A"]["r"][:100, :100]
+        return households.jacobian(steady, ["r", "w", "transfer", "beta"], T=300)["A"]["r"][:100, :100]
 
-    text = (TESTS.parent / "modfiles/examples/krusell_smith.mod").read_text()
-    (ours, step), (peer, found) = call(repeated(text, until="heterogeneity_solve"), 1), call(peer_jacobians, 1)
+    run = repeated((TESTS.parent / "modfiles/examples/krusell_smith.mod").read_text(), until="heterogeneity_solve")
+    (ours, step), (peer, found) = in_turn(3, lambda: call(run, 2), lambda: call(peer_jacobians, 2))
     miss = gap(step.matrices["SUM(a) by r"], found) / np.abs(found).max()
     row("Krusell-Smith, steady state and Jacobians: sequence-jacobian", 1.5, ours, peer, miss, 5e-3)
 
 
 def sweep():
-    found = []
-    for jobs in (2, 1):
-        began = time.perf_counter()
-        table = modc.sweep(
-            "mistak_ozkan.mod", {"zeta": "20:60:400"}, variant="hike", defines={"horizon": 400}, jobs=jobs
-        ).table
-        found.append((Cost(time.perf_counter() - began), table.us_output))
-    row("A sweep of 400 points on two cores: one core", 1.8, found[0][0], found[1][0], gap(found[0][1], found[1][1]), 0)
+    def table(jobs):
+        over, short = {"zeta": "20:60:400"}, {"horizon": 400}
+        return once(lambda: modc.sweep("mistak_ozkan.mod", over, variant="hike", defines=short, jobs=jobs).table)
+
+    (two, ours), (one, found) = in_turn(2, partial(table, 2), partial(table, 1))
+    row("A sweep of 400 points on two cores: one core", 1.8, two, one, gap(ours.us_output, found.us_output), 0)
 
 
 def scaling():

@@ -19,8 +19,8 @@ def make_grids(nodes):
     return e_grid, Pi, a_grid
 
 
-def income(w, e_grid):
-    y = w * e_grid
+def income(w, transfer, e_grid):
+    y = w * e_grid + transfer
     return y
 
 
@@ -46,6 +46,7 @@ def economy(nodes):
         "alpha": 0.11,
         "delta": 0.025,
         "z": 0,
+        "transfer": 0,
         "K": 0.11 / 0.035,
         "Z": (0.035 / 0.11) ** 0.11,
         "nodes": nodes,
