@@ -75,9 +75,13 @@ class Expander:
         """The index and the values of one order."""
         model = self.system.model
         index, values = self._evaluate(order)
+        if self.inputs == model.exogenous and not self.on_bound and np.isfinite(values).all():
+            return index, values
         variables = 3 * len(model.endogenous)
         is_input = np.array([True] * variables + [name in self.inputs for name in model.exogenous])
-        kept = is_input[index[:, 1:]].all(axis=1) & ~np.isin(index[:, 0], list(self.on_bound))
+        kept = is_input[index[:, 1:]].all(axis=1)
+        for row in self.on_bound:
+            kept &= index[:, 0] != row
         if not np.isfinite(values[kept]).all():
             raise undefined_derivative(self.session, model, index[kept & ~np.isfinite(values)][0])
         return np.column_stack([index[kept, 0], (np.cumsum(is_input) - 1)[index[kept, 1:]]]), values[kept]

@@ -62,9 +62,8 @@ def solve_perturbation(session: Session, command: Command, options: Options, ord
 
     system = session.systems.first_order if order == 1 else session.systems.higher_order
     model, expander = system.model, Expander(session, system, command, session.model.stochastic)
-    covariance = session.stochastic_covariance()
-    stochastic = np.isin(model.exogenous, model.stochastic)
-    factor = shock_factor(session, command)[stochastic][:, stochastic]
+    covariance = session.of_stochastic(session.covariance)
+    factor = session.of_stochastic(shock_factor(session, command))
     expander.warn_of_kinks(session.model)
     for switch in session.model.switches:
         session.warn(

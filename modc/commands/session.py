@@ -132,9 +132,10 @@ class Session:
         if warn and not self.results_unknown:
             self.warn(f"this line is {reason}", place)
 
-    def stochastic_covariance(self) -> Floats:
+    def of_stochastic(self, matrix: Floats) -> Floats:
+        """The part for the stochastic shocks of a matrix over all exogenous variables."""
         rows = np.array([name in self.model.stochastic for name in self.model.exogenous], bool)
-        return self.covariance.compress(rows, 0).compress(rows, 1)
+        return matrix.compress(rows, 0).compress(rows, 1)
 
     def warn(self, message: str, place: Place | None = None) -> None:
         if (notice := Notice(message, place)) not in self.warnings:

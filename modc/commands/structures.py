@@ -98,7 +98,7 @@ def read_field(session: Session, field: str) -> Value | None:
         if field in (f"M_.{kind}_nbr", f"M_.orig_{kind}_nbr"):
             return matrix(len(names))
     if field == "M_.Sigma_e":
-        return session.stochastic_covariance()
+        return session.of_stochastic(session.covariance)
     if field in ("M_.maximum_lag", "M_.maximum_lead"):
         return matrix(float(any(name.shift * (1 if "lead" in field else -1) > 0 for name in model.occurrences)))
     if field in ("oo_.endo_simul", "oo_.exo_simul") and not perturbed:

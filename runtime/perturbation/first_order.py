@@ -31,7 +31,12 @@ class Linearization(NamedTuple):
         dense[index[:, 0], index[:, 1]] = values
         present = np.zeros(dense.shape[1], bool)
         present[index[:, 1]] = True
-        lag, now, lead, shock = np.split(dense, [size, 2 * size, 3 * size], axis=1)
+        lag, now, lead, shock = (
+            dense[:, :size],
+            dense[:, size : 2 * size],
+            dense[:, 2 * size : 3 * size],
+            dense[:, 3 * size :],
+        )
         return Linearization(
             lag, now, lead, shock, np.flatnonzero(present[:size]), np.flatnonzero(present[2 * size : 3 * size])
         )
@@ -115,8 +120,11 @@ def _equilibration(blocks: list[Floats], units: Floats) -> tuple[Floats, Floats]
     rows, columns = 1 / np.where((peak := (sizes * units).max(axis=1)) > 1e-15 * units.min(), peak, 1), units.copy()
     for _ in range(6):  # Ruiz (2001). Only the largest entries count, so rounding error in the others does not mislead.
         scaled = sizes * rows[:, None] * columns
-        rows /= np.sqrt(np.where((peak := scaled.max(axis=1)) > 1e-15, peak, 1))
-        columns /= np.sqrt(np.where((peak := scaled.max(axis=0)) > 1e-15, peak, 1))
+        peaks = np.array([scaled.max(axis=1), scaled.max(axis=0)])
+        peaks[peaks <= 1e-15] = 1
+        if peaks.min() > 0.25 and peaks.max() < 4:
+            break
+        rows, columns = np.divide([rows, columns], np.sqrt(peaks))
     return np.exp2(np.round(np.log2(rows))), np.exp2(np.round(np.log2(columns)))
 
 
@@ -141,8 +149,9 @@ def _pencil(model: Linearization) -> tuple[Floats, Floats] | None:
     """E and F in F w(t+1) = E w(t), for w(t) = (states at t-1, forward variables at t). None if statics are free."""
     states, forward = model.states, model.forward
     dynamic = np.zeros(len(model.now), bool)
-    dynamic[states] = dynamic[forward] = True
-    only_forward = ~np.isin(forward, states)
+    dynamic[states] = True
+    only_forward = ~dynamic[forward]
+    dynamic[forward] = True
     blocks = [model.lag[:, states], model.now[:, forward] * only_forward, model.now[:, states], model.lead[:, forward]]
     both_sides = np.hstack(blocks)
     if statics := int((~dynamic).sum()):
