@@ -14,6 +14,7 @@ from modc.errors import SolveError, UnsupportedError, counted
 from modc.results import Table
 from modc.runtime.arrays import Floats, largest
 from modc.runtime.grids.steps import Guess
+from modc.runtime.threads import single_threaded
 from modc.syntax.tree import Command
 
 TOLERANCE = 1e-10
@@ -40,7 +41,8 @@ def equilibrium(session: Session, command: Command, options: Options) -> Equilib
     search, warm = _Search(session, model), session.run_options.warm
     key = (command.place, len(next(iter(model.coordinates.values()))))
     values, guesses = (warm or {}).get(key, (session.vector(search.names), []))
-    point, iterations = search.run(values, guesses, options)
+    with single_threaded():
+        point, iterations = search.run(values, guesses, options)
     rest = point.rest
     session.values |= dict(
         zip((*search.names, *search.sums), (*point.values.tolist(), *rest.sums.tolist()), strict=True)

@@ -5,20 +5,21 @@ The change has `effects` on the equations with leads at each point, and the vari
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import contextlib
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array, eye_array
-from scipy.sparse.linalg import LinearOperator, gmres, splu
+from scipy.sparse.linalg import LinearOperator, gmres
 
 from ..arrays import Bools, Floats, Ints
 from . import nodes
+from .node_systems import NodeSystem
 from .nodes import Points, Problem
 from .small_systems import solve_each
 
-MOST_FACTORED = 600_000  # entries of a matrix
+MOST_STORED = 2_000_000  # entries of a matrix
 
 
 class Jump(NamedTuple):
@@ -33,7 +34,7 @@ class Derivative:
     effects: Any  # from the variables with leads, each at all nodes, to the equations with leads, each at all points
     answers: Floats  # by variable, equation with leads and point
     by_shocks: Floats  # by variable, exogenous variable and point
-    _factored: tuple[float, Callable[[Floats], Floats] | None] = field(default=(0.0, None), init=False)
+    _systems: dict[float, NodeSystem] = field(default_factory=dict, init=False)
 
     def answer(self, effects: Floats, variables: Ints | slice = slice(None)) -> Floats:
         return np.asarray(np.einsum("vep,ep->vp", self.answers[variables], effects.reshape(self.answers.shape[1:])))
@@ -47,10 +48,10 @@ class Derivative:
     def jump(self, change: Floats, reach: float, precision: float) -> Jump:
         """The u with u = `change` + (1 - 1/`reach`) M u, where M takes tomorrow's policy to today's."""
         ahead, weight = self.problem.ahead, 1 - 1 / reach
-        if solve := self._factors(weight):
-            effects = solve(self.effects @ change.ravel())
-            today = self.answer(effects)
-            return Jump(change + weight * today[ahead], today, True)
+        if is_banded(self.problem):
+            with contextlib.suppress(RuntimeError):  # singular
+                today = self.answer(self._system(weight).solve(self.effects @ change.ravel(), min(precision, 1e-5)))
+                return Jump(change + weight * today[ahead], today, True)
         own = self.answers[ahead] * weight
 
         def apply(vector: Floats) -> Floats:
@@ -61,23 +62,21 @@ class Derivative:
         found, status = gmres(operator, change.ravel(), rtol=precision, restart=60, maxiter=10)
         return Jump(found.reshape(change.shape), self.answer(self.effects @ found), status == 0)
 
-    def _factors(self, weight: float) -> Callable[[Floats], Floats] | None:
-        """The system is solved for the effects, which are seldom more than the variables with leads."""
-        if self._factored[0] != weight and is_banded(self.problem) and not isinstance(self.effects, LinearOperator):
-            onward = self.effects @ self.answer_matrix(self.problem.ahead)
-            try:
-                factors: Any = splu((eye_array(onward.shape[0], format="csr") - weight * onward).T)
-                self._factored = weight, lambda right: factors.solve(right, "T")
-            except RuntimeError:
-                self._factored = weight, None
-        return self._factored[1]
+    def _system(self, weight: float) -> NodeSystem:
+        """It is one in the effects, which are seldom more than the variables with leads."""
+        if weight not in self._systems:
+            problem = self.problem
+            onward = self.effects @ self.answer_matrix(problem.ahead)
+            matrix = eye_array(onward.shape[0], format="csr") - weight * onward
+            self._systems = {weight: NodeSystem(matrix, len(problem.transition), problem.space.size)}
+        return self._systems[weight]
 
 
 def is_banded(problem: Problem) -> bool:
-    """Whether the derivative is a sparse matrix whose factors cost less than an iterative solution."""
+    """Whether the derivative is a sparse matrix that is worth storing and factoring."""
     entries = len(problem.lead_entries[0]) * len(problem.transition) ** 2 * problem.space.size
     linear = len(problem.states) <= 1 and all(axis.degree == 1 for axis in problem.space.axes)
-    return linear and 0 < entries * len(problem.forward.rows) <= MOST_FACTORED
+    return linear and 0 < entries * len(problem.forward.rows) <= MOST_STORED
 
 
 def linearise(

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array, eye_array
-from scipy.sparse.linalg import splu
 
 from ..arrays import Floats
 from .interpolation import Space
+from .node_systems import NodeSystem
 
 MOST_STEPS = 100_000
+OFF_ONE = 1e-10
 
 
 def within_chain_state(weights: Any) -> Any:
@@ -54,31 +55,44 @@ class Motion:
         return None
 
     @cached_property
-    def _settle(self) -> Callable[[Floats], Floats]:
-        """The sum over time of what a change of the mass becomes: by sparse factors, just off the eigenvalue one."""
+    def _system(self) -> NodeSystem:
+        """A mass less what it becomes in a period. It is regular, since it lies just off the eigenvalue one."""
         count, states = self.lottery.shape[0], len(self.transition)
         chain, places = np.divmod(self.lottery.indices, count // states)
         entries, targets = self.lottery.data[:, None] * self.transition[chain], np.arange(0, count, count // states)
         moves = csr_array(
             (entries.ravel(), (places[:, None] + targets).ravel(), self.lottery.indptr * states), (count, count)
         )
-        return splu((eye_array(count, format="csr") * (1 + 1e-10) - moves).T).solve
+        return NodeSystem((eye_array(count, format="csr") * (1 + OFF_ONE) - moves).T, states, count // states)
+
+    def _settled(self, start: Floats) -> Floats:
+        system = self._system
+        mass = None if system.is_small else system.iterate(start, 1e-11, with_sum=start)
+        if mass is not None:
+            # That solves the shifted system. One step of refinement takes the shift and the solver's error out.
+            mass = self.invariant_under(self, mass)
+        else:
+            mass = start
+            for _ in range(3):  # inverse iteration
+                mass = system.factors.solve(mass)
+                mass /= mass.sum()
+        return np.asarray(np.abs(mass) / np.abs(mass).sum())
 
     def invariant(self) -> Floats | None:
-        """The one stationary distribution, or None. A direct solve, for few states of the chain."""
+        """The one stationary distribution, or None."""
         count = self.lottery.shape[0]
-        masses = np.column_stack([np.ones(count), np.arange(count)])  # a second start tells whether there are several
         try:
-            for _ in range(3):
-                masses = np.abs(self._settle(masses))
-                masses /= masses.sum(axis=0)
+            # A second start tells whether there are several.
+            mass, other = (self._settled(start / start.sum()) for start in (np.ones(count), np.arange(count) + 0.5))
         except RuntimeError:
             return None
-        return masses[:, 0] if np.abs(masses[:, 0] - masses[:, 1]).sum() < 1e-6 else None
+        return mass if np.abs(mass - other).sum() < 1e-6 else None
 
     def invariant_under(self, other: Motion, mass: Floats) -> Floats:
-        """To first order, that of a motion near this one, whose own is `mass`."""
-        change = self._settle(other.forward(mass) - self.forward(mass))
+        """To first order, the stationary distribution of a motion near this one, from a `mass` near that."""
+        system, moved = self._system, other.forward(mass) - mass
+        change = None if system.is_small else system.iterate(moved, 1e-7, with_sum=mass)
+        change = system.factors.solve(moved) if change is None else change
         return np.asarray(mass + change - change.sum() * mass)
 
     def autocovariances(self, mass: Floats, functions: Floats, lags: int) -> Floats:

@@ -69,6 +69,23 @@ def test_fake_news_agrees_with_brute_force(run, text, method):
     assert linear.C.abs().max() > 0.1
 
 
+@pytest.mark.parametrize("text", [PARTIAL, HABIT], ids=["one state", "two states"])
+def test_the_iterative_solver_of_large_grids_agrees_with_the_direct_one(last, monkeypatch, text):
+    direct = last(text + "heterogeneity_compute_steady_state;")
+    monkeypatch.setattr("modc.runtime.grids.node_systems.MOST_SOLVED_DIRECTLY", 0)
+    monkeypatch.delattr("modc.runtime.grids.node_systems.NodeSystem.factors")
+    iterative = last(text + "heterogeneity_compute_steady_state;")
+    assert iterative.policy.to_numpy() == pytest.approx(direct.policy.to_numpy(), abs=1e-10)
+    assert iterative.distribution.to_numpy() == pytest.approx(direct.distribution.to_numpy(), abs=1e-11)
+
+
+@pytest.mark.parametrize("most", [0, 2500], ids=["iterative", "direct"])
+def test_incomes_that_never_change_leave_no_unique_distribution(failure, monkeypatch, most):
+    monkeypatch.setattr("modc.runtime.grids.node_systems.MOST_SOLVED_DIRECTLY", most)
+    text = PARTIAL.replace("[0.8, 0.2], [0.2, 0.8]", "[1, 0], [0, 1]") + "heterogeneity_compute_steady_state;"
+    assert "no unique stationary distribution" in failure(text, status=1)
+
+
 def test_a_calibration_target_and_a_simulation(run):
     text = PARTIAL + "calibration; bet: C = 1.03; end; shocks; var t; stderr 0.01; end;"
     result = run(text + "heterogeneity_compute_steady_state; heterogeneity_simulate(periods=20000, irf=100);")
