@@ -43,6 +43,7 @@ class AtRest(NamedTuple):
     mass: Floats
     sums: Floats
     known: Mapping[str, float]
+    precise: bool
 
 
 class HouseholdModel:
@@ -141,8 +142,8 @@ class HouseholdModel:
         values = [np.broadcast_to(value, policy.shape[1]) for value in evaluate_all(expressions, at_nodes)]
         return np.array(values, float).reshape(len(expressions), policy.shape[1])
 
-    def at_rest(self, known: Mapping[str, float], guesses: list[Guess]) -> AtRest:
-        method, outcome = policies.stationary(self.method.with_shocks(self._shocks_at_rest(known)), guesses)
+    def at_rest(self, known: Mapping[str, float], guesses: list[Guess], tolerance: float) -> AtRest:
+        method, outcome = policies.stationary(self.method.with_shocks(self._shocks_at_rest(known)), guesses, tolerance)
         if not outcome.converged:
             error = no_policy(self.model, self.command, method.problem, outcome, self.coordinates)
             prices = ", ".join(f"{key} = {known[name.name]:.5g}" for key, name in self.inputs.items())
@@ -156,11 +157,16 @@ class HouseholdModel:
             policy = method.problem.bounds.project(stepped.policy + outcome.remainder.today)
             stepped = stepped._replace(ahead=policy[method.problem.ahead], policy=policy)
         motion = sums.motion_of(method.problem, stepped.policy)
-        if (mass := motion.invariant()) is None:
+        mass, precise = motion.invariant(), outcome.distance <= policies.TOLERANCE
+        if mass is None and not precise:
+            return self.at_rest(known, [stepped.guess], policies.TOLERANCE)
+        if mass is None:
             raise SolveError("the households have no unique stationary distribution", self.command.place)
         terms = self.evaluate(self.terms, stepped.policy, stepped.policy, lambda name: known[name.name])
         derivative = outcome.derivative or method.derivative(stepped)
-        return AtRest(method, stepped, derivative, motion, mass, terms @ mass, dict(known))
+        return AtRest(
+            method, stepped, derivative, motion, mass, terms @ mass, dict(known), outcome.distance <= policies.TOLERANCE
+        )
 
     def _shocks_at_rest(self, known: Mapping[str, float]) -> Floats:
         return self.shocks_from(lambda name: known[name.name])

@@ -14,10 +14,12 @@ from modc.errors import SolveError, UnsupportedError, counted
 from modc.results import Table
 from modc.runtime.arrays import Floats, largest
 from modc.runtime.grids.steps import Guess
+from modc.runtime.households import policies
 from modc.runtime.threads import single_threaded
 from modc.syntax.tree import Command
 
 TOLERANCE = 1e-10
+ROUGHNESS = 1e-2  # of a policy, as a share of the error of the aggregates
 NOTICEABLE_MASS = 1e-6
 
 
@@ -74,27 +76,35 @@ class _Search:
         self.sum_rows = [session.model.exogenous.index(name) for name in self.sums]
         self.inputs = sorted({self.names.index(n.name) for n in model.inputs.values() if n.name in self.names})
 
-    def point(self, values: Floats, guesses: list[Guess]) -> _Point:
+    def point(self, values: Floats, guesses: list[Guess], tolerance: float) -> _Point:
         session = self.session
-        rest = self.model.at_rest(session.known | dict(zip(self.names, values.tolist(), strict=True)), guesses)
+        rest = self.model.at_rest(
+            session.known | dict(zip(self.names, values.tolist(), strict=True)),
+            guesses,
+            max(tolerance, policies.TOLERANCE),
+        )
         shocks = session.vector(session.model.exogenous)
         shocks[self.sum_rows] = rest.sums
         return _Point(values, rest, shocks, self.system.kernel(0, session.parameters, values).at_rest(values, shocks))
 
     def run(self, values: Floats, guesses: list[Guess], options: Options) -> tuple[_Point, int]:
-        point, size, command = self.point(values, guesses), len(values), self.model.command
+        """Far from the equilibrium a rough policy serves. The search ends, either way, only on a precise one."""
+        size, command, roughness, iteration = len(values), self.model.command, ROUGHNESS, 0
         progress, most = self.session.progress_for(command, options), options.get("households.maxit", 50)
-        tolerance = options.get("households.tolf", TOLERANCE)
-        for iteration in range(most + 1):
+        point, tolerance = self.point(values, guesses, roughness / 10), options.get("households.tolf", TOLERANCE)
+        while True:
             progress(f"iteration {iteration}, largest residual {largest(point.residuals):.1e}")
-            dense = self.system.kernel(1, self.session.parameters, point.values).dense_at_rest(
-                point.values, point.shocks
-            )
+            kernel = self.system.kernel(1, self.session.parameters, point.values)
+            dense = kernel.dense_at_rest(point.values, point.shocks)
             scale = np.maximum(np.abs(dense[:, size : 2 * size]) @ np.maximum(np.abs(point.values), 1), 1)
             error = largest(point.residuals / scale)
-            if error <= tolerance or iteration == most or not (following := self.step(point, dense, scale)):
+            goes_on = error > tolerance and iteration < most
+            if goes_on and (following := self.step(point, dense, scale, roughness * min(error, 0.1))):
+                point, iteration = following, iteration + 1
+            elif point.rest.precise:
                 break
-            point = following
+            else:
+                point, roughness = self.point(point.values, [point.rest.stepped.guess], 0), 0
         if error <= options.get("households.tolf", 100 * TOLERANCE):
             return point, iteration
         worst = worst_first(point.residuals / scale)[:4]
@@ -104,7 +114,7 @@ class _Search:
             f"no stationary equilibrium found after {counted(iteration, 'iteration')}", command.place, hint
         )
 
-    def step(self, point: _Point, dense: Floats, scale: Floats) -> _Point | None:
+    def step(self, point: _Point, dense: Floats, scale: Floats, tolerance: float) -> _Point | None:
         size, rest, units = len(point.values), point.rest, np.maximum(np.abs(point.values), 1)
         jacobian, by_sums = dense[:, size : 2 * size].copy(), dense[:, 3 * size :][:, self.sum_rows]
         slopes = {k: self.model.slopes_at_rest(rest, self.names[k]) for k in self.inputs}
@@ -117,7 +127,9 @@ class _Search:
         for move in (length * step * units for length in 0.5 ** np.arange(10)):
             foreseen = rest.stepped.policy + sum(move[k] * slope for k, (slope, _) in slopes.items())
             try:
-                trial = self.point(point.values + move, [Guess(foreseen, rest.stepped.origins), rest.stepped.guess])
+                trial = self.point(
+                    point.values + move, [Guess(foreseen, rest.stepped.origins), rest.stepped.guess], tolerance
+                )
             except SolveError:
                 continue
             # Progress is judged by the next step, which the units of the equations do not affect.

@@ -13,7 +13,8 @@ from ..grids.small_systems import solve_each
 from ..grids.steps import Guess, TimeIteration
 from .endogenous_grid import EndogenousGrid
 
-SETTINGS = solver.Settings(1e-9, 2000)
+TOLERANCE = 1e-9
+SETTINGS = solver.Settings(TOLERANCE, 2000)
 MOST_BRIEF_STEPS = 40
 
 
@@ -59,18 +60,21 @@ def _from_coarser_grid(method: TimeIteration) -> list[Guess]:
     return [Guess(policy, origins)]
 
 
-def stationary(method: TimeIteration, guesses: list[Guess]) -> tuple[TimeIteration, solver.Outcome]:
+def stationary(method: TimeIteration, guesses: list[Guess], tolerance: float) -> tuple[TimeIteration, solver.Outcome]:
     """The method that worked, and its outcome. `guesses` are from nearby aggregates, if there are any."""
+    near = replace(SETTINGS, method="newton", tolerance=tolerance)
     if guesses:
-        return _solve(method, guesses, "newton")
-    if (guesses := _from_coarser_grid(method)) and (found := _solve(method, guesses, "newton"))[1].converged:
+        return _solve(method, guesses, near)
+    if (guesses := _from_coarser_grid(method)) and (found := _solve(method, guesses, near))[1].converged:
         return found
-    return _solve(method, [first_guess(method.problem)], "auto")
+    return _solve(method, [first_guess(method.problem)], replace(near, method="auto"))
 
 
-def _solve(method: TimeIteration, guesses: list[Guess], jumps: str) -> tuple[TimeIteration, solver.Outcome]:
+def _solve(
+    method: TimeIteration, guesses: list[Guess], settings: solver.Settings
+) -> tuple[TimeIteration, solver.Outcome]:
     """Time iteration steps in where endogenous grid points fail, as when the choice does not rise with wealth."""
-    settings, plain = replace(SETTINGS, method=jumps), TimeIteration(method.problem, explicit=True)
+    plain = TimeIteration(method.problem, explicit=True)
     brief = replace(settings, max_iterations=MOST_BRIEF_STEPS)
     if isinstance(method, EndogenousGrid) and (outcome := solver.solve(method, guesses, brief)).converged:
         return method, outcome
