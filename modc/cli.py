@@ -6,7 +6,6 @@ import argparse
 import atexit
 import gc
 import io
-import json
 import os
 import sys
 from collections.abc import Callable, Sequence
@@ -223,6 +222,8 @@ def _warn(warnings: Sequence[Notice]) -> None:
 
 
 def _check(options: argparse.Namespace) -> int:
+    import json
+
     from modc.api import check
 
     if not options.json:

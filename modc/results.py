@@ -89,6 +89,12 @@ class Step:
     solver: str = ""  # for a simulation: "newton", "lmmcp", "occbin", "linear" or "global"
     stored_solution: Solution | GlobalSolution | None = field(default=None, repr=False)
 
+    def _repr_html_(self) -> str:
+        names = [
+            str(name) for key in ("steady_state", "exogenous") if key in self.tables for name in self.tables[key].rows
+        ]
+        return Run(self.label or self.command, (self,), dict.fromkeys(names, Variable()))._repr_html_()
+
     def table(self, name: str) -> Table:
         if name not in self.tables:
             kinds = dict.fromkeys(key.split("/")[0] for key in self.tables)

@@ -1,7 +1,6 @@
 """Continuation: reach a hard problem from an easy one through the problems in between."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
@@ -20,8 +19,7 @@ def follow(problem_at: Callable[[float], Problem], start: Floats, settings: Sett
     values, slope = start, 0 * start
     for _ in range(MOST_STEPS):
         share = min(1.0, reached + step)
-        quick = replace(
-            settings,
+        quick = settings._replace(
             max_iterations=min(settings.max_iterations, 15),
             progress=lambda text, share=share: settings.progress(f"homotopy at {share:.1%}, {text}"),  # type: ignore[misc]
         )
@@ -37,7 +35,7 @@ def follow(problem_at: Callable[[float], Problem], start: Floats, settings: Sett
             step = (share - reached) / 3
         if reached == 1 or step < SMALLEST_STEP * (20 if start.size > LARGE else 1):
             break
-    return replace(outcome, iterations=iterations, converged=reached == 1), reached
+    return outcome._replace(iterations=iterations, converged=reached == 1), reached
 
 
 def offset(problem: Problem, amounts: Floats) -> Problem:

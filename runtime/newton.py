@@ -8,7 +8,7 @@ where that works, and otherwise by Levenberg-Marquardt steps in a trust region.
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -31,8 +31,7 @@ class Problem(NamedTuple):
     bounds: Bounds
 
 
-@dataclass(frozen=True)
-class Settings:
+class Settings(NamedTuple):
     tolerance: float = 1e-5  # the largest residual accepted once no step improves it
     exact: bool = False  # accept only a residual at the level of rounding error
     max_iterations: int = 50
@@ -41,8 +40,7 @@ class Settings:
     progress: Callable[[str], None] = lambda _: None
 
 
-@dataclass(frozen=True)
-class Outcome:
+class Outcome(NamedTuple):
     values: Floats
     violations: Floats
     converged: bool

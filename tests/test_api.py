@@ -67,3 +67,10 @@ def test_changing_a_result_does_not_change_the_step(last):
 def test_a_file_in_the_current_folder_comes_before_a_shipped_one(write):
     write(DERIVED, "mistak_ozkan.mod")
     assert list(modc.run("mistak_ozkan.mod").steps[0].steady_state.index) == ["x"]
+
+
+@pytest.mark.parametrize("name", ["rbc.mod", "zero_lower_bound.mod"])
+def test_a_notebook_shows_a_run_and_each_of_its_steps(name):
+    run = modc.run(name)
+    assert all("&lt;table" in shown._repr_html_() for shown in (run, *run.steps))
+    assert all("&lt;svg" in shown._repr_html_() for shown in (run, run.steps[-1]))

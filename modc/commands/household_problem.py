@@ -164,9 +164,7 @@ class HouseholdModel:
             raise SolveError("the households have no unique stationary distribution", self.command.place)
         terms = self.evaluate(self.terms, stepped.policy, stepped.policy, lambda name: known[name.name])
         derivative = outcome.derivative or method.derivative(stepped)
-        return AtRest(
-            method, stepped, derivative, motion, mass, terms @ mass, dict(known), outcome.distance <= policies.TOLERANCE
-        )
+        return AtRest(method, stepped, derivative, motion, mass, terms @ mass, dict(known), precise)
 
     def _shocks_at_rest(self, known: Mapping[str, float]) -> Floats:
         return self.shocks_from(lambda name: known[name.name])

@@ -11,7 +11,6 @@ from modc.commands.scenario import Belief, Scenario, holding
 from modc.commands.session import CommandSpec, Options, Session
 from modc.commands.steady import find_steady_state
 from modc.commands.timeline import Timeline, apply_shock, build_timeline
-from modc.data import read_sheet
 from modc.errors import ModelFileError, Place
 from modc.model.model import Kind
 from modc.runtime.arrays import Floats
@@ -65,6 +64,8 @@ def setup(session: Session, command: Command, options: Options) -> None:
 
 def _from_file(session: Session, command: Command, file: str, periods: int) -> dict[int, dict[str, Floats]]:
     """For each date of learning and each variable, the values of periods 1 to T and the terminal one."""
+    from modc.data import read_sheet
+
     sheet = read_sheet(session.program.path.parent / file, command.place)
     if len(sheet.rows) != periods + 3:
         hint = "It has a row of names, a row of the dates of learning, a row for each period and a terminal row."

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from modc.commands.binding import binding_table
@@ -127,7 +125,7 @@ class _Stacked:
     def surprise(self, scenario: Scenario, surprises: Floats) -> Floats:
         """The extended path of Fair and Taylor (1983): each period's news is taken to be the last."""
         model, progress = self.system.model, self.settings.progress
-        self.settings = replace(self.settings, progress=lambda _: None)
+        self.settings = self.settings._replace(progress=lambda _: None)
         state = scenario.beliefs[0].timeline.sample(model, model.endogenous, np.array([0]), self.known)[:, 0]
         news = (
             np.arange(scenario.periods)
@@ -136,7 +134,7 @@ class _Stacked:
         )
         paths, expected = np.empty((len(state), scenario.periods)), np.empty((len(state), 0))
         for t, end in zip(news.tolist(), [*news[1:].tolist(), scenario.periods], strict=True):
-            experiment = replace(self.calm(end - t - 1 + scenario.look_ahead), initial=state)
+            experiment = self.calm(end - t - 1 + scenario.look_ahead)._replace(initial=state)
             experiment.shocks[:, 0] += surprises[:, t]
             guess = np.repeat(self.resting[:, None], experiment.shocks.shape[1], axis=1)
             guess[:, : expected.shape[1]] = expected[:, : guess.shape[1]]

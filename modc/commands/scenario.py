@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
@@ -47,13 +47,12 @@ class Scenario(NamedTuple):
         return np.hstack(parts) if self.surprises is None else np.add(np.hstack(parts), self.surprises)
 
 
-@dataclass(frozen=True)
-class Solved:
+class Solved(NamedTuple):
     levels: Floats  # the user's variables, by period
     summary: str
     binding: Table | None = None
-    notes: Mapping[str, str] = field(default_factory=dict)  # for each constraint, when it binds
-    extra: Mapping[str, Table] = field(default_factory=dict)
+    notes: Mapping[str, str] = MappingProxyType({})  # for each constraint, when it binds
+    extra: Mapping[str, Table] = MappingProxyType({})
 
 
 @contextlib.contextmanager

@@ -7,6 +7,7 @@ import numbers
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -53,14 +54,13 @@ class RunOptions:
             raise UsageError(f"`jit` is one of {', '.join(JIT_CHOICES)}, not {self.jit!r}")
 
 
-@dataclass(frozen=True)
-class CommandSpec:
+class CommandSpec(NamedTuple):
     """A command: what it does, and its options. One that `computes` is skipped by `modc check`."""
 
     run: Callable[[Session, Command, Options], None]
-    options: OptionTable = field(default_factory=dict)
+    options: OptionTable = MappingProxyType({})
     computes: bool = False
-    defaults: Options = field(default_factory=dict)  # options that do not carry over, but return to these values
+    defaults: Options = MappingProxyType({})  # options that do not carry over, but return to these values
     variables: tuple[Kind, ...] = ()  # the kinds of name that may be listed after it
 
 

@@ -112,7 +112,7 @@ class _Builder:
         used = self.names_used()
         for name in dict.fromkeys(names):
             if name in used:
-                self.symbols[name] = replace(self.symbols[name], kind=Kind.EXOGENOUS)
+                self.symbols[name] = self.symbols[name]._replace(kind=Kind.EXOGENOUS)
             else:
                 self.retired.append(name)
                 self.symbols.pop(name, None)

@@ -1,7 +1,6 @@
 """The symbol table, from declarations of every kind."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 
 from modc.errors import ModcError, ModelFileError, Notice, Place, suggestion
 from modc.model.functions import ALIASES, ARITIES, CONSTANTS
@@ -85,8 +84,8 @@ class SymbolTable:
             )
             return
         for entry in filter(self.is_declared, declaration.names):
-            self.symbols[entry.name] = replace(
-                self.symbols[entry.name], kind=KINDS[wanted[0]], deterministic=wanted[0] == "varexo_det"
+            self.symbols[entry.name] = self.symbols[entry.name]._replace(
+                kind=KINDS[wanted[0]], deterministic=wanted[0] == "varexo_det"
             )
 
     def is_declared(self, entry: DeclaredName, kind: Kind | None = None) -> bool:

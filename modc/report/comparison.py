@@ -1,7 +1,5 @@
 """The sections of a comparison."""
 
-from dataclasses import replace
-
 from modc.measures.responses import has_response
 from modc.report.content import Figure, Grid, Section
 from modc.report.experiments import name_of, side_by_side
@@ -104,4 +102,4 @@ def _declared_figure(merged: Run, comparison: Comparison, layout: Layout) -> Fig
         layout.title,
         shaded=False,
     )
-    return replace(drawn, note=f"Not solved: {'; '.join(missing)}." if missing else drawn.note)
+    return drawn._replace(note=f"Not solved: {'; '.join(missing)}." if missing else drawn.note)

@@ -1,6 +1,6 @@
 """What a report consists of. The terminal, the HTML page and the saved figures all show these."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from modc.runtime.arrays import Floats
@@ -55,11 +55,10 @@ class Panel(NamedTuple):
     heat: HeatMap | None = None
 
 
-@dataclass(frozen=True)
-class Figure:
+class Figure(NamedTuple):
     title: str
     panels: list[Panel]
-    shadings: list[Shading] = field(default_factory=list)
+    shadings: Sequence[Shading] = ()
     x_label: str = "period"
     note: str = ""
     detail: bool = False

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from itertools import cycle
 from typing import NamedTuple
 
@@ -87,7 +86,7 @@ def overlay(run: Run, curves: Sequence[Curves], subject: str = "") -> list[Grid 
     items += constraint_grids(curves)
     if others:
         items.append(
-            replace(figure(run, curves, others, window, f"Responses of the other variables{subject}"), detail=True)
+            figure(run, curves, others, window, f"Responses of the other variables{subject}")._replace(detail=True)
         )
         items.append(
             _peaks(run, curves, others, f"Peak responses of the other variables{subject}")._replace(detail=True)

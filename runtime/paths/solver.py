@@ -1,6 +1,5 @@
 """The path of a model between given initial and terminal values, all periods at once."""
 
-from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -15,8 +14,7 @@ from ..threads import single_threaded
 SHORTEST_HORIZON = 100
 
 
-@dataclass(frozen=True)
-class Experiment:
+class Experiment(NamedTuple):
     initial: Floats  # the variables in period 0
     terminal: Floats  # and in period T + 1
     shocks: Floats  # one column for each of the periods 1 to T
@@ -60,7 +58,7 @@ def solve(
     with single_threaded(), np.errstate(all="ignore"):
         if neighbour is not None:
             outcome = newton.solve(
-                problem, neighbour, replace(settings, max_iterations=min(10, settings.max_iterations))
+                problem, neighbour, settings._replace(max_iterations=min(10, settings.max_iterations))
             )
             if outcome.precise and not outcome.met_singularity:
                 return Path(outcome)
@@ -68,12 +66,12 @@ def solve(
         start = _from_shorter_horizon(equations, experiment, guess, settings) if swept is None else swept.values
         outcome = newton.solve(problem, start, settings)
         if swept is not None and swept.met_singularity:
-            outcome = replace(outcome, met_singularity=True)
+            outcome = outcome._replace(met_singularity=True)
         share = None
         if not outcome.precise and calm is not None:
             continued, share = _by_homotopy(equations, experiment, calm, settings)
             if continued.precise or (continued.converged and not outcome.converged):
-                outcome = replace(continued, iterations=outcome.iterations + continued.iterations)
+                outcome = continued._replace(iterations=outcome.iterations + continued.iterations)
         suspect = outcome.met_singularity and np.isfinite(outcome.error)
         return Path(outcome, share, newton.singularity(problem, outcome.values) if suspect else None)
 
@@ -102,9 +100,9 @@ def _from_shorter_horizon(equations: Equations, experiment: Experiment, guess: F
     periods = guess.shape[1] // 4
     if periods < SHORTEST_HORIZON or np.diff(experiment.shocks[:, periods // 2 :]).any():
         return guess
-    shorter = replace(experiment, shocks=experiment.shocks[:, :periods])
+    shorter = experiment._replace(shocks=experiment.shocks[:, :periods])
     start = _from_shorter_horizon(equations, shorter, guess[:, :periods], settings)
-    rough = replace(settings, max_iterations=min(20, settings.max_iterations))
+    rough = settings._replace(max_iterations=min(20, settings.max_iterations))
     outcome = newton.solve(stacked_problem(equations, shorter), start, rough)
     return np.column_stack([outcome.values, guess[:, periods:]]) if outcome.converged else guess
 
@@ -122,7 +120,7 @@ def _period_by_period(
     forwards, periods = dates == {0}, guess.shape[1]
     values, singular = guess.copy(), False
     known = experiment.initial if forwards else experiment.terminal
-    quiet = replace(settings, progress=lambda _: None)
+    quiet = settings._replace(progress=lambda _: None)
     for done, t in enumerate(range(periods) if forwards else reversed(range(periods))):
         problem = stacked_problem(equations, Experiment(known, known, experiment.shocks[:, t : t + 1]))
         outcome = newton.solve(problem, known[:, None], quiet)
@@ -133,7 +131,7 @@ def _period_by_period(
         known = values[:, t] = outcome.values[:, 0]
         singular |= outcome.met_singularity
         settings.progress(f"period {done + 1} of {periods}")
-    return replace(outcome, values=values, met_singularity=singular)
+    return outcome._replace(values=values, met_singularity=singular)
 
 
 def _by_homotopy(

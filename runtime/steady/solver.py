@@ -1,7 +1,6 @@
 """The numerical steady state: block by block, then all at once, then by homotopy."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -84,9 +83,9 @@ def solve(
 def _solve(
     equations: Equations, shocks: Floats, guess: Floats, settings: Settings, persist: bool = True
 ) -> SteadyState:
-    settings = replace(settings, patience=0)
+    settings = settings._replace(patience=0)
     whole = static_problem(equations, shocks, guess)
-    at_guess = newton.solve(whole, guess[:, None], replace(settings, max_iterations=0))
+    at_guess = newton.solve(whole, guess[:, None], settings._replace(max_iterations=0))
     if at_guess.precise and at_guess.error <= newton.TIGHT:
         return SteadyState(at_guess.values[:, 0], at_guess.violations[:, 0], converged=True, precise=True)
     values, precise, failed = _by_blocks(equations, shocks, guess, settings, persist)
@@ -136,8 +135,8 @@ def _attempts(problem: Problem, guess: Floats, settings: Settings) -> Iterator[O
         first = newton.solve(problem, start, settings)
         yield first
         if np.isfinite(first.error):
-            yield newton.solve(problem, start, replace(settings, equilibrate=True))
-            yield newton.solve(problem, start, replace(settings, patience=20))
+            yield newton.solve(problem, start, settings._replace(equilibrate=True))
+            yield newton.solve(problem, start, settings._replace(patience=20))
             yield _by_homotopy(problem, problem.bounds.project(start), settings) or first
 
 
@@ -145,6 +144,6 @@ def _by_homotopy(problem: Problem, start: Floats, settings: Settings) -> Outcome
     """Shrink the residuals of `start` to zero step by step."""
     imbalance = homotopy.imbalance(problem, start)
     outcome, _ = homotopy.follow(
-        lambda share: homotopy.offset(problem, (1 - share) * imbalance), start, replace(settings, equilibrate=True)
+        lambda share: homotopy.offset(problem, (1 - share) * imbalance), start, settings._replace(equilibrate=True)
     )
     return outcome if outcome.converged else None

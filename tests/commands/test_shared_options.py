@@ -40,6 +40,11 @@ def test_a_seed_decides_the_draws(run, command):
     assert not steps[-1].paths.equals(steps[-2].paths)
 
 
+@pytest.mark.parametrize("spelling", ["tolf", "tolerance"])
+def test_the_tolerance_of_the_global_solver(last, spelling):
+    assert last(f"{AR} global_solver({spelling}=1e-3);").policy.y.max() == pytest.approx(0.1 * (2 / 0.75) ** 0.5)
+
+
 def test_periods_is_the_horizon(last):
     assert (
         len(

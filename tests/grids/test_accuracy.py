@@ -13,7 +13,7 @@ from modc.runtime.grids.interpolation import Axis, Space
 def test_growth_converges_at_the_order_of_the_interpolation(last, interpolation, order):
     capital, errors, euler = np.linspace(0.12, 0.26, 200), [], []
     for n in (20, 40, 80):
-        step = last(f"{GROWTH} global_solver(interpolation={interpolation}, tolerance=1e-12);", parameters={"n": n})
+        step = last(f"{GROWTH} global_solver(interpolation={interpolation}, tolf=1e-12);", parameters={"n": n})
         policy = step.policy[step.policy["k(-1)"].between(capital[0], capital[-1])]
         errors.append((policy.k - 0.285 * policy.z * policy["k(-1)"] ** 0.3).abs().mean())
         euler.append(step.euler_errors.loc["equation 1 'Euler'", "mean"])
