@@ -1,5 +1,6 @@
 """The array types of the runtime. Variables run down the rows and periods along the columns."""
 
+import math
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -13,4 +14,4 @@ Bools: TypeAlias = NDArray[np.bool_]
 def largest(values: Floats) -> float:
     """The largest magnitude, with NaN counted as infinite so that no test of the form `< tolerance` passes it."""
     peak = float(np.abs(values).max(initial=0.0))
-    return np.inf if np.isnan(peak) else peak
+    return math.inf if math.isnan(peak) else peak

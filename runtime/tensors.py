@@ -45,6 +45,8 @@ def pair(left: Floats, right: Floats) -> Floats:
 
 def cholesky(covariance: Floats) -> Floats | None:
     """The lower triangular factor, with a zero column for a shock that adds nothing. None if no factor exists."""
+    if np.count_nonzero(covariance) == np.count_nonzero(covariance.diagonal() > 0):  # independent shocks
+        return np.asarray(np.sqrt(covariance))
     factor = np.zeros_like(covariance)
     for k in range(len(covariance)):
         column = covariance[k:, k] - factor[k:, :k] @ factor[k, :k]

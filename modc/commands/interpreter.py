@@ -197,9 +197,8 @@ class _Interpreter:
         refuse_options(command, spec.options)
         given = read_options(command, spec.options)
         given = {**spec.defaults, **given} if not command.called_from_matlab else given
-        passing = {
-            entry.key or name for name, entry in spec.options.items() if isinstance(entry, Setting) and entry.once
-        }
+        entries = ((option.name, spec.options[option.name]) for option in command.options)
+        passing = {entry.key or name for name, entry in entries if isinstance(entry, Setting) and entry.once}
         session.options |= {key: value for key, value in given.items() if key not in passing}
         if spec.computes and session.blocker and not session.results_unknown:
             raise session.blocker

@@ -182,9 +182,7 @@ class Session:
         raise_all([self.fault_of(name, place) for name, place in reversed(missing.items())])
 
     def vector(self, names: Sequence[str]) -> Floats:
-        return np.array(
-            [self.parameters[name] if name in self.parameters else self.values[name] for name in names], float
-        )
+        return np.fromiter(map(self.known.__getitem__, names), float, len(names))
 
     def add_step(
         self,

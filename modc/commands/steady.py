@@ -81,6 +81,8 @@ def static_residuals(session: Session) -> tuple[Floats, Floats]:
     residuals = system.kernel(0, session.parameters, values, session.compiles()).at_rest(
         values, session.vector(model.exogenous)
     )
+    if not system.model.conditions:
+        return residuals, residuals
     return residuals, violations(system.bounds(session.parameters), values[:, None], residuals[:, None])[:, 0]
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from enum import Enum
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -98,7 +99,9 @@ def _solve(model: Linearization, units: Floats, criterium: float, zero_threshold
     rule = None if expected is None else _solve_regular(model.today(expected.T), -sides)
     if rule is None:
         return FirstOrder(Verdict.RANK, roots, unstable, nothing)
-    rule = _refined(model, rule)
+    assert expected is not None
+    if largest(rule[model.forward, :states] - expected.T) > 1e-13 * largest(expected):
+        rule = _refined(model, rule)
     rule[:, :states] /= columns[model.states]
     return FirstOrder(Verdict.UNIQUE, roots, unstable, rule * columns[:, None])
 
@@ -116,7 +119,7 @@ def _solve_regular(matrix: Floats, right: Floats) -> Floats | None:
 
 def _equilibration(blocks: list[Floats], units: Floats) -> tuple[Floats, Floats]:
     """Factors for rows and columns that bring the entries near one, so that no unit of measure decides a threshold."""
-    sizes = np.max(np.abs(blocks), axis=0)
+    sizes = reduce(np.maximum, map(np.abs, blocks))
     rows, columns = 1 / np.where((peak := (sizes * units).max(axis=1)) > 1e-15 * units.min(), peak, 1), units.copy()
     for _ in range(6):  # Ruiz (2001). Only the largest entries count, so rounding error in the others does not mislead.
         scaled = sizes * rows[:, None] * columns
