@@ -142,8 +142,10 @@ class HouseholdModel:
         values = [np.broadcast_to(value, policy.shape[1]) for value in evaluate_all(expressions, at_nodes)]
         return np.array(values, float).reshape(len(expressions), policy.shape[1])
 
-    def at_rest(self, known: Mapping[str, float], guesses: list[Guess], tolerance: float) -> AtRest:
-        method, outcome = policies.stationary(self.method.with_shocks(self._shocks_at_rest(known)), guesses, tolerance)
+    def at_rest(self, known: Mapping[str, float], guesses: list[Guess], tolerance: float, is_trial: bool) -> AtRest:
+        method, outcome = policies.stationary(
+            self.method.with_shocks(self._shocks_at_rest(known)), guesses, tolerance, is_trial
+        )
         if not outcome.converged:
             error = no_policy(self.model, self.command, method.problem, outcome, self.coordinates)
             prices = ", ".join(f"{key} = {known[name.name]:.5g}" for key, name in self.inputs.items())
@@ -159,7 +161,7 @@ class HouseholdModel:
         motion = sums.motion_of(method.problem, stepped.policy)
         mass, precise = motion.invariant(), outcome.distance <= policies.TOLERANCE
         if mass is None and not precise:
-            return self.at_rest(known, [stepped.guess], policies.TOLERANCE)
+            return self.at_rest(known, [stepped.guess], policies.TOLERANCE, is_trial)
         if mass is None:
             raise SolveError("the households have no unique stationary distribution", self.command.place)
         terms = self.evaluate(self.terms, stepped.policy, stepped.policy, lambda name: known[name.name])

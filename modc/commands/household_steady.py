@@ -19,6 +19,7 @@ from modc.runtime.threads import single_threaded
 from modc.syntax.tree import Command
 
 TOLERANCE = 1e-10
+SHORTEST_STEP = 1e-4
 ROUGHNESS = 1e-2  # of a policy, as a share of the error of the aggregates
 NOTICEABLE_MASS = 1e-6
 
@@ -76,13 +77,9 @@ class _Search:
         self.sum_rows = [session.model.exogenous.index(name) for name in self.sums]
         self.inputs = sorted({self.names.index(n.name) for n in model.inputs.values() if n.name in self.names})
 
-    def point(self, values: Floats, guesses: list[Guess], tolerance: float) -> _Point:
-        session = self.session
-        rest = self.model.at_rest(
-            session.known | dict(zip(self.names, values.tolist(), strict=True)),
-            guesses,
-            max(tolerance, policies.TOLERANCE),
-        )
+    def point(self, values: Floats, guesses: list[Guess], tolerance: float, is_trial: bool = False) -> _Point:
+        session, aggregates = self.session, dict(zip(self.names, values.tolist(), strict=True))
+        rest = self.model.at_rest(session.known | aggregates, guesses, max(tolerance, policies.TOLERANCE), is_trial)
         shocks = session.vector(session.model.exogenous)
         shocks[self.sum_rows] = rest.sums
         return _Point(values, rest, shocks, self.system.kernel(0, session.parameters, values).at_rest(values, shocks))
@@ -124,17 +121,20 @@ class _Search:
             return None
         inverse = np.linalg.pinv(jacobian / scale[:, None], rcond=1e-13) / scale / units[:, None]
         step = -inverse @ point.residuals
-        for move in (length * step * units for length in 0.5 ** np.arange(10)):
+        length = 1.0
+        while length > SHORTEST_STEP:
+            move = length * step * units
             foreseen = rest.stepped.policy + sum(move[k] * slope for k, (slope, _) in slopes.items())
+            guesses = [Guess(foreseen, rest.stepped.origins), rest.stepped.guess]
             try:
-                trial = self.point(
-                    point.values + move, [Guess(foreseen, rest.stepped.origins), rest.stepped.guess], tolerance
-                )
+                trial = self.point(point.values + move, guesses, tolerance, is_trial=True)
             except SolveError:
+                length /= 5
                 continue
             # Progress is judged by the next step, which the units of the equations do not affect.
             if np.linalg.norm(inverse @ trial.residuals) < np.linalg.norm(step):
                 return trial
+            length /= 2
         return None
 
 

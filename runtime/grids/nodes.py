@@ -198,6 +198,8 @@ def _newton(problem: Problem, points: Points, guess: Floats, future: Floats) -> 
                 return values, solved
         merit = np.einsum("ep,ep->p", residuals, residuals)
         accepted = (taken == 0) | (merit < merits.max(axis=0))
+        if not accepted.all():  # a shorter next step shows progress too, whatever the units of the equations
+            accepted |= np.abs(step / sizes).max(axis=0) < 0.9 * np.abs(direction / sizes).max(axis=0)
         base, direction = np.where(accepted, trial, base), np.where(accepted, step, direction)
         merits = np.where(accepted, np.vstack([merit, merits[:2]]), merits)
         length, taken = np.where(accepted, 1.0, 0.4 * length), taken + accepted

@@ -15,7 +15,7 @@ from .endogenous_grid import EndogenousGrid
 
 TOLERANCE = 1e-9
 SETTINGS = solver.Settings(TOLERANCE, 2000)
-MOST_BRIEF_STEPS = 40
+MOST_BRIEF_STEPS, MOST_TRIAL_STEPS = 40, 12
 
 
 def first_guess(problem: Problem) -> Guess:
@@ -60,11 +60,16 @@ def _from_coarser_grid(method: TimeIteration) -> list[Guess]:
     return [Guess(policy, origins)]
 
 
-def stationary(method: TimeIteration, guesses: list[Guess], tolerance: float) -> tuple[TimeIteration, solver.Outcome]:
-    """The method that worked, and its outcome. `guesses` are from nearby aggregates, if there are any."""
+def stationary(
+    method: TimeIteration, guesses: list[Guess], tolerance: float, is_trial: bool
+) -> tuple[TimeIteration, solver.Outcome]:
+    """The method that worked, and its outcome. `guesses` are from nearby aggregates, if there are any.
+
+    A trial gives up early, since the aggregates can take a shorter step, and may be where no policy exists.
+    """
     near = replace(SETTINGS, method="newton", tolerance=tolerance)
     if guesses:
-        return _solve(method, guesses, near)
+        return _solve(method, guesses, replace(near, max_iterations=MOST_TRIAL_STEPS) if is_trial else near)
     if (guesses := _from_coarser_grid(method)) and (found := _solve(method, guesses, near))[1].converged:
         return found
     return _solve(method, [first_guess(method.problem)], replace(near, method="auto"))
@@ -75,7 +80,7 @@ def _solve(
 ) -> tuple[TimeIteration, solver.Outcome]:
     """Time iteration steps in where endogenous grid points fail, as when the choice does not rise with wealth."""
     plain = TimeIteration(method.problem, explicit=True)
-    brief = replace(settings, max_iterations=MOST_BRIEF_STEPS)
+    brief = replace(settings, max_iterations=min(MOST_BRIEF_STEPS, settings.max_iterations))
     if isinstance(method, EndogenousGrid) and (outcome := solver.solve(method, guesses, brief)).converged:
         return method, outcome
     outcome = solver.solve(plain, guesses, settings)

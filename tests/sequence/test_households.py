@@ -86,6 +86,15 @@ def test_incomes_that_never_change_leave_no_unique_distribution(failure, monkeyp
     assert "no unique stationary distribution" in failure(text, status=1)
 
 
+@pytest.mark.parametrize(("aversion", "guess", "beta"), [(1, 0.95, 0.98), (5, 0.9, 0.8)])
+def test_a_far_guess_and_marginal_utilities_of_very_different_sizes(last, aversion, guess, beta):
+    text = (ROOT / "modfiles/examples/krusell_smith.mod").read_text().replace("beta = 0.98;", f"beta = {guess};")
+    text = text.replace("/c;", f"/c^{aversion};").replace("1/c =", f"1/c^{aversion} =")
+    step = last(text, parameters={"nodes": 40}, until="heterogeneity_compute_steady_state")
+    assert step.distribution @ step.policy.a == pytest.approx(0.11 / 0.035)
+    assert beta < step.steady_state["beta"] < 1 / 1.01
+
+
 def test_a_calibration_target_and_a_simulation(run):
     text = PARTIAL + "calibration; bet: C = 1.03; end; shocks; var t; stderr 0.01; end;"
     result = run(text + "heterogeneity_compute_steady_state; heterogeneity_simulate(periods=20000, irf=100);")
