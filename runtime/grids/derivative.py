@@ -34,6 +34,7 @@ class Derivative:
     effects: Any  # from the variables with leads, each at all nodes, to the equations with leads, each at all points
     answers: Floats  # by variable, equation with leads and point
     by_shocks: Floats  # by variable, exogenous variable and point
+    regular: bool  # whether every point has a derivative
     _systems: dict[float, NodeSystem] = field(default_factory=dict, init=False)
 
     def answer(self, effects: Floats, variables: Ints | slice = slice(None)) -> Floats:
@@ -88,18 +89,18 @@ def linearise(
     """
     units, equations = np.eye(problem.size)[:, problem.forward.rows, None], len(problem.forward.rows)
 
-    def at(part: slice) -> tuple[Floats, Floats]:
+    def at(part: slice) -> tuple[Floats, Floats, Bools]:
         local = nodes.evaluate(problem, points.take(part), values[:, part], future, by_shocks=explicit)
         right = np.hstack([np.repeat(units, local.residuals.shape[1], axis=2), local.by_shocks])
         answers = -solve_each(local.jacobian, right)
         kept = solved[part] & np.isfinite(answers[:, :equations].sum(axis=(0, 1)) + local.by_leads.sum(axis=(0, 1)))
-        return np.where(kept, answers, 0), np.where(kept, local.by_leads, 0)
+        return np.where(kept, answers, 0), np.where(kept, local.by_leads, 0), kept
 
     parts = nodes.in_batches(problem, len(solved), at)
-    answers, by_leads = (np.concatenate(pieces, axis=2) for pieces in zip(*parts, strict=True))
+    answers, by_leads, kept = (np.concatenate(pieces, axis=-1) for pieces in zip(*parts, strict=True))
     at_next = problem.space.matrices(points.states if problem.inverse else values[problem.states])[0]
     effects = (_effects_matrix if explicit or is_banded(problem) else _effects_operator)(problem, at_next, by_leads)
-    return Derivative(problem, effects, answers[:, :equations], answers[:, equations:])
+    return Derivative(problem, effects, answers[:, :equations], answers[:, equations:], bool(kept.all()))
 
 
 def _shape(problem: Problem, count: int) -> tuple[int, int]:

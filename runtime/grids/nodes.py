@@ -191,7 +191,9 @@ def _newton(problem: Problem, points: Points, guess: Floats, future: Floats) -> 
         step, sizes = -solve_each(jacobian, residuals[:, None])[:, 0], np.maximum(np.abs(trial), 1)
         done = (np.abs(step) <= 1e3 * TOLERANCE * sizes).all(axis=0)
         if done.any():
-            done &= (np.abs(residuals) <= TOLERANCE * np.einsum("evp,vp->ep", np.abs(jacobian), sizes)).all(axis=0)
+            # An infinite slope makes the step zero, but must not excuse the residual.
+            sensitivity = np.einsum("evp,vp->ep", np.abs(jacobian), sizes)
+            done &= (np.abs(residuals) <= TOLERANCE * np.where(sensitivity < np.inf, sensitivity, 1)).all(axis=0)
             finished = open_points[done]
             values[:, finished], solved[finished] = project((trial + step).compress(done, axis=1)), True
             if done.all():

@@ -62,6 +62,7 @@ class EndogenousGrid(TimeIteration):
             own.effects + pins @ origins.answer_matrix(problem.states) @ origins.effects,
             own.answers,
             own.by_shocks + np.einsum("vep,epi->vip", own.answers, direct),
+            own.regular and origins.regular,
         )
 
     def _between(self, origins: Floats) -> tuple[Ints, Floats, Floats]:

@@ -47,6 +47,8 @@ def _reach(problem: Problem, policy: Floats, mass: Floats, terms: Floats, people
 def jacobians(method: TimeIteration, rest: Step, mass: Floats, terms: Terms, inputs: list[int], periods: int) -> Floats:
     """By sum, input, date of the sum and date of the input (Auclert, Bardóczy, Rognlie and Straub 2021)."""
     problem, linear, count, order = method.problem, method.derivative(rest), len(terms.values), np.argsort(mass)
+    if not linear.regular:
+        return np.full((count, len(inputs), periods, periods), np.nan)
     peopled = np.sort(order[np.cumsum(mass[order]) > NO_MASS])
     chosen = (np.arange(len(problem.states))[:, None] * len(mass) + peopled).ravel()
     # The policy's answer to an input that moves today, and then to one that is ever further ahead.
