@@ -6,21 +6,12 @@ from collections.abc import Callable, Iterator, Sequence
 
 from modc.commands import (
     control,
-    documents,
-    global_solver,
-    grids,
     inspection,
-    learning,
     matlab,
-    paths,
-    sequence_space,
-    shocks,
-    steady,
-    stochastic,
-    surprises,
     values,
 )
 from modc.commands.options import Setting, read_options, refuse_options
+from modc.commands.registry import spec_of
 from modc.commands.session import CommandSpec, RunOptions, Session
 from modc.errors import (
     ModcError,
@@ -42,20 +33,6 @@ from modc.syntax import keywords
 from modc.syntax.expression import Name
 from modc.syntax.tree import Assignment, Command, Foreign, Native, Statement
 
-FAMILIES = (
-    values,
-    shocks,
-    steady,
-    paths,
-    learning,
-    surprises,
-    stochastic,
-    global_solver,
-    sequence_space,
-    documents,
-    inspection,
-)
-COMMANDS: dict[str, CommandSpec] = {name: spec for family in FAMILIES for name, spec in family.COMMANDS.items()}
 Enough = Callable[[Sequence[Step]], bool]
 SAME_AS = {"simul": "perfect_foresight_solver"}
 
@@ -66,7 +43,7 @@ def run_program(program: Program, options: RunOptions, enough: Enough | None = N
     until = options.until and SAME_AS.get(str(options.until).lower(), str(options.until).lower())
     # A slip in the last command should not wait for the first one's long work.
     raise_all([error for statement in _up_to(program, until) for error in _faults_of(session, statement)])
-    grids.check_grids(session)
+    _check_grids(session)
     try:
         _Interpreter(session, until, enough=enough).run_file()
     except ModcError as error:
@@ -84,7 +61,7 @@ def check_program(program: Program, options: RunOptions) -> tuple[Notice, ...]:
     session = Session(program, options)
     errors = [error for statement in program.statements for error in _faults_of(session, statement)]
     try:
-        grids.check_grids(session)
+        _check_grids(session)
         _Interpreter(session, None, errors).run_file()
     except UnsupportedError as error:
         session.warn(f"a run stops here: {error.cause}", error.place)
@@ -92,6 +69,13 @@ def check_program(program: Program, options: RunOptions) -> tuple[Notice, ...]:
         errors.append(error)
     raise_all(errors)
     return _results(session).warnings
+
+
+def _check_grids(session: Session) -> None:
+    if session.program.grids:
+        from modc.commands.grids import check_grids
+
+        check_grids(session)
 
 
 def _up_to(program: Program, until: str | None) -> Sequence[Statement]:
@@ -107,9 +91,8 @@ def _up_to(program: Program, until: str | None) -> Sequence[Statement]:
 
 
 def _faults_of(session: Session, statement: Statement) -> Iterator[ModcError]:
-    if not isinstance(statement, Command) or statement.keyword not in COMMANDS:
+    if not isinstance(statement, Command) or not (spec := spec_of(statement.keyword)):
         return
-    spec = COMMANDS[statement.keyword]
     try:
         for shock in read_options(statement, spec.options).get("irf_shocks", ()):
             session.expect(Name(shock, statement.place), Kind.EXOGENOUS)
@@ -157,9 +140,9 @@ class _Interpreter:
         match item:
             case Assignment():
                 values.assign_parameter(session, item)
-            case Command(keyword) if keyword in COMMANDS:
-                self.run_command(item)
-                suffices = self.enough and session.steps and COMMANDS[keyword].computes and self.enough(session.steps)
+            case Command(keyword) if spec := spec_of(keyword):
+                self.run_command(item, spec)
+                suffices = self.enough and session.steps and spec.computes and self.enough(session.steps)
                 if suffices or SAME_AS.get(keyword, keyword) == self.until:
                     raise control.Jump("return")
             case Foreign(keyword, place) if keyword in keywords.INERT:
@@ -184,7 +167,7 @@ class _Interpreter:
                 matlab.give_up(self.session, statement, Unknown(block.place, "it needs results"))
 
     def doubt(self, statement: Command | Foreign, unknown: Unknown) -> None:
-        spec = COMMANDS.get(statement.keyword)
+        spec = spec_of(statement.keyword)
         if (spec and spec.computes) or (isinstance(statement, Foreign) and statement.keyword not in keywords.INERT):
             raise matlab.as_error(
                 unknown, f"Whether `{statement.keyword}` of line {statement.place.line} runs depends on it."
@@ -192,8 +175,8 @@ class _Interpreter:
         if spec:
             matlab.block_commands(self.session, unknown, statement.place)
 
-    def run_command(self, command: Command) -> None:
-        session, spec = self.session, COMMANDS[command.keyword]
+    def run_command(self, command: Command, spec: CommandSpec) -> None:
+        session = self.session
         refuse_options(command, spec.options)
         given = read_options(command, spec.options)
         given = {**spec.defaults, **given} if not command.called_from_matlab else given

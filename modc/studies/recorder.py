@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
-from modc.commands.interpreter import COMMANDS
 from modc.commands.options import read_options
+from modc.commands.registry import spec_of
 from modc.commands.session import DatedShock, Session
 from modc.commands.steady import static_residuals
 from modc.commands.steady_search import TOLERANCE
@@ -106,7 +106,9 @@ class Recorder:
         for name, number in session.parameters.items():
             if number != self.parameters[name] and not math.isnan(number):
                 self.lines.append(f"{name} = {show_number(number)};")
-        own = read_options(command, COMMANDS[command.keyword].options)
+        spec = spec_of(command.keyword)
+        assert spec
+        own = read_options(command, spec.options)
         for field, (key, _) in OPTION_FIELDS.items():
             value = session.options.get(key)
             if (

@@ -53,9 +53,9 @@ def dolo_process(*arguments):
 
 
 def in_turn(rounds, *contestants):
-    """The best cost of each, with its result. They take turns, since a machine's speed drifts."""
+    """The median cost of each, with its result. They take turns, since a machine's speed drifts."""
     found = [[contestant() for contestant in contestants] for _ in range(rounds)]
-    return [min(own, key=lambda pair: pair[0].seconds) for own in zip(*found, strict=True)]
+    return [sorted(own, key=lambda pair: pair[0].seconds)[(rounds - 1) // 2] for own in zip(*found, strict=True)]
 
 
 def dynare_process(text, result, then=""):

@@ -47,17 +47,21 @@ def repeated(text, **options):
     return lambda **parameters: runner.run(Request(Path("held.mod")), RunOptions(parameters, **options)).steps[-1]
 
 
+def cold(text):
+    shutil.rmtree(os.environ["MODC_CACHE_DIR"])
+    return modc_process(text)
+
+
 def two_country():
     text = modc.export("mistak_ozkan.mod", variant="hike")
     modc_process(text)  # leaves Python's bytecode
-    shutil.rmtree(os.environ["MODC_CACHE_DIR"])
-    cold, warm = modc_process(text), min(modc_process(text) for _ in range(3))
+    (empty, _), (warm, _) = in_turn(3, lambda: (cold(text), None), lambda: (modc_process(text), None))
     one_thread = text.replace(
         "perfect_foresight_setup", "options_.threads.perfect_foresight_problem = 1;\nperfect_foresight_setup"
     )
     peer, found = dynare_process(one_thread, "oo_.endo_simul(1:M_.orig_endo_nbr, 2:1001)'")
     miss = gap(modc.load("ours").steps[-1].paths, found)
-    row("Two countries, 1,000 quarters, empty caches: Dynare", 50, cold, peer, miss, 1e-5)
+    row("Two countries, 1,000 quarters, empty caches: Dynare", 50, empty, peer, miss, 1e-5)
     row("The same, warm", 100, warm, peer, miss, 1e-5)
 
 
@@ -79,7 +83,7 @@ def after_an_edit(title, target, text_of, warm_target=None, report=False):
     edits = itertools.count(1)
     modc_process(text_of(0), report)
     (edited, _), (warm, _), (peer, found) = in_turn(
-        7,
+        11,
         lambda: (modc_process(text_of(next(edits)), report), None),
         lambda: (modc_process(Path("ours.mod").read_text(), report), None),
         lambda: dynare_process(text_of(0), "oo_.irfs.y0_e0"),
@@ -100,9 +104,8 @@ def whole_process():
         report=True,
     )
     after_an_edit("200 equations", 2, lambda k: models.countries(40, IRF, k))
-    shutil.rmtree(os.environ["MODC_CACHE_DIR"])
     text = models.countries(40, IRF)
-    ours, (peer, found) = modc_process(text), dynare_process(text, "oo_.irfs.y0_e0")
+    (ours, _), (peer, found) = in_turn(5, lambda: (cold(text), None), lambda: dynare_process(text, "oo_.irfs.y0_e0"))
     row("The same, empty caches", "", ours, peer, gap(modc.load("ours").steps[-1].irfs["e0"].y0, found), 1e-8)
 
 
@@ -119,7 +122,7 @@ def in_process():
             [dr, info] = resol(0, M_, options_, oo_); best = min(best, toc); end;"""
         shift = "0" if order == 1 else "dr.ghs2(dr.inv_order_var(1))/2"
         (ours, step), (peer, found) = in_turn(
-            4 if order < 3 else 1,
+            5 if order < 3 else 1,
             partial(call, partial(repeated(text), rho=0.8), repeats),
             partial(timed_in_dynare, text, f"[best, dr.ys(1) + {shift}, dr.ghx(dr.inv_order_var(1), 1)]", loop),
         )
@@ -160,7 +163,7 @@ def krusell_smith():
         return households.jacobian(steady, ["r", "w", "transfer", "beta"], T=300)["A"]["r"][:100, :100]
 
     run = repeated((TESTS.parent / "modfiles/examples/krusell_smith.mod").read_text(), until="heterogeneity_solve")
-    (ours, step), (peer, found) = in_turn(3, lambda: call(run, 2), lambda: call(peer_jacobians, 2))
+    (ours, step), (peer, found) = in_turn(5, lambda: call(run, 2), lambda: call(peer_jacobians, 2))
     miss = gap(step.matrices["SUM(a) by r"], found) / np.abs(found).max()
     row("Krusell-Smith, steady state and Jacobians: sequence-jacobian", 1.5, ours, peer, miss, 5e-3)
 

@@ -2,8 +2,10 @@
 
 import pytest
 
-from modc.commands.interpreter import COMMANDS
+from modc.commands.registry import spec_of
+from modc.syntax import keywords
 
+COMMANDS = {name: spec for name in keywords.ALL if (spec := spec_of(name))}
 AR = """var y x; varexo e u; model; y = 0.5*y(-1) + e; x = u; end;
 shocks; var e = 0.01; var u = 0.01; end; grids; y = rouwenhorst(3); u = quadrature(3); end;"""
 HOUSEHOLDS = """heterogeneity_dimension hh; var(heterogeneity=hh) c b; varexo(heterogeneity=hh) z; var r; varexo e;
