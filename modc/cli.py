@@ -73,14 +73,7 @@ def build_parser() -> argparse.ArgumentParser:
         project.add_argument(name, metavar=name.upper())
     project.add_argument("--horizons", type=int, default=12, metavar="N", help="the last horizon (default: 12)")
     project.add_argument("--lags", type=int, default=4, metavar="N", help="of each series (default: 4)")
-    project.add_argument(
-        "--controls",
-        "--control",
-        action="append",
-        default=[],
-        metavar="COLUMN",
-        help="a further series whose lags enter",
-    )
+    _repeated(project, "--controls --control", "COLUMN", "a further series whose lags enter")
     for name, text in (("entity", "each gets a fixed effect"), ("time", "the dates"), ("split", "two samples")):
         project.add_argument(f"--{name}", metavar="COLUMN", help=text)
     project.add_argument("--errors", choices=("driscoll_kraay", "clustered", "robust"), default="driscoll_kraay")
@@ -89,8 +82,8 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _repeated(parser: argparse.ArgumentParser, flag: str, value: str, text: str) -> None:
-    parser.add_argument(flag, action="append", default=[], metavar=value, help=text)
+def _repeated(parser: argparse.ArgumentParser, flags: str, value: str, text: str) -> None:
+    parser.add_argument(*flags.split(), action="append", default=[], metavar=value, help=text)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -5,12 +5,8 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 from modc.syntax.expression import Name
-
-if TYPE_CHECKING:
-    pass
 
 DATES = {-1: "lag", 0: "now", 1: "lead"}
 

@@ -61,7 +61,7 @@ def model_info(session: Session, command: Command, options: Options) -> None:
 def save_values(session: Session, command: Command, options: Options) -> None:
     from modc.report.text import file_name
 
-    lines = "".join(f"{name} {value!r}\n" for name, value in (session.known).items())
+    lines = "".join(f"{name} {value!r}\n" for name, value in session.known.items())
     session.prepared[f"file {options['filename']}"] = session.documents[
         f"{file_name(options['filename'].removesuffix('.txt'))}.txt"
     ] = lines

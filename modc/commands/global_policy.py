@@ -13,13 +13,12 @@ from modc.limits import require_memory
 from modc.results import Table
 from modc.runtime.arrays import Floats
 from modc.runtime.grids import nodes
+from modc.runtime.grids.distribution import NOTICEABLE_MASS
 from modc.runtime.grids.interpolation import Space
 from modc.runtime.grids.nodes import Points
 from modc.syntax.tree import Command
 
 REFINED_NODES, FINEST = 15_000, 50
-
-NOTICEABLE_MASS = 1e-6
 
 
 class GlobalPolicy:

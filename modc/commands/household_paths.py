@@ -7,13 +7,14 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from modc.commands.household_steady import NOTICEABLE_MASS, Equilibrium, equilibrium
+from modc.commands.household_steady import Equilibrium, equilibrium
 from modc.commands.linearization import resting_values
 from modc.commands.sequences import derivatives_at_rest
 from modc.commands.session import Options, Session
 from modc.errors import SolveError, counted
 from modc.results import Table
 from modc.runtime.arrays import Floats, largest
+from modc.runtime.grids.distribution import NOTICEABLE_MASS
 from modc.runtime.households import sums
 from modc.runtime.paths.solver import Experiment, stacked_problem
 from modc.runtime.sequence.system import Coupled, Singular

@@ -143,9 +143,8 @@ class HouseholdModel:
         return np.array(values, float).reshape(len(expressions), policy.shape[1])
 
     def at_rest(self, known: Mapping[str, float], guesses: list[Guess], tolerance: float, is_trial: bool) -> AtRest:
-        method, outcome = policies.stationary(
-            self.method.with_shocks(self._shocks_at_rest(known)), guesses, tolerance, is_trial
-        )
+        shocks = self.shocks_from(lambda name: known[name.name])
+        method, outcome = policies.stationary(self.method.with_shocks(shocks), guesses, tolerance, is_trial)
         if not outcome.converged:
             error = no_policy(self.model, self.command, method.problem, outcome, self.coordinates)
             prices = ", ".join(f"{key} = {known[name.name]:.5g}" for key, name in self.inputs.items())
@@ -167,9 +166,6 @@ class HouseholdModel:
         terms = self.evaluate(self.terms, stepped.policy, stepped.policy, lambda name: known[name.name])
         derivative = outcome.derivative or method.derivative(stepped)
         return AtRest(method, stepped, derivative, motion, mass, terms @ mass, dict(known), precise)
-
-    def _shocks_at_rest(self, known: Mapping[str, float]) -> Floats:
-        return self.shocks_from(lambda name: known[name.name])
 
     def slopes_at_rest(self, rest: AtRest, aggregate: str) -> tuple[Floats, Floats]:
         """The derivatives of the stationary policy and of the sums by an aggregate that moves for good."""
@@ -197,17 +193,17 @@ class HouseholdModel:
             "the households' Jacobians",
             self.command.place,
         )
+        moving = [k for k, name in enumerate(self.inputs.values()) if not name.steady]
+        if not (moving and count):
+            return {name.name: np.zeros((count, periods, periods)) for name in self.inputs.values() if not name.steady}
         slopes = np.zeros((count, size + len(self.inputs), policy.shape[1]))
         values = self.evaluate(
             [*self.terms, *(value for *_, value in self._slopes)], policy, policy, lambda name: rest.known[name.name]
         )
         for (row, column, _), value in zip(self._slopes, values[count:], strict=True):
             slopes[row, column] = value
-        moving = [k for k, name in enumerate(self.inputs.values()) if not name.steady]
         terms = sums.Terms(values[:count], slopes[:, :size], slopes[:, size:][:, moving])
         longer = periods + max([0, *(-name.shift for name in self.inputs.values())])
-        if not (moving and count):
-            return {name.name: np.zeros((count, periods, periods)) for name in self.inputs.values() if not name.steady}
         found = sums.jacobians(
             rest.method, rest.stepped, rest.mass, terms, [len(self.shocks) + k for k in moving], longer
         )

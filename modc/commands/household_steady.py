@@ -13,6 +13,7 @@ from modc.diagnosis.equations import worst_first
 from modc.errors import SolveError, UnsupportedError, counted
 from modc.results import Table
 from modc.runtime.arrays import Floats, largest
+from modc.runtime.grids.distribution import NOTICEABLE_MASS
 from modc.runtime.grids.steps import Guess
 from modc.runtime.households import policies
 from modc.runtime.threads import single_threaded
@@ -21,7 +22,6 @@ from modc.syntax.tree import Command
 TOLERANCE = 1e-10
 SHORTEST_STEP = 1e-4
 ROUGHNESS = 1e-2  # of a policy, as a share of the error of the aggregates
-NOTICEABLE_MASS = 1e-6
 
 
 class Equilibrium(NamedTuple):
@@ -31,10 +31,13 @@ class Equilibrium(NamedTuple):
 
 
 def equilibrium(session: Session, command: Command, options: Options) -> Equilibrium:
-    """Leaves the aggregates and the sums in the session's values. The last result serves while nothing has changed."""
+    """The last one serves while nothing has changed."""
     last: Equilibrium | None = session.prepared.get("households")
-    if last and last.rest.known == session.known and not command.keyword.endswith("steady_state"):
-        return last
+    return last if last and last.rest.known == session.known else find_equilibrium(session, command, options)
+
+
+def find_equilibrium(session: Session, command: Command, options: Options) -> Equilibrium:
+    """Leaves the aggregates and the sums in the session's values."""
     require_model(session, command, with_households=True)
     if conditions := session.model.conditions:
         raise UnsupportedError("with households, the aggregate equations take no bounds", conditions[0][1].place)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from itertools import combinations_with_replacement
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,9 +15,6 @@ from modc.limits import require_memory
 from modc.results import Table
 from modc.runtime.arrays import Floats
 from modc.syntax.tree import Command
-
-if TYPE_CHECKING:
-    pass
 
 
 def decision_rules(solved: Perturbation) -> Table:

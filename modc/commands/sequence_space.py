@@ -73,10 +73,10 @@ def sequence_space(session: Session, command: Command, options: Options) -> None
 
 def compute_steady_state(session: Session, command: Command, options: Options) -> None:
     from modc.commands.household_paths import transfer_table
-    from modc.commands.household_steady import equilibrium, steady_tables
+    from modc.commands.household_steady import find_equilibrium, steady_tables
 
     _require_households(session, command)
-    found = equilibrium(session, command, options)
+    found = find_equilibrium(session, command, options)
     tables = steady_tables(session, found)
     if name := options.get("mpc"):
         if name not in found.model.inputs:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -30,9 +29,6 @@ from modc.runtime.arrays import Floats, largest
 from modc.runtime.complementarity import violations
 from modc.syntax.expression import names_in
 from modc.syntax.tree import Command
-
-if TYPE_CHECKING:
-    pass
 
 
 def require_model(session: Session, command: Command, with_households: bool = False) -> None:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from modc.commands import options as kinds
@@ -35,9 +33,6 @@ from modc.errors import counted
 from modc.model.model import Kind
 from modc.results import Table
 from modc.syntax.tree import Command
-
-if TYPE_CHECKING:
-    pass
 
 
 def check(session: Session, command: Command, options: Options) -> None:

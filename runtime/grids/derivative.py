@@ -37,14 +37,18 @@ class Derivative:
     regular: bool  # whether every point has a derivative
     _systems: dict[float, NodeSystem] = field(default_factory=dict, init=False)
 
-    def answer(self, effects: Floats, variables: Ints | slice = slice(None)) -> Floats:
-        return np.asarray(np.einsum("vep,ep->vp", self.answers[variables], effects.reshape(self.answers.shape[1:])))
+    def answer(self, effects: Floats) -> Floats:
+        return np.asarray(np.einsum("vep,ep->vp", self.answers, effects.reshape(self.answers.shape[1:])))
 
     def answer_matrix(self, variables: Ints) -> Any:
         _, equations, count = self.answers.shape
         columns = np.tile(np.arange(equations * count).reshape(equations, count).T.ravel(), len(variables))
         entries, starts = self.answers[variables].transpose(0, 2, 1).ravel(), np.arange(len(variables) * count + 1)
         return csr_array((entries, columns, starts * equations), (len(variables) * count, equations * count))
+
+    def onward(self) -> Any:
+        """From the effects in one period to those in the period before."""
+        return self.effects @ self.answer_matrix(self.problem.ahead)
 
     def jump(self, change: Floats, reach: float, precision: float) -> Jump:
         """The u with u = `change` + (1 - 1/`reach`) M u, where M takes tomorrow's policy to today's."""
@@ -66,8 +70,7 @@ class Derivative:
     def _system(self, weight: float) -> NodeSystem:
         """It is one in the effects, which are seldom more than the variables with leads."""
         if weight not in self._systems:
-            problem = self.problem
-            onward = self.effects @ self.answer_matrix(problem.ahead)
+            problem, onward = self.problem, self.onward()
             matrix = eye_array(onward.shape[0], format="csr") - weight * onward
             self._systems = {weight: NodeSystem(matrix, len(problem.transition), problem.space.size)}
         return self._systems[weight]

@@ -15,6 +15,7 @@ from .node_systems import NodeSystem
 
 MOST_STEPS = 100_000
 OFF_ONE = 1e-10
+NOTICEABLE_MASS = 1e-6  # more than this beyond a grid's edge earns a warning
 
 
 def within_chain_state(weights: Any) -> Any:

@@ -57,10 +57,7 @@ def jacobians(method: TimeIteration, rest: Step, mass: Floats, terms: Terms, inp
     news[0, :, 0] = np.einsum("cvp,ivp->ci", weights, direct) + terms.by_inputs @ mass
     choices[0] = direct[:, problem.states].reshape(len(inputs), -1)[:, chosen]
     to_sums = np.einsum("cvp,vep->cep", weights, linear.answers).reshape(count, -1)
-    to_choices, onward = (
-        linear.answer_matrix(problem.states)[chosen],
-        linear.effects @ linear.answer_matrix(problem.ahead),
-    )
+    to_choices, onward = linear.answer_matrix(problem.states)[chosen], linear.onward()
     effects = linear.effects @ direct[:, problem.ahead].reshape(len(inputs), -1).T
     for ahead in range(1, periods):
         news[0, :, ahead], choices[ahead], effects = to_sums @ effects, (to_choices @ effects).T, onward @ effects
