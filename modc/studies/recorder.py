@@ -22,7 +22,26 @@ IN_DYNARE = frozenset(
     occbin_solver model_info model_diagnostics""".split()
 )
 
-WITHOUT_PRINT_OPTIONS = ("resid", "model_info", "model_diagnostics")
+_OF_PATHS = """homotopy_initial_step_size homotopy_min_step_size homotopy_step_size_increase_success_count
+    homotopy_alt_starting_point homotopy_linearization_fallback homotopy_marginal_linearization_fallback
+    homotopy_exclude_varexo steady_solve_algo steady_maxit steady_tolf steady_tolx steady_markowitz preconditioner
+    iter_tol iter_maxit gmres_restart"""
+_OF_OCCBIN = """print noprint periods maxit simul_reset_check_ahead_periods simul_max_check_ahead_periods
+    simul_reset_regime_in_new_period smoother_max_check_ahead_periods smoother_max_kalman_iterations
+    smoother_first_period_occbin_update likelihood_max_check_ahead_periods likelihood_debug
+    likelihood_first_period_occbin_update"""
+# Dynare 5.3 does not parse these on the command. Those that have an effect are written as fields of `options_`.
+NOT_ON_COMMAND = {
+    **dict.fromkeys(("resid", "model_diagnostics"), "print noprint"),
+    **dict.fromkeys(("perfect_foresight_solver", "simul"), _OF_PATHS),
+    **dict.fromkeys(("occbin_setup", "occbin_solver"), _OF_OCCBIN),
+    "steady": "print noprint tolx fsolve_options",
+    "check": "print noprint qz_criterium",
+    "model_info": "print noprint dynamic block_static block_dynamic",
+    "extended_path": "print noprint maxit tolf no_homotopy use_first_order_solution",
+    "stoch_simul": """nocheck corr functions moments dr_algo simul_algo dr_cycle_reduction_maxiter lyapunov
+        lyapunov_fixed_point_tol lyapunov_doubling_tol lyapunov_square_root_solver_tol schur_vec_tol nomodelsummary""",
+}
 OURS_ONLY = ("label", "baseline", "non_zero", "endval_steady", "simul_seed", "linear", "")
 
 
@@ -106,39 +125,36 @@ class Recorder:
         for name, number in session.parameters.items():
             if number != self.parameters[name] and not math.isnan(number):
                 self.lines.append(f"{name} = {show_number(number)};")
-        spec = spec_of(command.keyword)
-        assert spec
-        own = read_options(command, spec.options)
-        for field, (key, _) in OPTION_FIELDS.items():
-            value = session.options.get(key)
-            if (
-                key not in own
-                and key != "order"
-                and value != self.options.get(key)
-                and value is not None
-                and field != "hp_ngrid"
-            ):
-                self.lines.append(
-                    f"options_.{field} = [{' '.join(map(show_number, np.atleast_1d(value).astype(float).tolist()))}];"
-                )
+        unparsed = NOT_ON_COMMAND.get(command.keyword, "").split()
+        self.fields(session, command, unparsed)
         if command.keyword in keywords.EXPERIMENTS and (shocks := _shocks(session)) != self.shocks:
             self.shocks = shocks
             self.lines += shocks
-        if command.keyword.startswith("occbin"):
-            given = {
-                f"simul_{name}" if name in ("periods", "maxit") else name: option for name, option in given.items()
-            }
-        elif command.keyword in WITHOUT_PRINT_OPTIONS:
-            given = {name: option for name, option in given.items() if name not in ("print", "noprint")}
         options = [
             name if option.value is None else f"{name}={_option(option.value)}"
             for name, option in given.items()
-            if name not in OURS_ONLY
+            if name not in OURS_ONLY and name not in unparsed
         ]
         names = [name.name for name in command.names if name.name in session.model.endogenous]
         self.lines += [f"// {printable(str(given['label'].value))}"] if "label" in given else []
         self.lines += ["steady;"] if "endval_steady" in given else []
         self.lines.append(" ".join([command.keyword + (f"({', '.join(options)})" if options else ""), *names]) + ";")
+
+    def fields(self, session: Session, command: Command, unparsed: list[str]) -> None:
+        """The options that have changed, or that the command gives, and that will not stand on it."""
+        spec = spec_of(command.keyword)
+        assert spec
+        own = read_options(command, spec.options)
+        moved = read_options(
+            command._replace(options=tuple(o for o in command.options if o.name in unparsed)), spec.options
+        )
+        changed = {
+            key: value for key, value in session.options.items() if key not in own and value != self.options.get(key)
+        } | moved
+        for field, (key, _) in OPTION_FIELDS.items():
+            if changed.get(key) is not None and field not in ("order", "hp_ngrid"):
+                numbers = np.atleast_1d(changed[key]).astype(float).tolist()
+                self.lines.append(f"options_.{field} = [{' '.join(map(show_number, numbers))}];")
 
 
 def _dated(shocks: list[DatedShock]) -> list[str]:

@@ -37,3 +37,23 @@ def test_the_model_file_is_never_overwritten(write, cli):
     path = write("var y; model; y = 1; end; steady;")
     assert cli("export", path, "--out", path)[0] == 2
     assert path.read_text().startswith("var y;")
+
+
+@pytest.mark.parametrize(
+    ("command", "plain", "field"),
+    [
+        ("steady(noprint, maxit=9, tolx=1e-9);", "steady(maxit=9);", "noprint = [1]"),
+        ("check(qz_criterium=1.5);", "check;", "qz_criterium = [1.5]"),
+        ("stoch_simul(order=1, moments);", "stoch_simul(order=1);", "nomoments = [0]"),
+        ("extended_path(periods=3, maxit=9);", "extended_path(periods=3);", "ep.maxit = [9]"),
+        ("occbin_setup; occbin_solver(periods=7);", "occbin_solver;", "occbin.simul.periods = [7]"),
+    ],
+)
+def test_an_option_that_dynare_lacks_on_a_command_becomes_a_field(write, command, plain, field):
+    shocks = "shocks; var e = 0.01; end; shocks(surprise); var e; periods 1; values 1; end;"
+    path = write(f"var y; varexo e; model; y = 0.5*y(-1) + e; end; {shocks} {command}")
+    assert {plain, f"options_.{field};"} <= set(modc.export(path, out="plain.mod").splitlines())
+    ours, again = (modc.run(file).steps[-1].tables for file in (path, "plain.mod"))
+    assert ours.keys() == again.keys()
+    for key, table in ours.items():
+        assert again[key].values == pytest.approx(table.values, nan_ok=True)
