@@ -78,7 +78,7 @@ def solver_alone():
     row("The same, solver alone: SuperLU", 15, ours, peer, gap(path.outcome.values, found), 1e-6)
 
 
-def after_an_edit(title, target, text_of, warm_target=None, report=False, limit=1e-8):
+def after_an_edit(title, target, text_of, warm_target=None, report=False):
     """`text_of` gives the file with its k-th edit."""
     edits = itertools.count(1)
     modc_process(text_of(0), report)
@@ -90,9 +90,9 @@ def after_an_edit(title, target, text_of, warm_target=None, report=False, limit=
     )
     modc_process(text_of(0))
     miss = gap(modc.load("ours").steps[-1].irfs["e0"].y0, found)
-    row(f"{title}, after an edit: Dynare", target, edited, peer, miss, limit)
+    row(f"{title}, after an edit: Dynare", target, edited, peer, miss, 1e-8)
     if warm_target:
-        row("The same, warm", warm_target, warm, peer, miss, limit)
+        row("The same, warm", warm_target, warm, peer, miss, 1e-8)
 
 
 def whole_process():
@@ -102,7 +102,6 @@ def whole_process():
         "",
         lambda k: models.guessed(models.countries(1, "steady; check; stoch_simul(order=1);", k)),
         report=True,
-        limit=1e-6,  # Dynare's search for the steady state stops early
     )
     after_an_edit("200 equations", 2, lambda k: models.countries(40, IRF, k))
     text = models.countries(40, IRF)
