@@ -1,33 +1,37 @@
-"""modc: a compiler and solvers for Dynare-style models. `run` is the way in."""
+"""modc: a compiler and solvers for Dynare-style models. `run` and `compile` are the ways in."""
 
 from importlib import import_module
 from pkgutil import extend_path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 # In a checkout this folder hides the installed one, which alone holds the runtime, templates and models.
 __path__ = extend_path(__path__, __name__)
 
 from modc.errors import ModcError, ModelFileError, SolveError, UnsupportedError, UsageError
+from modc.support import presenter as _presenter
 from modc.version import __version__
 
 if TYPE_CHECKING:
-    from modc.api import check, compare, export, models, run, sweep
-    from modc.projections import local_projections
-    from modc.report.store import load
+    from modc.api import check, compare, compile, export, models, run, sweep
+    from modc.compiled.model import CompiledModel
+    from modc.methods.projections.local_projections import local_projections
     from modc.results import Run, Step
-    from modc.studies.results import Comparison, Sweep
+    from modc.results.store import load
+    from modc.results.studies import Comparison, Sweep
 
 # Imported on first use, so that `modc --help` starts at once.
 _HOMES = {
-    **dict.fromkeys(("check", "compare", "export", "models", "run", "sweep"), "api"),
+    **dict.fromkeys(("check", "compare", "compile", "export", "models", "run", "sweep"), "api"),
     **dict.fromkeys(("Run", "Step"), "results"),
-    **dict.fromkeys(("Comparison", "Sweep"), "studies.results"),
-    "load": "report.store",
-    "local_projections": "projections",
+    **dict.fromkeys(("Comparison", "Sweep"), "results.studies"),
+    "load": "results.store",
+    "local_projections": "methods.projections.local_projections",
+    "CompiledModel": "compiled.model",
 }
 
 __all__ = [
     "Comparison",
+    "CompiledModel",
     "ModcError",
     "ModelFileError",
     "Run",
@@ -39,6 +43,7 @@ __all__ = [
     "__version__",
     "check",
     "compare",
+    "compile",
     "export",
     "load",
     "local_projections",
@@ -56,3 +61,18 @@ def __getattr__(name: str) -> object:
 
 def __dir__() -> list[str]:
     return __all__
+
+
+def _save(*arguments: Any) -> Any:
+    from modc.report.folder import write_results
+
+    return write_results(*arguments)
+
+
+def _as_html(result: Any) -> str:
+    from modc.report.page import notebook_html
+
+    return notebook_html(result)
+
+
+_presenter.save, _presenter.as_html = _save, _as_html

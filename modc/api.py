@@ -15,22 +15,32 @@ jobs: how many local cores to use; by default all, where that pays.
 progress: called with a short text as long work goes on. Nothing is printed.
 """
 
+from __future__ import annotations
+
 import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from modc.commands.interpreter import check_program
-from modc.commands.session import RunOptions, silent
+from modc.commands.execution import RunOptions
 from modc.errors import ModcError, Notice, UsageError
-from modc.measures.declarations import names_of
-from modc.program import Request, read_program
-from modc.report.folder import as_usage_error, check_destination
+from modc.interpreter.checking import check_program
+from modc.interpreter.program import Request, read_program
+from modc.methods.context import silent
+from modc.report.folder import check_destination
 from modc.results import Run
-from modc.shipped import find_model, shipped_models
-from modc.studies.results import Comparison, Sweep
+from modc.results.studies import Comparison, Sweep
 from modc.studies.runner import Runner
+from modc.support import files
+from modc.support.files import as_usage_error
+from modc.support.shipped import find_model, shipped_models
+from modc.syntax.variants import names_of
 
+if TYPE_CHECKING:
+    from modc.compiled.model import CompiledModel
+
+TEXT_NAME = "<text>"  # what messages call a model that is given as a string
 File = str | os.PathLike[str]
 Names = File | Sequence[File] | None
 Progress = Callable[[str], None] | None
@@ -52,7 +62,10 @@ def run(
     progress: Progress = None,
 ) -> Run:
     """Run a model file. Raises `ModcError`, whose `run` holds the steps that were finished."""
-    request, options = _request(file, variant, defines, include), _options(parameters, solver, until, jit, progress)
+    request, options = (
+        _request(find_model(file), variant, defines, include),
+        _options(parameters, solver, until, jit, progress),
+    )
     _check_output(out, figures)
     try:
         result = Runner().run(request, options)
@@ -66,6 +79,30 @@ def run(
     return result
 
 
+def compile(
+    file: File,
+    *,
+    variant: Names = (),
+    parameters: Mapping[str, float] | None = None,
+    defines: Mapping[str, object] | None = None,
+    include: Names = (),
+    jit: str = "auto",
+) -> CompiledModel:
+    """The model of a file as it stands at its first computing command, to be solved at any parameters.
+
+    `file` may also be the text of a model file. Its includes are then looked for in the current folder.
+    """
+    from modc.compiled.file import CompiledFile
+    from modc.compiled.model import CompiledModel
+
+    bundle = files.Bundle()
+    if isinstance(file, str) and (";" in file or "\n" in file) and not files.is_file(Path(file)):
+        bundle = files.Bundle({TEXT_NAME: file.encode(errors="replace")}, {TEXT_NAME: True})
+    path = Path(TEXT_NAME) if bundle.contents else find_model(file)
+    compiled = CompiledFile(_request(path, variant, defines, include), _options(parameters, jit=jit), bundle)
+    return CompiledModel.of(compiled, compiled.recipe.overrides)
+
+
 def check(
     file: File,
     *,
@@ -75,7 +112,7 @@ def check(
     include: Names = (),
 ) -> tuple[Notice, ...]:
     """Find what is wrong with a file without solving it. Raises `ModcError`, or returns the warnings."""
-    return check_program(read_program(_request(file, variant, defines, include)), _options(parameters))
+    return check_program(read_program(_request(find_model(file), variant, defines, include)), _options(parameters))
 
 
 def compare(
@@ -102,7 +139,10 @@ def compare(
     """
     from modc.studies.compare import run_comparison
 
-    request, options = _request(file, variant, defines, include), _options(parameters, solver, until, jit, progress)
+    request, options = (
+        _request(find_model(file), variant, defines, include),
+        _options(parameters, solver, until, jit, progress),
+    )
     _check_output(out, figures)
     result = run_comparison(request, options, [text for other in others for text in _texts(other)], jobs)
     if out is not None:
@@ -136,7 +176,10 @@ def sweep(
     from modc.studies.journal import journal_path
     from modc.studies.sweep import run_sweep
 
-    request, options = _request(file, variant, defines, include), _options(parameters, solver, until, jit, progress)
+    request, options = (
+        _request(find_model(file), variant, defines, include),
+        _options(parameters, solver, until, jit, progress),
+    )
     _check_output(out, figures)
     result = run_sweep(request, options, _mapping(over, "over"), jobs, scheduler, None if out is None else Path(out))
     if out is not None:
@@ -158,14 +201,14 @@ def export(
     progress: Progress = None,
 ) -> str:
     """The text of a plain file that Dynare 5.3 runs or, as "latex", of the equations and the calibration."""
-    from modc import cache
-    from modc.report.latex import model_document
+    from modc.model.latex import model_document
     from modc.studies.export import dynare_file
+    from modc.support import cache
 
     if format not in ("dynare", "latex"):
         raise UsageError(f"`format` is dynare or latex, not {format!r}")
     runner, options = Runner(), _options(parameters, until=until, progress=progress)
-    program = runner.program(_request(file, variant, defines, include))
+    program = runner.program(_request(find_model(file), variant, defines, include))
     if out is not None and Path(out).resolve() in (program.path.resolve(), program.request.path.resolve()):
         raise UsageError(f"{os.fspath(out)} is the model file itself", hint="Choose another name with `--out`.")
     options = runner.approach(program, options)
@@ -186,14 +229,14 @@ def models() -> dict[str, Path]:
     return shipped_models()
 
 
-def _request(file: File, variant: Names, defines: Mapping[str, object] | None, include: Names) -> Request:
+def _request(path: Path, variant: Names, defines: Mapping[str, object] | None, include: Names) -> Request:
     variants = [
         name
         for text in _texts(variant)
         for name in ([text] if text.endswith(".mod") and "+" not in text else names_of(text))
     ]
     return Request(
-        find_model(file),
+        path,
         tuple(dict.fromkeys(variants)),
         _mapping(defines, "defines"),
         tuple(map(Path, _texts(include))),

@@ -13,11 +13,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from modc.errors import NOWHERE, ModcError, Notice, Place, UsageError, listing, printable
-from modc.shipped import description, find_model, shipped_models
+from modc.support.shipped import description, find_model, shipped_models
 from modc.version import __version__
 
 if TYPE_CHECKING:
-    from modc.studies.results import Result
+    from modc.results.studies import Result
 
 INTERRUPTED = 130
 Action = Callable[[argparse.Namespace], int | None]
@@ -79,6 +79,9 @@ def build_parser() -> argparse.ArgumentParser:
     project.add_argument("--errors", choices=("driscoll_kraay", "clustered", "robust"), default="driscoll_kraay")
     project.add_argument("--out", metavar="FILE", help="also save the table as CSV")
     command("models", [], _models, "list the models that ship with modc")
+    explain = command("help", [], _help, "list the commands of a model file, or the options of one")
+    explain.add_argument("keyword", nargs="?", metavar="COMMAND", help="such as stoch_simul")
+    explain.add_argument("--markdown", action="store_true", help="print the manual's page on all of them")
     return parser
 
 
@@ -184,13 +187,14 @@ def _export(options: argparse.Namespace) -> None:
 
 
 def _project(options: argparse.Namespace) -> None:
-    from modc.projections import local_projections, save_table
+    from modc.methods.projections.local_projections import local_projections
+    from modc.report.csv_table import save_projections
 
     chosen = {name: getattr(options, name) for name in ("horizons", "lags", "entity", "time", "split", "errors")}
     table = local_projections(options.data, options.outcome, options.shock, controls=options.controls, **chosen)
     print(table.to_string(index=False, formatters={"sample": printable}))
     if options.out:
-        save_table(table, Path(options.out), Path(options.data))
+        save_projections(table, Path(options.out), Path(options.data))
 
 
 def _show(result: Result) -> None:
@@ -242,3 +246,9 @@ def _models(options: argparse.Namespace) -> None:
     models = shipped_models()
     for name, path in models.items():
         print(f"{name:{max(map(len, models))}}  {description(path)}")
+
+
+def _help(options: argparse.Namespace) -> None:
+    from modc.report.options import help_text, manual_page
+
+    print(manual_page() if options.markdown else help_text(options.keyword))

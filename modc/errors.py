@@ -3,10 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, NamedTuple
-
-if TYPE_CHECKING:
-    from modc.results import Run
+from typing import Any, NamedTuple
 
 EXCERPT_WIDTH = 100
 
@@ -47,7 +44,8 @@ class ModcError(Exception):
         self.cause = cause
         self.place = place
         self.hint = hint
-        self.run: Run | None = None
+        self.run: Any = None  # a `Run`, which this lowest layer cannot name
+        self.warnings: tuple[Notice, ...] = ()  # what the failing method had to say before it failed
 
     def __str__(self) -> str:
         lines = [f"{self.place}: {self.cause}", *self.place.excerpt()] if self.place else [self.cause]

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from modc.errors import ModelFileError, Place
+from modc.runtime.threads import SharedSetting
 
 FILE_BYTES = 20_000_000
 EXPANDED_CHARACTERS = 20_000_000
@@ -23,8 +24,7 @@ MATRIX_ELEMENTS = 10_000_000
 
 
 @contextmanager
-def deep_recursion() -> Iterator[None]:
-    """Room on the stack for a recursive walk over the deepest expression allowed."""
+def _raised_recursion_limit() -> Iterator[None]:
     before = sys.getrecursionlimit()
     sys.setrecursionlimit(max(before, 30 * EXPRESSION_DEPTH))
     try:
@@ -33,7 +33,11 @@ def deep_recursion() -> Iterator[None]:
         sys.setrecursionlimit(before)
 
 
-def require_memory(numbers: float, what: str, place: Place) -> None:
+# Room on the stack for a recursive walk over the deepest expression allowed.
+deep_recursion = SharedSetting(_raised_recursion_limit)
+
+
+def require_memory(numbers: float, what: str, place: Place | None = None) -> None:
     """Refuse a problem of so many floating-point numbers if the machine cannot hold it."""
     try:
         available = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")

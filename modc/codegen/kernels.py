@@ -7,6 +7,7 @@ A long list is cut into units with a source each, so that an edit of one equatio
 import marshal
 import math
 import sys
+import threading
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
@@ -15,16 +16,17 @@ from typing import Any
 
 import numpy as np
 
-from modc import cache as disk
 from modc.codegen.signature import Signature
-from modc.rendering import TEMPLATES
 from modc.runtime import functions
 from modc.runtime.kernel import Kernel, joined
+from modc.support import cache as disk
+from modc.support.rendering import TEMPLATES
 from modc.syntax.expression import Call, Expr, Name, nodes
 
 EQUATIONS_PER_UNIT = 24
 KEPT_IN_MEMORY = 256
 _loaded: dict[tuple[str, bool], Kernel] = {}
+_loading = threading.Lock()
 
 
 class Kernels:
@@ -44,12 +46,13 @@ class Kernels:
 
     def _unit(self, first: int, order: int, jit: bool) -> Kernel:
         name = f"kernel_{self._keys[first]}_{order}"
-        if (name, jit) not in _loaded:
-            if len(_loaded) >= KEPT_IN_MEMORY:
-                del _loaded[next(iter(_loaded))]
-            source, code = marshal.loads(disk.cached(name, lambda: self._generate(name, first, order)))
-            _loaded[name, jit] = _as_kernel(_under_numba(name, source) if jit else _on_numpy(code), order, jit)
-        return _loaded[name, jit]
+        with _loading:
+            if (name, jit) not in _loaded:
+                if len(_loaded) >= KEPT_IN_MEMORY:
+                    del _loaded[next(iter(_loaded))]
+                source, code = marshal.loads(disk.cached(name, lambda: self._generate(name, first, order)))
+                _loaded[name, jit] = _as_kernel(_under_numba(name, source) if jit else _on_numpy(code), order, jit)
+            return _loaded[name, jit]
 
     def _generate(self, name: str, first: int, order: int) -> bytes:
         from modc.codegen.source import kernel_source

@@ -9,7 +9,7 @@ from itertools import groupby
 from typing import TYPE_CHECKING, NamedTuple
 
 from modc.codegen.signature import Signature
-from modc.rendering import render
+from modc.support.rendering import render
 from modc.syntax.expression import ATOM, COMPARISONS, Call, Expr, Name, Number, nodes, show_node
 
 if TYPE_CHECKING:

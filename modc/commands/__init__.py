@@ -1,1 +1,1 @@
-"""What the statements of a model file do, one module per family."""
+"""Each command as its table of options, and a few lines that build a problem and call a method."""

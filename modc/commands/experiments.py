@@ -1,133 +1,74 @@
-"""Running a scenario with the solver of its command, or with each of those that the user chose."""
+"""What the commands that simulate share: a step for each solver."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
-import numpy as np
-
-from modc.commands.moments import sample_tables
-from modc.commands.options import FLAG, REPORTING, Kind, OptionTable, Setting, items_of
-from modc.commands.scenario import Belief, Scenario, Solved
-from modc.commands.session import SOLVERS, Options, Session
-from modc.commands.timeline import build_timeline
+from modc.commands.call import Call
+from modc.commands.spec import CommandSpec, Needs
 from modc.errors import ModelFileError
-from modc.limits import require_memory
-from modc.results import Table
-from modc.runtime.arrays import Floats
-from modc.runtime.tensors import cholesky
-from modc.syntax.tree import Command
+from modc.methods.experiments.settings import SolverSettings
+from modc.methods.perturbation.settings import PerturbationSettings
+from modc.methods.point import Point
+from modc.methods.scenarios.scenario import Scenario, Solved
+from modc.model.model import Kind
+from modc.results.gaps import by_experiment
 
-SOLVER_NAMES = Kind(
-    f"one or more of {', '.join(SOLVERS)}",
-    lambda value: items_of(value) if set(items_of(value)) <= set(SOLVERS) else None,
+if TYPE_CHECKING:
+    from modc.methods.experiments.solvers import Solver
+
+
+def _solver(call: Call, name: str, point: Point) -> Solver:
+    from modc.methods.experiments.solvers import Solver
+
+    settings = call.settings(SolverSettings)
+    return Solver(name, call.problem(point), call.inputs.grids, settings, call.context, call.neighbour(name))
+
+
+def run_scenario(call: Call, point: Point, scenario: Scenario, usual_solver: str = "") -> tuple[Call, Solved]:
+    """Also returns the last solution. The usual solver is by default the exact one."""
+    from modc.methods.experiments.steps import measured_from, path_step
+
+    scenario = scenario._replace(
+        initial_sources=call.inputs.initial_sources, earlier_steady_state=call.earlier.steady_state
+    )
+    for name in call.chosen_solvers or [usual_solver or call.settings(SolverSettings).exact_solver]:
+        step, solved = path_step(_solver(call, name, point), scenario)
+        if call.options.get("baseline"):
+            step = replace(step, is_baseline=True)
+        elif baseline := next((s for s in reversed(call.earlier.steps) if s.is_baseline and s.solver == name), None):
+            step = measured_from(step, baseline)
+        call = call.remembering(name, solved.restart).report(step)
+    return call, solved
+
+
+def simulate_with_solvers(call: Call, steady: Point, settings: PerturbationSettings) -> Call:
+    """Every solver gets the same draws."""
+    from modc.methods.experiments.steps import stochastic_step
+
+    periods = settings.simulation.periods
+    draws = call.problem(steady).random_shocks(periods, call.random) if periods else None
+    for name in call.chosen_solvers:
+        step, restart = stochastic_step(_solver(call, name, steady), settings, draws)
+        call = call.remembering(name, restart).report(step)
+    return call
+
+
+def choose_shown(call: Call) -> Call:
+    """The listed variables are shown first for the last simulation."""
+    steps = call.earlier.steps
+    latest = next((group for group in reversed(by_experiment(steps)) if "paths" in group[0].tables), None)
+    if latest is None:
+        raise ModelFileError(f"`{call.command.keyword}` needs a simulation before it")
+    shown = tuple(dict.fromkeys([*latest[0].shown, *call.command.listed]))
+    return call.leaving(steps=tuple(replace(step, shown=shown) if step in latest else step for step in steps))
+
+
+SHOWING = CommandSpec(
+    "Picks the variables that the report shows first for the last simulation",
+    run=choose_shown,
+    needs=Needs.NOTHING,
+    computes=True,
+    variables=(Kind.ENDOGENOUS, Kind.EXOGENOUS),
 )
-EXPERIMENT_OPTIONS: OptionTable = {
-    **REPORTING,
-    "solver": Setting(SOLVER_NAMES, once=True),
-    "baseline": Setting(FLAG, once=True),
-}
-NEWTON = "newton"  # the exact solver with no complementarity imposed
-
-
-def chosen_solvers(session: Session, options: Options) -> Sequence[str]:
-    """Those of the call come before those of the file."""
-    return session.run_options.solvers or options.get("solver", ())
-
-
-def solve(session: Session, command: Command, options: Options, scenario: Scenario, solver: str) -> Solved:
-    from modc.runtime.threads import single_threaded
-
-    with single_threaded():
-        if solver == "global":
-            from modc.commands.global_paths import solve_globally
-
-            return solve_globally(session, command, options, scenario)
-        if solver in ("linear", "occbin"):
-            from modc.commands.piecewise import solve_to_first_order
-
-            return solve_to_first_order(session, command, options, scenario, piecewise=solver == "occbin")
-        from modc.commands.nonlinear import solve_exactly
-
-        return solve_exactly(session, command, options, scenario, lmmcp=solver == "lmmcp")
-
-
-def run_scenario(session: Session, command: Command, options: Options, scenario: Scenario, usual_solver: str) -> Solved:
-    """Add a step for each solver, and return the last solution."""
-    for solver in chosen_solvers(session, options) or [usual_solver]:
-        solved = solve(session, command, options, scenario, solver)
-        tables = path_tables(session, scenario, solved)
-        if scenario.is_random:
-            tables |= sample_tables(
-                command,
-                {"drop": 0, "ar": min(5, max(0, scenario.periods - 3))},
-                session.model.endogenous,
-                solved.levels.T,
-            )
-        notes = {**solved.notes, **({"(is baseline)": ""} if options.get("baseline") else {})}
-        baseline = next((s for s in reversed(session.steps) if "(is baseline)" in s.notes and s.solver == solver), None)
-        if baseline and not options.get("baseline"):
-            if len(baseline.table("paths").rows) != scenario.periods:
-                raise ModelFileError(
-                    f"this experiment needs as many periods as its baseline of line {baseline.line}", command.place
-                )
-            tables["baseline_paths"], notes["(baseline)"] = (
-                baseline.table("paths"),
-                baseline.label or f"line {baseline.line}",
-            )
-        session.add_step(command, options, tables, solved.summary, notes, solver=solver)
-    return solved
-
-
-def path_tables(session: Session, scenario: Scenario, solved: Solved) -> dict[str, Table]:
-    model, own = session.model, session.model.endogenous
-    initial = scenario.beliefs[0].timeline.sample(model, own, np.array([0]), {})[:, 0]
-    return {
-        "paths": Table.over_time(own, solved.levels),
-        "shocks": Table.over_time(model.exogenous, scenario.realised_shocks(model)),
-        "initial": Table.of_values("variable", own, initial),
-        "steady_state": Table.of_values("variable", own, [scenario.beliefs[-1].terminal[name] for name in own]),
-        "reference": Table.of_values("variable", list(scenario.reference), list(scenario.reference.values())),
-        **({"binding": solved.binding} if solved.binding else {}),
-        **solved.extra,
-    }
-
-
-def surprise_scenario(session: Session, command: Command, surprises: Floats, from_history: bool = True) -> Scenario:
-    """Unforeseen shocks from the session's current values, which must be a steady state."""
-    periods = surprises.shape[1]
-    timeline = build_timeline(
-        session, 1, command.place, with_shocks=False, with_past=from_history and session.history is not None
-    )
-    is_random = periods >= 50 and 2 * surprises.any(axis=0).sum() > periods
-    return Scenario(
-        periods,
-        (Belief(1, timeline, dict(session.values)),),
-        dict(session.values),
-        surprises,
-        is_random=bool(is_random),
-    )
-
-
-def shock_factor(session: Session, command: Command) -> Floats:
-    """The Cholesky factor of the covariance of all exogenous variables."""
-    factor = cholesky(session.covariance)
-    if factor is None:
-        hint = "Check the covariances and correlations in `shocks`."
-        raise ModelFileError("the covariance matrix of the shocks is not positive semidefinite", command.place, hint)
-    return factor
-
-
-def blank_shocks(session: Session, command: Command, periods: int) -> Floats:
-    require_memory(8 * periods * len(session.values), f"a simulation of {periods:,} periods", command.place)
-    return np.zeros((len(session.model.exogenous), periods))
-
-
-def random_shocks(session: Session, command: Command, periods: int) -> Floats:
-    """The same draws as `stoch_simul` makes from the same seed."""
-    shocks, rows = (
-        blank_shocks(session, command, periods),
-        [session.model.exogenous.index(name) for name in session.model.stochastic],
-    )
-    shocks[rows] = session.random.standard_normal((periods, len(rows))).T
-    return shock_factor(session, command) @ shocks

@@ -1,61 +1,60 @@
-"""`global_solver`, which imports the solver only when it runs."""
+"""`global_solver`."""
 
-from modc.commands.linearization import at_steady_state
-from modc.commands.options import (
-    COUNT,
-    NOT_NEGATIVE,
-    POSITIVE,
-    POSITIVE_COUNT,
-    REPORTING,
-    RESPONSES,
-    SEED,
-    Kind,
-    OptionTable,
-    Setting,
-)
-from modc.commands.session import CommandSpec, Options, Session
-from modc.model import model
-from modc.syntax.tree import Command
+from __future__ import annotations
+
+from modc.commands.call import Call
+from modc.commands.experiments import simulate_with_solvers
+from modc.commands.shared_options import MOMENTS, REPORTING, RESPONSES, SEED
+from modc.commands.spec import CommandSpec
+from modc.commands.steady import at_steady_state
+from modc.methods.grids.settings import GlobalSettings
+from modc.methods.perturbation.settings import PerturbationSettings
+from modc.methods.stochastic.settings import SimulationSettings
+from modc.model.model import Kind
+from modc.syntax.options import COUNT, POSITIVE, POSITIVE_COUNT, OptionTable, Setting, into, one_of
 
 
-def _one_of(*words: str) -> Kind:
-    return Kind(f"one of {', '.join(words)}", lambda value: value if value in words else None)
+def global_solver(call: Call) -> Call:
+    from modc.methods.grids.steps import global_step
+
+    if call.inputs.shocks or call.inputs.surprises or call.inputs.past.history is not None:
+        call.warn("`global_solver` takes no account of `histval`, or of shocks with `periods` and `values`")
+    (call, steady), settings = at_steady_state(call), call.settings(GlobalSettings)
+    if call.chosen_solvers not in ((), ("global",)):
+        simulation = SimulationSettings(settings.periods, drop=0)
+        return simulate_with_solvers(call, steady, call.settings(PerturbationSettings)._replace(simulation=simulation))
+    step, policy = global_step(
+        call.problem(steady), call.inputs.grids, settings, call.context, call.random, call.neighbour("global")
+    )
+    return call.remembering("global", policy).report(step)
 
 
 OPTIONS: OptionTable = {
-    **REPORTING,
+    **into(
+        GlobalSettings,
+        interpolation=Setting(one_of("linear", "cubic"), "Between the nodes; a cubic spline suits smooth policies"),
+        method=Setting(
+            one_of("auto", "time_iteration", "newton"), "Time iteration with jumps or without, or Newton's method"
+        ),
+        tolf=Setting(POSITIVE, "The distance from the fixed point, relative to each variable's size"),
+        tolerance=Setting(POSITIVE, "The same", "tolf"),
+        maxit=Setting(POSITIVE_COUNT, "The most iterations"),
+        refine=Setting(
+            POSITIVE_COUNT, "The parts of each interval for the distribution; by default up to 15,000 nodes"
+        ),
+        periods=Setting(COUNT, "The length of a simulation from a draw of the stationary distribution"),
+    ),
     **RESPONSES,
+    **MOMENTS,
+    **REPORTING,
     **SEED,
-    "interpolation": Setting(_one_of("linear", "cubic")),
-    "method": Setting(_one_of("auto", "time_iteration", "newton"), "global.method"),
-    **dict.fromkeys(("tolf", "tolerance"), Setting(POSITIVE, "global.tolerance")),
-    "maxit": Setting(POSITIVE_COUNT, "global.maxit"),
-    "refine": Setting(POSITIVE_COUNT),
-    "periods": Setting(COUNT, "global.periods"),
-    "ar": Setting(COUNT),
-    "hp_filter": Setting(NOT_NEGATIVE),
 }
-
-
-def global_solver(session: Session, command: Command, options: Options) -> None:
-    from modc.commands.global_results import add_global_step
-    from modc.commands.simulation import simulate_with
-    from modc.runtime.threads import single_threaded
-
-    if session.shocks or session.surprises or session.history is not None:
-        session.warn(
-            "`global_solver` takes no account of `histval`, or of shocks with `periods` and `values`", command.place
-        )
-    with at_steady_state(session, command, options), single_threaded():
-        if session.run_options.solvers in ((), ("global",)):
-            add_global_step(session, command, options)
-        else:
-            simulate_with(
-                session,
-                command,
-                {**options, "periods": options.get("global.periods", 0), "drop": 0},
-                session.run_options.solvers,
-            )
-
-
-COMMANDS = {"global_solver": CommandSpec(global_solver, OPTIONS, computes=True, variables=(model.Kind.ENDOGENOUS,))}
+COMMANDS = {
+    "global_solver": CommandSpec(
+        "Solves on the grids, with risk and constraints",
+        OPTIONS,
+        global_solver,
+        computes=True,
+        variables=(Kind.ENDOGENOUS,),
+    )
+}

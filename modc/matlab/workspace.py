@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from modc.errors import Place
+from modc.errors import Place, UnsupportedError
 from modc.matlab import values
 from modc.matlab.functions import FUNCTIONS, shape_from
 from modc.matlab.reader import Node, Unevaluable, dotted_name
@@ -34,6 +34,18 @@ class Undefined(Unevaluable):
         self.name = name
 
 
+class UnknownValueError(UnsupportedError):
+    """Something is needed that comes from a line that could not be evaluated."""
+
+    def __init__(self, unknown: Unknown, consequence: str) -> None:
+        super().__init__(f"modc cannot evaluate this line: {unknown.reason}", unknown.place, consequence)
+        self.args, self.unknown = (unknown, consequence), unknown
+
+
+def unknown_from(problem: Unevaluable, place: Place) -> Unknown:
+    return problem.unknown if isinstance(problem, NeedsUnknown) else Unknown(place, str(problem))
+
+
 @contextlib.contextmanager
 def as_unevaluable() -> Iterator[None]:
     """What NumPy refuses, MATLAB refuses too or computes in a way that is not ours."""
@@ -54,6 +66,7 @@ class Workspace:
             "randn": lambda *sizes: random().standard_normal(shape_from(*sizes)),
             "rand": lambda *sizes: random().random(shape_from(*sizes)),
         }
+        self.names_read: set[str] = set()  # of variables, structures and functions
         self._ends: list[float] = []
 
     def store(self, name: str, value: Value | Unknown) -> None:
@@ -62,6 +75,7 @@ class Workspace:
         self.variables[name] = value
 
     def find(self, name: str) -> Value | None:
+        self.names_read.add(name.partition(".")[0])
         base = name
         while base not in self.variables and "." in base:
             base = base.rpartition(".")[0]

@@ -6,14 +6,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from modc.commands.options import NAMES, POSITIVE_COUNT, TEXT, OptionTable, Setting, read_options
 from modc.errors import ModcError, ModelFileError, Place, counted, raise_all, suggestion
 from modc.model.model import Kind, Model, Symbol
 from modc.model.resolve import Resolver
-from modc.report.units import UNITS
+from modc.results.units import UNITS
 from modc.syntax.expression import Call, Expr, keyword_of
+from modc.syntax.options import NAMES, POSITIVE_COUNT, TEXT, OptionTable, Setting, read_options
 from modc.syntax.tree import Command, Figure, Statement, Target
-from modc.variants import Variant, choose
+from modc.syntax.variants import Variant, choose, names_of
 
 
 class Signature(NamedTuple):
@@ -82,11 +82,6 @@ class Measures:
     published: list[Published] = field(default_factory=list)
     goals: dict[str, Goal] = field(default_factory=dict)
     plots: list[Plot] = field(default_factory=list)
-
-
-def names_of(combination: str) -> tuple[str, ...]:
-    """The variants of `fof+cut`."""
-    return tuple(name.strip() for name in combination.replace(",", "+").split("+") if name.strip())
 
 
 class _MeasureResolver(Resolver):

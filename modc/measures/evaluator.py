@@ -78,11 +78,11 @@ class Evaluator:
         if name.name in self.model.exogenous:
             return step.table("exogenous").by_row()[name.name]
         level = step.table("steady_state").by_row()[name.name]
-        return float(np.exp(level)) if step.in_logarithms else level
+        return float(np.exp(level)) if step.in_logs else level
 
     def _step(self, fits: Callable[[Step], bool], label: str | None, what: str, place: Place) -> Step:
         """The first step that fits and is no baseline, or the one with the label. Of several solvers, the last."""
-        found = [s for s in self.steps if fits(s) and (s.label == label if label else "(is baseline)" not in s.notes)]
+        found = [s for s in self.steps if fits(s) and (s.label == label if label else not s.is_baseline)]
         if not found:
             raise NotComputed(f"the experiment '{label}'" if label else what, place)
         alike = [s for s in found if (s.line, s.label) == (found[0].line, found[0].label)]

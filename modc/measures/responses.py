@@ -8,8 +8,8 @@ import numpy as np
 
 from modc.errors import ModelFileError, listing
 from modc.model.functions import evaluate
-from modc.report.units import response
 from modc.results import Step
+from modc.results.units import response
 from modc.runtime.arrays import Floats
 from modc.syntax.expression import Call, Expr, Name
 
@@ -24,7 +24,7 @@ REDUCTIONS: dict[str, Callable[[Floats], float]] = {
 
 
 def has_response(step: Step) -> bool:
-    return "reference" in step.tables or bool(step.family("irfs"))
+    return step.is_experiment or bool(step.family("irfs"))
 
 
 def _columns(step: Step, key: str) -> dict[str, Floats]:
@@ -44,7 +44,7 @@ def response_of(
                 f"`{call.function}` needs `shock=` with one of: {listing(shocks) or 'the shocks of a `stoch_simul`'}",
                 call.place,
             )
-        in_logs = step.in_logarithms
+        in_logs = step.in_logs
         before = {name: np.exp(value) if in_logs else value for name, value in steady.items()}
         changes = _columns(step, f"irfs/{shock or shocks[0]}")
         levels = {

@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from modc.errors import ModelFileError
-from modc.global_solution import GlobalSolution
 from modc.measures.stationary import SpansDates, across_dates, stationary_moments
 from modc.model.functions import evaluate, evaluate_all
 from modc.results import Step
+from modc.results.global_solution import GlobalSolution
+from modc.results.perturbation_solution import Solution
 from modc.runtime.arrays import Floats
-from modc.solution import Solution
 from modc.syntax.expression import Call, Expr, Name, names_in
 
 Constant = Callable[[Name], float]
@@ -73,7 +73,7 @@ def _simulated(step: Step, series: Sequence[Expr], smoothing: float, constant: C
         name: table.column(name) for table in (step.table("shocks"), step.table("paths")) for name in table.columns
     }
     shifts, periods = [0, *(name.shift for name in names_in(*series))], len(step.table("paths").rows)
-    dates = np.arange(max(int(step.notes.get("(dropped)", 0)), -min(shifts)), periods - max(shifts))
+    dates = np.arange(max(step.dropped, -min(shifts)), periods - max(shifts))
     values = evaluate_all(
         series, lambda n: columns[n.name][dates + n.shift] if n.name in columns and not n.steady else constant(n)
     )
@@ -105,7 +105,7 @@ def _theoretical(step: Step, call: Call, series: Sequence[Expr], smoothing: floa
 
     names, count = [*solution.variables, *solution.shocks], len(solution.variables)
     dated = list({(n.name, n.shift): None for n in names_in(*series) if n.name in names and not n.steady})
-    in_logs = step.in_logarithms
+    in_logs = step.in_logs
 
     def value_of(name: Name) -> Floats | float:
         level = constant(name)

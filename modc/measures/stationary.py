@@ -6,8 +6,8 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
-from modc.global_solution import GlobalSolution
 from modc.model.functions import evaluate
+from modc.results.global_solution import GlobalSolution
 from modc.runtime.arrays import Floats, Ints
 from modc.runtime.statistics.filters import filtered_autocovariances, lags_for_filter
 from modc.syntax.expression import Call, Expr, Name, call, minus, names_in

@@ -2,9 +2,9 @@
 
 from collections.abc import Collection
 
-from modc.diagnosis.pairing import left_over
 from modc.errors import ModcError, ModelFileError, Notice, counted, listing, raise_all
 from modc.model.model import Condition, Model
+from modc.model.pairing import left_over
 from modc.syntax.expression import names_in
 
 

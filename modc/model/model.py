@@ -9,7 +9,7 @@ from functools import cached_property
 from types import MappingProxyType
 from typing import NamedTuple
 
-from modc.errors import Place, listing
+from modc.errors import ModelFileError, Place, listing, suggestion
 from modc.syntax.expression import (
     COMPARISONS,
     Call,
@@ -199,6 +199,16 @@ class Model:
 
     def titles(self, rows: Iterable[int]) -> str:
         return listing(self.equations[row].title_and_line for row in rows)
+
+    def expect(self, name: Name, *kinds: Kind) -> None:
+        """Raise unless the name is declared as one of these kinds."""
+        symbol = self.symbols.get(name.name)
+        if symbol is None:
+            known = [other for kind in kinds for other in self.names_of(kind)]
+            raise ModelFileError(f"`{name.name}` is not declared", name.place, suggestion(name.name, known))
+        if symbol.kind not in kinds:
+            wanted = " or ".join(kind.value for kind in kinds)
+            raise ModelFileError(f"`{name.name}` is {symbol.kind.value}, but {wanted} belongs here", name.place)
 
     def is_variable(self, name: str) -> bool:
         return name in self.helpers or self.symbols[name].kind is not Kind.PARAMETER

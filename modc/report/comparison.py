@@ -5,9 +5,9 @@ from modc.report.content import Figure, Grid, Section
 from modc.report.experiments import name_of, side_by_side
 from modc.report.items import MOST_PANELS, table_grid
 from modc.report.paths import Curves, distinct, figure, window_for
-from modc.report.text import number
 from modc.results import Run, Step
-from modc.studies.results import Comparison, Layout
+from modc.results.studies import Comparison, Layout
+from modc.support.text import number
 
 
 def comparison_sections(comparison: Comparison) -> list[Section]:
@@ -41,7 +41,7 @@ def comparison_sections(comparison: Comparison) -> list[Section]:
 
 def _experiments(run: Run) -> list[Step]:
     simulated = [step for step in run.steps if step.solver or step.stored_solution or has_response(step)]
-    return [step for step in simulated if "(is baseline)" not in step.notes]
+    return [step for step in simulated if not step.is_baseline]
 
 
 def _equations(comparison: Comparison) -> list[Grid]:

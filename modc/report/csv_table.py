@@ -1,9 +1,20 @@
 """A table as CSV, with every digit of its numbers."""
 
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
 import numpy as np
 import orjson
 
+from modc.errors import UsageError
 from modc.results import Label, Table
+from modc.support.cache import replace_file
+from modc.support.files import as_usage_error
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def csv_bytes(table: Table) -> bytes:
@@ -26,3 +37,14 @@ def cell(label: Label) -> bytes:
         label = f"'{label}"
     needs_quotes = any(character in label for character in '",;\t\n\r')
     return ('"' + label.replace('"', '""') + '"' if needs_quotes else label).encode()
+
+
+def save_projections(table: pd.DataFrame, out: Path, data: Path) -> None:
+    if out.resolve() == data.resolve():
+        raise UsageError(f"{out} is the data file itself", hint="Choose another name with `--out`.")
+    rows = [
+        cell(sample) + "".join(f",{value!r}" for value in values).encode()
+        for sample, *values in table.to_numpy().tolist()
+    ]
+    with as_usage_error(out):
+        replace_file(out, b"\n".join([",".join(table.columns).encode(), *rows, b""]))

@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 
-from modc.gaps import gaps_by_variable, largest_gaps
 from modc.report.content import Figure, Grid, Section
 from modc.report.paths import Curves, distinct, overlay
-from modc.report.text import number
 from modc.results import Run, Step
+from modc.results.gaps import gaps_by_variable, largest_gaps
+from modc.support.text import number
 
 
 def name_of(step: Step) -> str:
@@ -20,15 +20,12 @@ def side_by_side(run: Run, steps: Mapping[str, Step]) -> list[Grid | Figure]:
     for key in keys:
         curves = [Curves.of(name, step, key, k) for k, (name, step) in enumerate(steps.items()) if key in step.tables]
         items += overlay(run, curves, f" to {run.title_of(key.removeprefix('irfs/'))}")
-    simulated = {name: step for name, step in steps.items() if "reference" in step.tables}
+    simulated = {name: step for name, step in steps.items() if step.is_experiment}
     curves = [Curves.of(name, step, colour=k) for k, (name, step) in enumerate(simulated.items())]
     if len(curves) == 1 and "linear_paths" in curves[0].step.tables:
         curves.append(Curves.of("without constraints", curves[0].step, "linear_paths", colour=1, dashes=1))
     random = any("moments" in step.tables for step in simulated.values())
-    # The peak of a random simulation says nothing.
-    items += [
-        item for item in (overlay(run, curves) if curves else []) if not (random and item.title.startswith("Peak"))
-    ]
+    items += overlay(run, curves, peaks=not random) if curves else []  # the peak of a random simulation says nothing
     return [*items, *_moments(run, {name: step for name, step in steps.items() if "moments" in step.tables})]
 
 

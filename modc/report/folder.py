@@ -12,14 +12,14 @@ from pathlib import Path
 import numpy as np
 
 from modc.errors import UsageError, listing
-from modc.report import store
 from modc.report.content import Figure
 from modc.report.csv_table import csv_bytes
 from modc.report.sections import sections
 from modc.report.sweep import sweep_csv
-from modc.report.text import file_name
-from modc.results import Run, Table
-from modc.studies.results import Comparison, Result
+from modc.results import Run, Table, store
+from modc.results.studies import Comparison, Result
+from modc.support.files import as_usage_error
+from modc.support.text import file_name
 
 FIGURE_FORMATS = ("png", "pdf", "svg")
 REPORT = "report.html"
@@ -60,14 +60,6 @@ def write_results(run: Result, folder: Path, report: bool, figures: Sequence[str
 
 def _formats(figures: Sequence[str]) -> Sequence[str]:
     return [figures] if isinstance(figures, str) else figures
-
-
-@contextlib.contextmanager
-def as_usage_error(folder: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as problem:
-        raise UsageError(f"cannot write results to {folder}: {problem.strerror or problem}") from None
 
 
 def _earlier_content(folder: Path) -> dict[str, Sequence[object]]:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from modc.report.content import HeatMap
-from modc.report.text import number
 from modc.runtime.arrays import Floats
+from modc.support.text import number
 
 BOTH_SIGNS = np.array([[0, 90, 160], [247, 247, 247], [200, 80, 0]])
 ONE_SIGN = np.array([[68, 1, 84], [59, 82, 139], [33, 145, 140], [94, 201, 98], [253, 231, 37]])

@@ -3,9 +3,9 @@
 import numpy as np
 
 from modc.report.content import COLOURS, Figure, Grid, Line, Panel
-from modc.report.text import number
-from modc.report.units import response
 from modc.results import Run, Step, Table
+from modc.results.units import response
+from modc.support.text import number
 
 WIDEST_PRINTED = 10
 
@@ -18,6 +18,10 @@ SMALLEST_RESPONSE = 1e-10
 MOST_PANELS = 24
 
 PERIODS_DRAWN = 400
+
+
+def heading(step: Step, title: str) -> str:
+    return f"{title}: {step.label}" if step.label else title
 
 
 def table_grid(
@@ -41,12 +45,10 @@ def responses(run: Run, step: Step, shock: str, folded: bool, origin: str = "ste
     for name in table.columns:
         path, unit = table.column(name), run.variables[name].response if name in run.variables else ""
         if np.abs(path).max() > SMALLEST_RESPONSE:
-            path, unit = (
-                response(steady[name] + path, steady[name], unit) if unit and not step.in_logarithms else (path, "")
-            )
+            path, unit = response(steady[name] + path, steady[name], unit) if unit and not step.in_logs else (path, "")
             panels.append(Panel(run.title_of(name), unit, [Line("", periods, path, COLOURS[1])]))
-    title = f"{step.notes['irfs']} responses to {run.title_of(shock)}".strip()
-    title, note = title[0].upper() + title[1:], f"Distances from the {origin} after {step.notes['irf size']}."
+    title = f"{step.display.responses} responses to {run.title_of(shock)}".strip()
+    title, note = title[0].upper() + title[1:], f"Distances from the {origin} after {step.display.impulse}."
     figures = [
         Figure(title, panels[:MOST_PANELS], note=note, detail=folded),
         Figure(f"{title}: the other variables", panels[MOST_PANELS:], detail=True),

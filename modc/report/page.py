@@ -10,14 +10,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from modc.rendering import render
 from modc.report.content import Figure, Line, Panel, Section
 from modc.report.heat import picture_of
 from modc.report.sections import sections
-from modc.report.text import number
-from modc.results import Run
+from modc.results import Run, Step, Variable
+from modc.results.studies import Comparison, Result
 from modc.runtime.arrays import Floats
-from modc.studies.results import Comparison, Result
+from modc.support.rendering import render
+from modc.support.text import number
 from modc.version import __version__
 
 WIDTH, HEIGHT = 320, 190
@@ -99,7 +99,11 @@ def html_page(result: Result, content: list[Section]) -> str:
     )
 
 
-def notebook_html(result: Result) -> str:
+def notebook_html(result: Result | Step) -> str:
     """The report in a frame of its own, so that its style leaves the notebook alone."""
+    if isinstance(result, Step):
+        tables = [result.tables[key] for key in ("steady_state", "exogenous") if key in result.tables]
+        variables = {str(name): Variable() for table in tables for name in table.rows}
+        result = Run(result.label or result.command, (result,), variables, result.warnings)
     page = html.escape(html_page(result, sections(result)))
     return f'<iframe srcdoc="{page}" sandbox="" style="width: 100%; height: 42rem; border: 1px solid #ccc"></iframe>'

@@ -10,10 +10,11 @@ import numpy as np
 
 from modc.report.content import COLOURS, SHADES, Figure, Grid, Line, Panel, Shading
 from modc.report.items import MOST_PANELS
-from modc.report.text import number, runs, spells
-from modc.report.units import response
 from modc.results import Run, Step, Table
+from modc.results.spells import runs, spells
+from modc.results.units import response
 from modc.runtime.arrays import Floats
+from modc.support.text import number
 
 LONGEST_WINDOW = 400
 SETTLED = 0.1  # a figure ends where most responses have fallen to this share of their peak
@@ -57,7 +58,7 @@ class Curves(NamedTuple):
 
     def response(self, run: Run, variable: str) -> tuple[Floats, str]:
         reference = self.reference[variable]
-        unit = "" if self.step.in_logarithms else run.variables[variable].response
+        unit = "" if self.step.in_logs else run.variables[variable].response
         return response(reference + self.change(variable), reference, unit)
 
 
@@ -65,7 +66,7 @@ def distinct(labels: Sequence[str]) -> list[str]:
     return [label if labels.count(label) == 1 else f"{label} ({i})" for i, label in enumerate(labels, start=1)]
 
 
-def overlay(run: Run, curves: Sequence[Curves], subject: str = "") -> list[Grid | Figure]:
+def overlay(run: Run, curves: Sequence[Curves], subject: str = "", peaks: bool = True) -> list[Grid | Figure]:
     """`subject` is added to the titles, as in "Responses to e"."""
     every = [
         name
@@ -79,15 +80,14 @@ def overlay(run: Run, curves: Sequence[Curves], subject: str = "") -> list[Grid 
     ]
     chosen = shown or every[:MOST_PANELS]
     others, window = [name for name in every if name not in chosen], window_for(curves, chosen)
-    items: list[Grid | Figure] = [
-        figure(run, curves, chosen, window, f"Responses{subject}"),
-        _peaks(run, curves, chosen, f"Peak responses{subject}"),
-    ]
+    items: list[Grid | Figure] = [figure(run, curves, chosen, window, f"Responses{subject}")]
+    items += [_peaks(run, curves, chosen, f"Peak responses{subject}")] if peaks else []
     items += constraint_grids(curves)
     if others:
         items.append(
             figure(run, curves, others, window, f"Responses of the other variables{subject}")._replace(detail=True)
         )
+    if others and peaks:
         items.append(
             _peaks(run, curves, others, f"Peak responses of the other variables{subject}")._replace(detail=True)
         )
@@ -140,7 +140,7 @@ def _peaks(run: Run, curves: Sequence[Curves], variables: Sequence[str], title: 
 
 
 def _origin(curves: Sequence[Curves]) -> str:
-    baselines = {c.name: c.step.notes["(baseline)"] for c in curves if "(baseline)" in c.step.notes}
+    baselines = {c.name: c.step.baseline for c in curves if c.step.baseline}
     names = " or ".join(f"'{name}'" for name in dict.fromkeys(baselines.values()))
     if len(baselines) == len(curves):
         return f"the path of {names}"
@@ -157,7 +157,7 @@ def constraint_grids(curves: Sequence[Curves]) -> list[Grid]:
             c.name,
             f"{binds.mean():.1%} of periods"
             if len(runs(binds)) > 8
-            else "; ".join(filter(None, (spells(binds), c.step.notes.get(f"(closest) {name}")))),
+            else "; ".join(filter(None, (spells(binds), c.step.display.closest.get(name)))),
         ]
         for c in curves
         if c.binding
@@ -180,8 +180,7 @@ def figure(
             continue
         # Levels mean nothing for an impulse response, or for the distance from another path.
         in_levels = not run.variables[name].response and all(
-            c.changes.keys() - set(c.step.table("steady_state").rows) and "(baseline)" not in c.step.notes
-            for c in present
+            c.changes.keys() - set(c.step.table("steady_state").rows) and not c.step.baseline for c in present
         )
         # A variable that is absent from one case, and so zero throughout, has no say in the unit.
         unit = "level" if in_levels else max(present, key=lambda c: bool(c.change(name).any())).response(run, name)[1]

@@ -3,8 +3,7 @@
 import numpy as np
 
 from modc.report.content import COLOURS, Figure, Grid, Line, Panel, Section
-from modc.report.items import responses, simulation, table_grid
-from modc.report.text import heading
+from modc.report.items import heading, responses, simulation, table_grid
 from modc.results import Run, Step, Table
 
 
@@ -15,9 +14,9 @@ def check_section(run: Run, step: Step) -> Section:
 
 
 def stoch_simul_section(run: Run, step: Step) -> Section:
-    hidden, basis, tables = step.notes["not printed"].split(), step.notes["moments"], step.tables
+    hidden, basis, tables = step.display.folded, step.display.moments, step.tables
     rules = tables["decision_rules"]
-    kept = np.flatnonzero(np.abs(rules.values).max(axis=1, initial=0) >= float(step.notes["smallest shown"]))
+    kept = np.flatnonzero(np.abs(rules.values).max(axis=1, initial=0) >= step.display.smallest_coefficient)
     rules = Table(rules.row_title, tuple(rules.rows[k] for k in kept), rules.columns, rules.values[kept])
     shocks = list(step.family("irfs"))
     items: list[Grid | Figure] = [

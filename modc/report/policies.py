@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from modc.global_solution import GlobalSolution
 from modc.report.content import COLOURS, Figure, Grid, Line, Panel, Section
-from modc.report.items import MOST_PANELS, responses, simulation, table_grid
-from modc.report.text import heading, number
+from modc.report.items import MOST_PANELS, heading, responses, simulation, table_grid
 from modc.results import Run, Step
+from modc.results.global_solution import GlobalSolution
+from modc.support.text import number
 
 
 def global_section(run: Run, step: Step) -> Section:
@@ -30,7 +30,7 @@ def global_section(run: Run, step: Step) -> Section:
     shocks = list(step.family("irfs"))
     items += [figure for shock in shocks for figure in responses(run, step, shock, False, "stationary mean")]
     items += [simulation(run, step)] if "paths" in tables else []
-    items.append(table_grid(f"Moments ({step.notes['moments']})", tables["moments"]))
+    items.append(table_grid(f"Moments ({step.display.moments})", tables["moments"]))
     items += [table_grid(key.capitalize(), tables[key], hidden=True) for key in ("correlations", "autocorrelations")]
     rows = [
         [str(name), step.notes[str(name)], number(100 * share, 3)]

@@ -2,18 +2,18 @@
 
 from collections.abc import Callable
 
-from modc.gaps import by_experiment
 from modc.report.comparison import comparison_sections
 from modc.report.content import Grid, Section
 from modc.report.experiments import experiments_section, solvers_section
-from modc.report.items import table_grid
+from modc.report.items import heading, table_grid
 from modc.report.perturbation import check_section, stoch_simul_section
 from modc.report.policies import global_section
 from modc.report.sequences import households_section, sequence_section
 from modc.report.sweep import sweep_sections
-from modc.report.text import heading, number
 from modc.results import Run, Step
-from modc.studies.results import Comparison, Result
+from modc.results.gaps import by_experiment
+from modc.results.studies import Comparison, Result
+from modc.support.text import number
 
 MOST_PRINTED = 40  # rows of a steady state; a longer one is on the page and in its CSV file
 
@@ -30,7 +30,7 @@ def _run_sections(run: Run) -> list[Section]:
     paths = [
         step
         for step, *others in groups
-        if step.solver and not others and "moments" not in step.tables and "reference" in step.tables
+        if step.solver and not others and "moments" not in step.tables and step.is_experiment
     ]
     found = []
     for step, *others in groups:

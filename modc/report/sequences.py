@@ -6,8 +6,7 @@ import numpy as np
 
 from modc.report.content import COLOURS, Figure, Grid, HeatMap, Line, Panel, Section
 from modc.report.experiments import side_by_side
-from modc.report.items import MOST_PANELS, responses, table_grid
-from modc.report.text import heading
+from modc.report.items import MOST_PANELS, heading, responses, table_grid
 from modc.results import Run, Step
 from modc.runtime.arrays import Floats
 
@@ -27,7 +26,7 @@ def sequence_section(run: Run, step: Step) -> Section:
     items: list[Grid | Figure] = [
         figure for shock in step.family("irfs") for figure in responses(run, step, shock, False)
     ]
-    items += side_by_side(run, {step.label or "path": step}) if "reference" in step.tables else []
+    items += side_by_side(run, {step.label or "path": step}) if step.is_experiment else []
     items += [table_grid("Moments of the simulation", step.tables["moments"])] if "moments" in step.tables else []
     channels = [
         Panel(
@@ -40,9 +39,9 @@ def sequence_section(run: Run, step: Step) -> Section:
     items += [Figure("Sums by the price that moves them, to first order", channels[:MOST_PANELS])] if channels else []
     maps, figures = [], dict[str, dict[str, Floats]]()
     for name, table in step.family("matrices").items():
-        title, corner = step.notes.get(f"long_name/{name}", name), table.values[:PERIODS_DRAWN, :PERIODS_DRAWN]
+        title, corner = step.display.matrix_titles.get(name, name), table.values[:PERIODS_DRAWN, :PERIODS_DRAWN]
         if table.columns == ("value",):
-            figures.setdefault(step.notes.get(f"figure/{name}", "Paths"), {})[title] = corner[:, 0]
+            figures.setdefault(step.display.matrix_figures.get(name, "Paths"), {})[title] = corner[:, 0]
         else:
             dates = np.arange(1.0, len(corner) + 1)
             maps.append(Panel(title, "", [], None, HeatMap(dates, dates, corner, "period of the response")))
@@ -53,7 +52,7 @@ def sequence_section(run: Run, step: Step) -> Section:
 
 def households_section(run: Run, step: Step) -> Section:
     policy, mass = step.table("policy"), step.table("distribution").values[:, 0]
-    shocks, states = step.notes["shocks"].split(), step.notes["states"].split()
+    shocks, states = step.grid_shocks, step.grid_states
     items: list[Grid | Figure] = [
         table_grid("Aggregates", step.table("steady_state"), 6),
         table_grid("Sums", step.table("sums"), 6),

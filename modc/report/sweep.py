@@ -8,8 +8,8 @@ from modc.errors import counted
 from modc.report.content import COLOURS, Figure, Grid, HeatMap, Line, Panel, Section
 from modc.report.csv_table import cell
 from modc.report.items import MOST_PANELS
-from modc.report.text import number
-from modc.studies.results import Sweep
+from modc.results.studies import Sweep
+from modc.support.text import number
 
 MOST_PRINTED, MOST_LISTED = 60, 2000
 

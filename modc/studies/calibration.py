@@ -4,22 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TypeAlias
 
 import numpy as np
 
-from modc.commands.interpreter import run_program
-from modc.commands.session import RunOptions
+from modc.commands.execution import Enough, RunOptions
 from modc.errors import ModelFileError, SolveError, listing
 from modc.measures.declarations import Goal
-from modc.measures.evaluator import NotComputed
-from modc.program import Program
-from modc.results import Step
+from modc.measures.evaluator import Evaluator, NotComputed
+from modc.results import Run, Step
 from modc.runtime.arrays import Floats
 from modc.syntax.expression import show
 
-if TYPE_CHECKING:
-    from modc.studies.runner import MakeEvaluator
+RunFile: TypeAlias = Callable[[RunOptions, Enough], Run]
+MakeEvaluator: TypeAlias = Callable[[tuple[Step, ...], RunOptions], Evaluator]
 
 TOLERANCE = 1e-8  # relative to the target
 STEP = 1e-6
@@ -30,11 +28,11 @@ MOST_STEPS = 40
 class _Trials:
     """Runs the file at given values, only as far as the targets need."""
 
-    def __init__(self, program: Program, goals: Sequence[Goal], options: RunOptions, evaluator: MakeEvaluator) -> None:
-        self.program, self.goals, self.options, self.evaluator = program, goals, options, evaluator
+    def __init__(self, goals: Sequence[Goal], options: RunOptions, evaluator: MakeEvaluator) -> None:
+        self.goals, self.options, self.evaluator = goals, options, evaluator
         self.count = 0
 
-    def sides(self, values: Floats | None) -> tuple[Floats, Floats]:
+    def sides(self, run: RunFile, values: Floats | None) -> tuple[Floats, Floats]:
         """The parameters, and the two sides of each target."""
         given = (
             {} if values is None else dict(zip((goal.parameter for goal in self.goals), values.tolist(), strict=True))
@@ -58,7 +56,7 @@ class _Trials:
                 found.append(missing)
             return not isinstance(found[-1], NotComputed)
 
-        steps = run_program(self.program, trial, enough).steps
+        steps = run(trial, enough).steps
         if not found or isinstance(found[-1], NotComputed):
             what = found[-1] if found else "a computing command"
             raise ModelFileError(f"this target needs {what}, which the file does not compute", self.goals[0].place)
@@ -66,11 +64,11 @@ class _Trials:
 
 
 def calibrate(
-    program: Program, goals: Sequence[Goal], options: RunOptions, evaluator: MakeEvaluator
+    goals: Sequence[Goal], options: RunOptions, run: RunFile, run_again: RunFile, evaluator: MakeEvaluator
 ) -> dict[str, float]:
-    """The file's own values are the first guess."""
-    trials = _Trials(program, goals, options, evaluator)
-    start, sides = trials.sides(None)
+    """The file's own values are the first guess, which `run` tries. All further trials go to `run_again`."""
+    trials = _Trials(goals, options, evaluator)
+    start, sides = trials.sides(run, None)
     for goal, value, pair in zip(goals, start, sides, strict=True):
         if not np.isfinite([value, *pair]).all():
             raise ModelFileError(
@@ -81,7 +79,7 @@ def calibrate(
 
     def misses(values: Floats) -> Floats:
         try:
-            return np.asarray(-np.diff(trials.sides(values)[1])[:, 0] / scales)
+            return np.asarray(-np.diff(trials.sides(run_again, values)[1])[:, 0] / scales)
         except SolveError:
             return np.full(len(goals), np.nan)
 

@@ -7,21 +7,22 @@ from dataclasses import replace
 from itertools import product
 from typing import NamedTuple
 
-from modc.commands.session import RunOptions, silent
+from modc.commands.execution import RunOptions
 from modc.errors import ModcError, SolveError, UsageError
-from modc.measures.declarations import Plot, names_of
-from modc.program import Program, Request
+from modc.interpreter.program import Program, Request
+from modc.measures.declarations import Plot
+from modc.methods.context import silent
 from modc.report.paths import distinct
 from modc.results import Run
-from modc.shipped import find_model
-from modc.studies.results import Comparison, Layout
+from modc.results.studies import Comparison, Layout
 from modc.studies.runner import Runner
 from modc.studies.workers import each
+from modc.support.shipped import find_model
 from modc.syntax.expression import show
 from modc.syntax.macro.expand import NAME
 from modc.syntax.parser import base_of
 from modc.syntax.source import read_text
-from modc.variants import BASELINE
+from modc.syntax.variants import BASELINE, names_of
 
 
 class Case(NamedTuple):

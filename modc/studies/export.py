@@ -6,16 +6,16 @@ The file is written while modc runs the model, so calibrated parameters and loop
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
-from modc.commands.interpreter import run_program
-from modc.commands.session import RunOptions, Session
+from modc.commands.execution import RunOptions
 from modc.errors import UnsupportedError, printable
+from modc.interpreter.program import Program
+from modc.interpreter.running import run_program
+from modc.interpreter.session import Session
 from modc.model.model import Equation, Kind, Model
-from modc.program import Program
-from modc.studies.recorder import Recorder
+from modc.studies.export_commands import Recorder
 from modc.syntax.expression import Call, Expr, Name, Number, call, minus, names_in, rewrite, show, show_number
 from modc.syntax.parser import parse_expression
 from modc.syntax.tree import Command
@@ -82,7 +82,7 @@ def _model_lines(model: Model, session: Session, fixed: set[str]) -> list[str]:
             else []
         )
 
-    bounds = session.systems.deterministic.bounds(session.parameters)
+    bounds = session.program.systems.deterministic.bounds(session.parameters)
     pairs = {
         int(row): (float(low), float(high))
         for row, low, high in zip(bounds.equations, bounds.lower, bounds.upper, strict=True)
@@ -125,7 +125,7 @@ def dynare_file(program: Program, options: RunOptions) -> str:
         sessions[:] = [session]
         recorder(session, command, after)
 
-    run_program(program, replace(options, watch=watch))
+    run_program(program, options, watch=watch)
     if not sessions:
         raise UnsupportedError(f"{program.path.name} has no command to export")
     values = recorder.first or sessions[0].parameters

@@ -9,7 +9,7 @@ from typing import BinaryIO, NamedTuple
 
 import orjson
 
-from modc.report.folder import as_usage_error
+from modc.support.files import as_usage_error
 
 
 class Point(NamedTuple):

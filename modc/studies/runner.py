@@ -4,25 +4,32 @@ from __future__ import annotations
 
 import contextlib
 import math
-from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
-from modc.commands.interpreter import run_program
-from modc.commands.session import RunOptions
+from modc.commands.execution import Enough, RunOptions
+from modc.commands.recipe import NeedsInterpreter, Recipe
 from modc.errors import ModcError, Notice, Place, SolveError, UsageError
-from modc.measures.declarations import names_of
+from modc.interpreter.program import Program, Request, read_program
+from modc.interpreter.recording import record
+from modc.interpreter.running import run_program
+from modc.interpreter.variants import without
 from modc.measures.evaluator import Evaluator, NotComputed
-from modc.program import Program, Request, read_program
 from modc.results import Figure, Run, Step
 from modc.syntax.tree import Assignment
-from modc.variants import without
+from modc.syntax.variants import names_of
 
 
 class Runner:
-    """Keeps the programs that it has read, so that further runs cost only their solving."""
+    """Keeps the programs that it has read, and their recipes, so that further runs cost only their solving.
 
-    def __init__(self) -> None:
+    A recipe pays from the second run on. Calibration always uses one, and with `repeats` so does each whole run.
+    """
+
+    def __init__(self, repeats: bool = False) -> None:
+        self._repeats = repeats
         self._programs: dict[str, Program] = {}
+        self._recipes: dict[object, Recipe] = {}
 
     def program(self, request: Request) -> Program:
         if repr(request) not in self._programs:
@@ -51,6 +58,18 @@ class Runner:
             figures[name] = Figure(value, _published(program, options, name), statistic.long_name, statistic.unit)
         return replace(result, figures=figures, warnings=tuple(warnings))
 
+    def run_again(self, program: Program, options: RunOptions, enough: Enough | None = None) -> Run:
+        """The steps of one of this runner's programs: from its recipe wherever the file allows."""
+        key = (repr(program.request), frozenset(options.parameters), options.until)
+        with contextlib.suppress(NeedsInterpreter):
+            if key not in self._recipes:
+                try:
+                    self._recipes[key] = record(program, options)
+                except ModcError:
+                    raise NeedsInterpreter from None  # whose error also holds the run so far
+            return self._recipes[key].run(program.checked_overrides(options.parameters), options, enough)
+        return run_program(program, options, enough)
+
     def calibrate(self, program: Program, options: RunOptions) -> dict[str, float]:
         """A parameter that the call sets is not calibrated."""
         goals = [goal for goal in program.measures.goals.values() if goal.parameter not in options.parameters]
@@ -59,7 +78,13 @@ class Runner:
         from modc.studies.calibration import calibrate
 
         options = replace(options, warm={} if options.warm is None else options.warm)
-        return calibrate(program, goals, options, lambda steps, trial: self._evaluator(program, trial, steps, {}))
+        return calibrate(
+            goals,
+            options,
+            partial(run_program, program),
+            partial(self.run_again, program),
+            lambda steps, trial: self._evaluator(program, trial, steps, {}),
+        )
 
     def first_parameters(self, program: Program, options: RunOptions) -> dict[str, float]:
         """The parameters as the first computing command leaves them."""
@@ -84,14 +109,15 @@ class Runner:
                 between = {
                     s.target.name: (1 - share) * first[s.target.name] + share * last[s.target.name] for s in moved
                 }
-                run_program(program, replace(options, parameters={**between, **options.parameters}))
+                self.run_again(program, replace(options, parameters={**between, **options.parameters}))
         return options
 
     def _steps(self, program: Program, options: RunOptions) -> Run:
         options = self.approach(program, options)
         calibrated = self.calibrate(program, options)
+        run = self.run_again if self._repeats else run_program
         return replace(
-            run_program(program, replace(options, parameters={**options.parameters, **calibrated})),
+            run(program, replace(options, parameters={**options.parameters, **calibrated})),
             calibrated=calibrated,
         )
 
@@ -108,9 +134,6 @@ class Runner:
             return others[_key(other)]
 
         return Evaluator(steps, program.model, program.measures, under)
-
-
-MakeEvaluator = Callable[[tuple[Step, ...], RunOptions], Evaluator]
 
 
 def _key(program: Program) -> frozenset[str]:

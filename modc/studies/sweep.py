@@ -12,18 +12,20 @@ from typing import Any
 
 import numpy as np
 
-from modc import files, limits
-from modc.cache import content_key
-from modc.commands.interpreter import check_program
-from modc.commands.session import RunOptions, silent
-from modc.errors import ModcError, UsageError
-from modc.program import Request
-from modc.report.folder import as_usage_error
+from modc import limits
+from modc.commands.execution import RunOptions
+from modc.errors import ModcError, Place, UsageError
+from modc.interpreter.checking import check_program
+from modc.interpreter.program import Request
+from modc.methods.context import silent
 from modc.results import Run
+from modc.results.studies import Sweep
 from modc.studies.journal import Point, open_journal, record
-from modc.studies.results import Sweep
 from modc.studies.runner import Runner
 from modc.studies.workers import each
+from modc.support import files
+from modc.support.cache import content_key
+from modc.support.files import as_usage_error
 
 LONGEST_CHAIN = 10
 
@@ -89,10 +91,10 @@ _runners: dict[str, Runner] = {}
 
 
 def solve_chain(chain: Chain) -> list[Point]:
-    runner = _runners.get(chain.key) or Runner()
+    runner = _runners.get(chain.key) or Runner(repeats=True)
     _runners.clear()
     _runners[chain.key] = runner
-    warm: dict[object, Any] = {}
+    warm: dict[tuple[Place, str], Any] = {}
     results = []
     with files.using(chain.bundle):
         for point in chain.points:
@@ -131,7 +133,10 @@ def run_sweep(
 
     # One point here finds the faults of the file at once, and every file that a worker will need.
     with files.using(files.Bundle()) as bundle:
-        runner, first = Runner(), replace(options, parameters={**options.parameters, **point_at(0)}, progress=silent)
+        runner, first = (
+            Runner(repeats=True),
+            replace(options, parameters={**options.parameters, **point_at(0)}, progress=silent),
+        )
         check_program(runner.program(request), first)
         if scheduler:
             with contextlib.suppress(ModcError):

@@ -9,7 +9,7 @@ from typing import Any
 
 import lark
 
-from modc.cache import cached, content_key
+from modc.support.cache import cached, content_key
 
 
 def load_parser(grammar: Path, starts: Sequence[str], builder: lark.Transformer[Any, Any] | None = None) -> lark.Lark:

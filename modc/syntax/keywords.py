@@ -87,6 +87,13 @@ NEED_VALUES = EXPERIMENTS | _words(
     "heterogeneity_compute_steady_state heterogeneity_solve"
 )
 
+SAME_AS = {"simul": "perfect_foresight_solver"}
+# Foreign commands that compute from the model as it stands, where others prepare it.
+FOREIGN_COMPUTING = _words(
+    """calib_smoother conditional_forecast dynare_sensitivity estimation forecast identification method_of_moments osr
+    sensitivity shock_decomposition"""
+)
+
 ALL = ADDITIONS | DECLARATIONS | BLOCKS.keys() | COMMANDS | FILE_COMMANDS | FOREIGN
 
 # Keywords that nobody would use as a name. At the start of a line they reveal a missing `;` or `end;` before it.

@@ -9,7 +9,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from modc import cache as disk
+from modc.support import cache as disk
 from modc.syntax.source import Source
 
 MAKERS = ("grammar.lark", "builder.py", "expression.py", "tree.py", "source.py", "../errors.py")

@@ -5,8 +5,9 @@ from bisect import bisect_right
 from pathlib import Path
 from typing import NamedTuple
 
-from modc import files, limits
+from modc import limits
 from modc.errors import ModelFileError, Place, UsageError
+from modc.support import files
 
 # UTF-32 first: its little-endian mark begins with that of UTF-16.
 MARKS = (

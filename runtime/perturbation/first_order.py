@@ -12,8 +12,6 @@ from ..arrays import Floats, Ints, largest
 from ..lapack import lapack
 from ..tensors import accumulate
 
-QZ_CRITERIUM = 1 + 1e-6  # so that a unit root counts as stable
-ZERO_THRESHOLD = 1e-9
 RANK_THRESHOLD = 1e-13
 
 
@@ -64,9 +62,7 @@ class FirstOrder(NamedTuple):
     rule: Floats  # y(t) by the lagged states and then the shocks; empty unless the verdict is UNIQUE
 
 
-def solve(
-    model: Linearization, steady: Floats, criterium: float = QZ_CRITERIUM, zero_threshold: float = ZERO_THRESHOLD
-) -> FirstOrder:
+def solve(model: Linearization, steady: Floats, criterium: float, zero_threshold: float) -> FirstOrder:
     result = _solve(model, np.ones(len(steady)), criterium, zero_threshold)
     if result.verdict in (Verdict.SINGULAR, Verdict.RANK):
         # Variables of very different sizes can look like that too, unless each is measured by its steady state.

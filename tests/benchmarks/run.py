@@ -15,8 +15,8 @@ import peers
 from measure import Cost, NotInstalled, call, dolo_process, dynare_process, in_turn, modc_process, once
 
 import modc
-from modc.commands.session import RunOptions
-from modc.program import Request
+from modc.commands.execution import RunOptions
+from modc.interpreter.program import Request
 from modc.runtime.grids.chains import rouwenhorst
 from modc.runtime.paths import solver as paths
 from modc.studies.runner import Runner
@@ -66,7 +66,7 @@ def two_country():
 
 
 def solver_alone():
-    with mock.patch("modc.commands.nonlinear.solve", wraps=paths.solve) as spy:
+    with mock.patch("modc.methods.paths.stacked.solve", wraps=paths.solve) as spy:
         modc.run("mistak_ozkan.mod", variant="hike")
     equations, experiment, guess, *rest = spy.call_args.args
     guess = np.repeat(experiment.terminal[:, None], guess.shape[1], axis=1)

@@ -1,7 +1,7 @@
 import pytest
 
 import modc
-from modc.data import read_sheet
+from modc.data.sheets import read_sheet
 
 CLEAN = """// Modèle simple
 var y (long_name='Café'); varexo e; parameters rho;

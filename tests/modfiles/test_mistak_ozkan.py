@@ -8,8 +8,8 @@ import pytest
 
 import modc
 from helpers import ROOT
-from modc.commands.session import RunOptions
-from modc.program import Request
+from modc.commands.execution import RunOptions
+from modc.interpreter.program import Request
 from modc.studies.runner import Runner
 
 

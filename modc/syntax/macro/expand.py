@@ -6,8 +6,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from modc import files, limits
+from modc import limits
 from modc.errors import ModelFileError, Notice, Place, UsageError, printable, suggestion
+from modc.support import files
 from modc.syntax.macro.directives import Directive, Line, nest
 from modc.syntax.macro.evaluator import Evaluator, parse
 from modc.syntax.macro.values import MacroFault, Value, identity, show, truth

@@ -1,0 +1,114 @@
+"""The forms of a model that solvers work on, each derived and compiled when it is first needed."""
+
+from collections.abc import Mapping
+from functools import cached_property
+
+import numpy as np
+
+from modc.codegen.kernels import Kernels
+from modc.codegen.signature import Signature
+from modc.errors import ModelFileError
+from modc.limits import deep_recursion
+from modc.model.functions import Formula, evaluate
+from modc.model.households import HouseholdBlock
+from modc.model.logarithms import with_log_ratios
+from modc.model.model import Equation, Model
+from modc.model.timing import (
+    in_logs,
+    one_period_model,
+    static_model,
+    without_expectations,
+    without_long_nonlinear_leads,
+)
+from modc.runtime.arrays import Floats
+from modc.runtime.complementarity import Bounds
+from modc.runtime.kernel import BoundKernel, Equations
+from modc.syntax.expression import Expr, Name, names_in
+from modc.syntax.tree import Assignment
+
+
+class System:
+    """A model whose variables reach one period at most, with its kernels."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        signature = Signature(model.endogenous, model.exogenous, model.parameters)
+        self.kernels = Kernels([equation.residual for equation in model.equations], signature)
+
+    @cached_property
+    def names_used(self) -> list[Name]:
+        bounds = [side for _, condition in self.model.conditions for side in (condition.lower, condition.upper) if side]
+        first: dict[str, Name] = {}
+        return [
+            name for name in (*self.model.occurrences, *names_in(*bounds)) if first.setdefault(name.name, name) is name
+        ]
+
+    @cached_property
+    def first_nonlinear_equation(self) -> Equation | None:
+        degrees = self.model.degrees([equation.residual for equation in self.model.equations])
+        return next(
+            (equation for equation, found in zip(self.model.equations, degrees, strict=True) if found > 1), None
+        )
+
+    def kernel(self, order: int, parameters: Mapping[str, float], steady: Floats, jit: bool = False) -> BoundKernel:
+        return self.kernels.of_order(order, jit).bind(
+            np.array([parameters[p] for p in self.model.parameters], float), steady
+        )
+
+    def equations(self, parameters: Mapping[str, float], steady: Floats, jit: bool = False) -> Equations:
+        residuals, jacobian = (self.kernel(order, parameters, steady, jit) for order in (0, 1))
+        return Equations(len(self.model.endogenous), residuals, jacobian, self.bounds(parameters))
+
+    def bounds(self, parameters: Mapping[str, float]) -> Bounds:
+        def value(side: Expr | None, default: float) -> float:
+            return default if side is None else float(evaluate(side, lambda name: parameters[name.name]))
+
+        conditions = self.model.conditions
+        lower = np.array([value(condition.lower, -np.inf) for _, condition in conditions], float)
+        upper = np.array([value(condition.upper, np.inf) for _, condition in conditions], float)
+        for (_, condition), low, high in zip(conditions, lower, upper, strict=True):
+            if not (low <= high and low < np.inf and high > -np.inf):
+                raise ModelFileError(
+                    f"no value of `{condition.variable}` lies between its bounds, {low:g} and {high:g}", condition.place
+                )
+        variables = [self.model.endogenous.index(condition.variable) for _, condition in conditions]
+        return Bounds(np.array([row for row, _ in conditions], int), np.array(variables, int), lower, upper)
+
+
+class Systems:
+    """A compiled model. `declared` is the user's, and `model` the one that the systems are derived from."""
+
+    def __init__(self, model: Model, households: HouseholdBlock | None = None) -> None:
+        self.declared, self.households = model, households
+        self.model = with_log_ratios(model)
+
+    @cached_property
+    def closed_form(self) -> list[tuple[Assignment, Formula]]:
+        return [(line, Formula(line.value)) for line in self.model.steady_state_model or ()]
+
+    @cached_property
+    def static(self) -> System:
+        return System(static_model(self.model))
+
+    @cached_property
+    def deterministic(self) -> System:
+        return System(one_period_model(without_expectations(self.model)))
+
+    @cached_property
+    def first_order(self) -> System:
+        return (
+            System(one_period_model(in_logs(without_expectations(self.model))))
+            if self.model.in_logs
+            else self.deterministic
+        )
+
+    @cached_property
+    def in_expectation(self) -> System:
+        """Exact under uncertainty, like `higher_order`, but with every variable in its level."""
+        with deep_recursion():
+            return System(one_period_model(without_long_nonlinear_leads(without_expectations(self.model))))
+
+    @cached_property
+    def higher_order(self) -> System:
+        with deep_recursion():
+            return System(one_period_model(without_long_nonlinear_leads(in_logs(without_expectations(self.model)))))

@@ -1,0 +1,84 @@
+"""`extended_path`."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from modc.commands.call import Call
+from modc.commands.experiments import run_scenario
+from modc.commands.shared_options import EXPERIMENT, LMMCP, NEWTON_ON_PATHS, REPORTING, SEED
+from modc.commands.spec import CommandSpec
+from modc.commands.steady import at_steady_state
+from modc.errors import ModelFileError, UnsupportedError
+from modc.methods.paths.settings import ExtendedPathSettings, PathSettings
+from modc.methods.point import Point
+from modc.methods.scenarios.scenario import dated_surprises, surprise_scenario
+from modc.runtime.arrays import Floats
+from modc.syntax.options import (
+    COUNT,
+    POSITIVE_COUNT,
+    OptionTable,
+    Refused,
+    Setting,
+    into,
+    no_effect,
+    not_in_dynare,
+    one_of,
+)
+
+
+def _surprises(call: Call, steady: Point, settings: ExtendedPathSettings) -> Floats:
+    inputs, periods = call.inputs, settings.periods
+    if settings.innovation_distribution == "calibrated":
+        distances = [replace(shock, values=shock.values - steady.values[shock.name]) for shock in inputs.shocks]
+        return dated_surprises(steady, distances, periods)[:, :periods]
+    if inputs.surprises and not inputs.covariance.any():
+        return dated_surprises(steady, inputs.surprises, periods)
+    if inputs.shocks or inputs.surprises or not inputs.covariance.any():
+        call.warn(
+            "`extended_path` draws its shocks from their variances; it takes `shocks(surprise)` if there are none"
+        )
+    return call.problem(steady).random_shocks(periods, call.random)
+
+
+def extended_path(call: Call) -> Call:
+    settings = call.settings(ExtendedPathSettings)
+    if not settings.periods:
+        raise ModelFileError("`extended_path` needs the number of periods", hint="Write `extended_path(periods=100);`.")
+    if settings.order:
+        raise UnsupportedError("modc has `extended_path` at `order=0` only")
+    call, steady = at_steady_state(call)
+    scenario = surprise_scenario(steady, _surprises(call, steady, settings), call.context, call.problem(steady).start)
+    call.warn_of(call.inputs.past.warnings(steady.model))
+    return run_scenario(call, steady, scenario._replace(look_ahead=settings.solver_periods, moving_horizon=True))[0]
+
+
+OPTIONS: OptionTable = {
+    **into(
+        ExtendedPathSettings,
+        periods=Setting(POSITIVE_COUNT, "The length of the simulation", once=True),
+        solver_periods=Setting(POSITIVE_COUNT, "The horizon of each period's path", field="ep.periods"),
+        order=Setting(COUNT, "The periods of foreseen risk; only 0", field="ep.stochastic.order"),
+    ),
+    **LMMCP,
+    **not_in_dynare({**NEWTON_ON_PATHS, **REPORTING, **no_effect("use_first_order_solution")}),
+    **EXPERIMENT,
+    **SEED,
+    "hybrid": Refused(),
+}
+FIELDS = {
+    "maxit": Setting(POSITIVE_COUNT, record=PathSettings, field="ep.maxit"),
+    "innovation_distribution": Setting(
+        one_of("gaussian", "calibrated"), record=ExtendedPathSettings, field="ep.innovation_distribution"
+    ),
+}
+COMMANDS = {
+    "extended_path": CommandSpec(
+        "Simulates surprises with an exact path in every period",
+        OPTIONS,
+        extended_path,
+        computes=True,
+        in_dynare=True,
+        fields=FIELDS,
+    )
+}

@@ -1,0 +1,107 @@
+"""`perfect_foresight_setup`, `perfect_foresight_solver`, `simul` and `rplot`."""
+
+from __future__ import annotations
+
+from modc.commands.call import Call
+from modc.commands.experiments import SHOWING, run_scenario
+from modc.commands.shared_options import EXPERIMENT, LMMCP, NEWTON_ON_PATHS, REPORTING, SOLVE_ALGO
+from modc.commands.spec import CommandSpec
+from modc.commands.state import PreparedPath
+from modc.commands.steady import at_steady_state
+from modc.errors import ModelFileError
+from modc.limits import require_memory
+from modc.methods.paths.settings import PathSettings
+from modc.methods.scenarios.scenario import foreseen_scenario
+from modc.methods.scenarios.timeline import build_timeline
+from modc.methods.stochastic.settings import SimulationSettings
+from modc.syntax.options import (
+    COUNT,
+    FLAG,
+    POSITIVE_COUNT,
+    Export,
+    OptionTable,
+    Refused,
+    Setting,
+    into,
+    no_effect,
+    not_in_dynare,
+)
+
+
+def horizon_of(call: Call) -> int:
+    keyword, periods = call.command.keyword, call.settings(SimulationSettings).periods
+    if not periods:
+        raise ModelFileError(f"`{keyword}` needs the number of periods", hint=f"Write `{keyword}(periods=200);`.")
+    require_memory(50 * periods * len(call.point.values), f"a path of {periods:,} periods")
+    return periods
+
+
+def setup(call: Call) -> Call:
+    periods, inputs, to_steady_state = horizon_of(call), call.inputs, call.options.get("endval_steady", False)
+    for item in (item for item in (*inputs.shocks, *inputs.revisions) if item.learnt_in > 1):
+        hint = "Use `perfect_foresight_with_expectation_errors_setup` and its solver."
+        raise ModelFileError(f"{call.context.title} foresees all, and cannot take `learnt_in`", item.place, hint)
+    if inputs.surprises:
+        call.warn(f"`{call.command.keyword}` takes no account of `shocks(surprise)`, as in Dynare")
+    if call.point.model.steady_state_model is not None or to_steady_state:
+        # Dynare ends a path at the closed form whether or not that is a steady state.
+        call, terminal = at_steady_state(call, required=to_steady_state)
+        call = call.at(terminal)
+    timeline = build_timeline(call.point, periods, call.context, inputs.past, inputs.shocks)
+    call.warn_of(inputs.past.warnings(call.point.model))
+    return call.leaving(path=PreparedPath(timeline, inputs.shocks, inputs.past.levels or call.point.values))
+
+
+def solver(call: Call) -> Call:
+    if (prepared := call.earlier.path) is None:
+        raise ModelFileError(f"`{call.command.keyword}` needs `perfect_foresight_setup(periods=...);` before it")
+    if prepared.shocks != call.inputs.shocks:
+        call.warn("the shocks changed after `perfect_foresight_setup`; as in Dynare, this solves for the earlier ones")
+    call, solved = run_scenario(call, call.point, foreseen_scenario(call.point, prepared.timeline, prepared.reference))
+    # A further solver command starts from this solution, as in Dynare.
+    return call.leaving(path=prepared._replace(timeline=prepared.timeline.with_path(solved.levels)))
+
+
+def simul(call: Call) -> Call:
+    return solver(setup(call))
+
+
+HORIZON_OPTION = into(SimulationSettings, periods=Setting(POSITIVE_COUNT, "The length of the path"))
+SETUP_OPTIONS: OptionTable = {
+    **HORIZON_OPTION,
+    "endval_steady": Setting(FLAG, "Ends the path at the steady state", once=True, export=Export.AS_FIELD),
+    **dict.fromkeys(("datafile", "first_simulation_period", "last_simulation_period"), Refused()),
+}
+PATH_OPTIONS: OptionTable = {
+    **LMMCP,
+    **NEWTON_ON_PATHS,
+    **into(
+        PathSettings,
+        linear_approximation=Setting(FLAG, "Solves the linearised equations", field="linear_approximation"),
+        stack_solve_algo=Setting(COUNT, "7, with `solve_algo=10`, means `lmmcp`", field="stack_solve_algo"),
+    ),
+    **SOLVE_ALGO,
+    **REPORTING,
+    **EXPERIMENT,
+    **no_effect("tolx markowitz minimal_solving_periods robust_lin_solve endogenous_terminal_period"),
+    **not_in_dynare(
+        no_effect(
+            """homotopy_initial_step_size homotopy_min_step_size homotopy_step_size_increase_success_count
+            homotopy_alt_starting_point homotopy_linearization_fallback homotopy_marginal_linearization_fallback
+            homotopy_exclude_varexo steady_solve_algo steady_maxit steady_tolf steady_tolx steady_markowitz
+            preconditioner iter_tol iter_maxit gmres_restart"""
+        )
+    ),
+    "homotopy_max_completion_share": Refused(),
+}
+COMMANDS = {
+    **{
+        keyword: CommandSpec(meaning, options, run, computes=True, in_dynare=True)
+        for keyword, meaning, options, run in (
+            ("perfect_foresight_setup", "Lays out a path from the values and the shocks", SETUP_OPTIONS, setup),
+            ("perfect_foresight_solver", "Solves the path, with all shocks foreseen", PATH_OPTIONS, solver),
+            ("simul", "Lays out a path and solves it", {**SETUP_OPTIONS, **PATH_OPTIONS}, simul),
+        )
+    },
+    "rplot": SHOWING,
+}

@@ -1,0 +1,66 @@
+"""What a command finds: the numbers that the file has set, and what earlier commands have left."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+
+from modc.errors import Place
+from modc.methods.grids.specification import Grids
+from modc.methods.point import Point
+from modc.methods.scenarios.scenario import Scenario
+from modc.methods.scenarios.timeline import DatedShock, Past, Timeline
+from modc.methods.steady.search import Move
+from modc.results import Step
+from modc.runtime.arrays import Floats
+
+if TYPE_CHECKING:
+    from modc.methods.households.equilibrium import Equilibrium
+    from modc.methods.sequence.economy import Economy
+from modc.syntax.tree import Figure
+
+# Solutions of a similar run, by the place of their command and their kind.
+Neighbours: TypeAlias = Mapping[tuple[Place, str], Any]
+
+
+class Inputs(NamedTuple):
+    """A file as it stands at one command."""
+
+    point: Point
+    covariance: Floats
+    past: Past
+    sources_before_endval: Mapping[str, str]
+    shocks: tuple[DatedShock, ...]
+    surprises: tuple[DatedShock, ...]
+    revisions: tuple[DatedShock, ...]  # permanent changes, from `endval(learnt_in=...)`
+    homotopy: tuple[Move, ...]
+    grids: Grids
+    matrices: Mapping[str, Figure]
+    file: Path
+    has_steady_state_file: bool
+
+    @property
+    def initial_sources(self) -> Mapping[str, str] | None:
+        if self.past.history is not None:
+            return {name: "`histval`" for name, _ in self.past.history}
+        return None if self.past.levels is None else self.sources_before_endval
+
+
+class PreparedPath(NamedTuple):
+    timeline: Timeline
+    shocks: tuple[DatedShock, ...]
+    reference: Mapping[str, float]  # what responses are measured from
+
+
+class Earlier(NamedTuple):
+    """What the commands before this one have left."""
+
+    steps: tuple[Step, ...] = ()
+    steady_state: Mapping[str, float] | None = None  # the last that was searched for, with its parameters
+    path: PreparedPath | None = None
+    learning: Scenario | None = None
+    surprises: tuple[DatedShock, ...] | None = None  # as `occbin_setup` found them
+    equilibrium: Equilibrium | None = None
+    economy: Economy | None = None  # linearised around that equilibrium
+    neighbours: Neighbours | None = None  # None if no similar run will follow

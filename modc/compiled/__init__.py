@@ -1,0 +1,1 @@
+"""A compiled model for Python: new parameters in, solutions out."""

@@ -1,1 +1,0 @@
-"""Why a model could not be solved, in the terms of its file."""

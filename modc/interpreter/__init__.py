@@ -1,0 +1,1 @@
+"""Runs a file's statements in order, and holds the only state that changes."""

@@ -1,0 +1,37 @@
+"""Carrying out the statements that only set values or write documents."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+
+from modc.commands.blocks import LATEX
+from modc.interpreter import documents, shocks, values
+from modc.interpreter.session import Session
+from modc.methods.steady.settings import SteadySettings
+from modc.syntax.options import Options
+from modc.syntax.tree import Command
+
+
+def _unit_root_vars(session: Session, command: Command, options: Options) -> None:
+    session.options = {**session.options, (SteadySettings, "nocheck"): True}
+
+
+def _passed_over(reason: str) -> Callable[[Session, Command, Options], None]:
+    return lambda session, command, options: session.skip(command.place, reason)
+
+
+BLOCKS: Mapping[str, Callable[[Session, Command, Options], None]] = {
+    "initval": values.set_values,
+    "endval": values.set_values,
+    "histval": values.histval,
+    "homotopy_setup": values.homotopy_setup,
+    "shocks": shocks.shocks,
+    "mshocks": shocks.shocks,
+    "periods": lambda *_: None,  # its option stays in force
+    "unit_root_vars": _unit_root_vars,
+    "save_params_and_steady_state": documents.save_values,
+    "load_params_and_steady_state": documents.load_values,
+    **{f"write_latex_{name}": documents.write_latex for name in LATEX},
+    "collect_latex_files": _passed_over("only displays"),
+    "occbin_write_regimes": _passed_over("the history of regimes is always in the results folder"),
+}

@@ -1,0 +1,142 @@
+"""The state that one statement of a file leaves for the next."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from modc.commands.execution import Outcome, RandomNumbers, RunOptions
+from modc.commands.expressions import FrozenScope, Scope
+from modc.commands.recipe import Target
+from modc.commands.state import Earlier, Inputs
+from modc.errors import ModcError, Notice, Place
+from modc.interpreter.program import Program
+from modc.interpreter.structures import Structures, read_field
+from modc.interpreter.tape import Tape
+from modc.matlab.workspace import Workspace
+from modc.methods.grids.specification import Grids
+from modc.methods.point import Origins, Point
+from modc.methods.scenarios.timeline import DatedShock, Past
+from modc.methods.steady.search import Move
+from modc.syntax.expression import Expr, names_in
+from modc.syntax.options import Options
+
+
+class Session:
+    def __init__(self, program: Program, options: RunOptions, tape: Tape | None = None) -> None:
+        self.program, self.model, self.run_options = program, program.model, options
+        self.tape = tape
+        # The numbers that the file has set.
+        self.overrides = program.checked_overrides(options.parameters)
+        self.parameters = dict.fromkeys(self.model.parameters, math.nan) | self.overrides
+        self.values = dict.fromkeys((*self.model.endogenous, *self.model.exogenous), 0.0)
+        self.places: dict[str, Place] = {}  # these three are the `Origins` of the numbers
+        self.sources: dict[str, str] = {}
+        self.faults: dict[str, ModcError] = {}
+        self.past = Past()
+        self.sources_before_endval: dict[str, str] = {}
+        self.covariance = np.zeros((len(self.model.exogenous),) * 2)
+        self.shocks: list[DatedShock] = []
+        self.surprises: list[DatedShock] = []
+        self.revisions: list[DatedShock] = []
+        self.homotopy: list[Move] = []
+        self.options: Options = {}
+        self.random = RandomNumbers()
+        # What has come of them.
+        self.earlier = Earlier(neighbours=options.warm)
+        self.warnings = list(program.warnings)
+        self.skipped: dict[tuple[str, int], Notice] = {}
+        self.documents: dict[str, str] = {}
+        self.saved_values: dict[str, str] = {}  # the texts of `save_params_and_steady_state`, by their file's name
+        self.results_unknown = False  # true once `modc check` has passed over a computing command
+        self.matlab = MatlabState()
+        self.workspace = Workspace(lambda name: read_field(self.view(), name), lambda: self.random())
+
+    @property
+    def point(self) -> Point:
+        """A view, which the next assignment changes."""
+        origins = Origins(self.places, self.sources, self.faults)
+        return Point(self.program.systems, self.parameters, self.values, frozenset(self.overrides), origins)
+
+    @property
+    def scope(self) -> Scope:
+        return Scope(self.point, self.workspace, self.matlab.blocker)
+
+    def view(self) -> Structures:
+        return Structures(self.point, self.covariance, self.earlier, self.options)
+
+    def inputs(self) -> Inputs:
+        """The file as it stands, in values that nothing changes."""
+        program, origins = self.program, Origins(dict(self.places), dict(self.sources), dict(self.faults))
+        return Inputs(
+            self.point._replace(parameters=dict(self.parameters), values=dict(self.values), origins=origins),
+            self.covariance.copy(),
+            self.past,
+            self.sources_before_endval,
+            tuple(self.shocks),
+            tuple(self.surprises),
+            tuple(self.revisions),
+            tuple(self.homotopy),
+            Grids(program.grids, FrozenScope.of(self.scope, program.grids.values()).at),
+            program.matrices,
+            program.path,
+            program.has_steady_state_file,
+        )
+
+    def adopt(self, outcome: Outcome) -> None:
+        point, self.earlier = outcome.point, outcome.earlier
+        self.parameters, self.values = dict(point.parameters), dict(point.values)
+        self.places, self.sources = dict(point.origins.places), dict(point.origins.sources)
+        self.faults = dict(point.origins.faults)
+        for warning in outcome.warnings:
+            self.warn(*warning)
+
+    def assign(
+        self, name: str, value: float, place: Place, fault: ModcError | None = None, formula: Expr | None = None
+    ) -> None:
+        """Set a parameter or a variable. An override takes the place of every assignment of its parameter."""
+        if name in self.overrides:
+            return
+        self.note(name, formula)
+        (self.parameters if name in self.parameters else self.values)[name] = value
+        self.places[name], self.sources[name] = place, f"line {place.line}"
+        self.faults.pop(name, None)
+        if fault is not None:
+            self.faults[name] = fault
+
+    def note(self, target: Target, formula: Expr | None = None) -> None:
+        """Tell the tape, if there is one, how a number is about to be set."""
+        if self.tape:
+            self.tape.note(target, formula, self.scope)
+
+    def expose(self, names: Iterable[str]) -> None:
+        """Tell the tape that these are read in a way that no formula follows."""
+        if self.tape:
+            self.tape.expose(names)
+
+    def unfollowed_number(self, expression: Expr, target: str) -> float:
+        self.expose(name.name for name in names_in(expression))
+        return self.scope.number(expression, target)
+
+    def skip(self, place: Place, reason: str, warn: bool = False) -> None:
+        self.skipped.setdefault((place.file, place.line), Notice(reason, place))
+        if warn and not self.results_unknown:
+            self.warn(f"this line is {reason}", place)
+
+    def warn(self, message: str, place: Place | None = None) -> None:
+        if (notice := Notice(message, place)) not in self.warnings:
+            self.warnings.append(notice)
+
+
+class MatlabState:
+    """What the file's MATLAB lines have done, apart from setting variables."""
+
+    def __init__(self) -> None:
+        self.blocker: ModcError | None = None  # a line that was not evaluated and could have changed anything
+        self.own_code: dict[str, str | None] = {}  # the `.m` files beside the model that have been looked at
+        self.saved_options: dict[str, Options] = {}  # by the variable that `options_` was copied to
+        self.loop_steps = 0
+        self.left_folder = False
+        self.edited_path = False

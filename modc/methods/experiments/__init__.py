@@ -1,0 +1,1 @@
+"""One experiment under any solver."""

@@ -1,0 +1,59 @@
+"""How well a global policy meets its equations where it was not solved."""
+
+from __future__ import annotations
+
+from functools import reduce
+
+import numpy as np
+
+from modc.methods.grids.policy import GlobalPolicy
+from modc.model.functions import evaluate_all
+from modc.results import Table
+from modc.runtime.arrays import Floats
+from modc.runtime.grids import nodes
+from modc.runtime.grids.interpolation import Axis, Space
+from modc.syntax.expression import Call, Expr, Name
+
+
+def _terms(expression: Expr) -> list[Expr]:
+    is_sum = isinstance(expression, Call) and expression.function in ("+", "-")
+    return (
+        [term for part in expression.arguments for term in _terms(part)]
+        if is_sum and isinstance(expression, Call)
+        else [expression]
+    )
+
+
+def euler_errors(solved: GlobalPolicy, mass: Floats) -> Table:
+    """Midway between the nodes, where the policy is interpolated. A residual is divided by its largest term."""
+    problem, model, steady = solved.problem, solved.built.model, solved.steady
+    between = Space(
+        tuple(
+            Axis((axis.nodes[1:] + axis.nodes[:-1]) / 2 if len(axis.nodes) > 1 else axis.nodes)
+            for axis in problem.space.axes
+        )
+    )
+    points, values = problem.points(between), solved.interpolated(between)
+    parts = nodes.in_batches(
+        problem,
+        len(points.chain),
+        lambda part: nodes.evaluate(problem, points.take(part), values[:, part], solved.future, False).residuals,
+    )
+    today = dict(zip((*model.endogenous, *model.exogenous), (*values, *problem.shocks[:, points.chain]), strict=True))
+    resting = steady.known
+    weights = (
+        np.maximum(solved.fine.interpolate(mass.reshape(-1, solved.fine.size).T, between.nodes()).T.ravel(), 0) + 1e-300
+    )
+
+    def value_of(name: Name) -> Floats | float:
+        return resting[name.name] if name.steady or name.name not in today else today[name.name]
+
+    rows = {}
+    for row, residuals in zip(problem.forward.rows, np.hstack(parts)[problem.forward.rows], strict=True):
+        sizes = np.nan_to_num(
+            reduce(np.maximum, map(np.abs, evaluate_all(_terms(model.equations[row].residual), value_of)), 0 * weights)
+        )
+        errors = np.abs(residuals) / np.maximum(sizes, np.average(sizes, weights=weights) or 1)
+        title = model.equations[row].title if row < len(steady.model.equations) else model.endogenous[row]
+        rows[title] = np.log10(np.maximum([np.average(errors, weights=weights), errors.max()], 1e-16))
+    return Table("equation", tuple(rows), ("mean", "largest"), np.array(list(rows.values())).reshape(-1, 2))

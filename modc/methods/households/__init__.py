@@ -1,0 +1,1 @@
+"""Heterogeneous households: their stationary equilibrium, Jacobians and transitions."""

@@ -1,0 +1,161 @@
+"""The stationary equilibrium with households: Newton's method on the aggregates, with the households solved inside."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from modc.errors import Notice, SolveError, UnsupportedError, counted
+from modc.methods.context import Context
+from modc.methods.grids.specification import Grids
+from modc.methods.households.problem import AtRest, HouseholdModel
+from modc.methods.households.settings import EquilibriumSettings
+from modc.methods.point import Point
+from modc.methods.residuals import worst_first
+from modc.methods.steady.closed_form import apply_closed_form
+from modc.runtime.arrays import Floats, largest
+from modc.runtime.grids.distribution import NOTICEABLE_MASS
+from modc.runtime.grids.steps import Guess
+from modc.runtime.households import policies
+from modc.runtime.threads import single_threaded
+
+TOLERANCE = 1e-10
+SHORTEST_STEP = 1e-4
+ROUGHNESS = 1e-2  # of a policy, as a share of the error of the aggregates
+
+
+class Equilibrium(NamedTuple):
+    point: Point  # with the aggregates and the sums
+    model: HouseholdModel
+    rest: AtRest
+    summary: str
+    warnings: tuple[Notice, ...]
+
+    @property
+    def restart(self) -> Restart:
+        return Restart(self.point.vector(self.point.model.endogenous), self.rest.stepped.guess)
+
+
+class Restart(NamedTuple):
+    """Where the search can start at similar parameters."""
+
+    aggregates: Floats
+    policy: Guess
+
+
+def find_equilibrium(
+    guess: Point, grids: Grids, settings: EquilibriumSettings, context: Context, neighbour: Restart | None = None
+) -> Equilibrium:
+    if conditions := guess.model.conditions:
+        raise UnsupportedError("with households, the aggregate equations take no bounds", conditions[0][1].place)
+    guess = apply_closed_form(guess)
+    model = HouseholdModel(guess, grids, not settings.no_endogenous_grid, context)
+    guess.require_values(guess.systems.static.names_used)
+    search = _Search(guess, model)
+    values, guesses = guess.vector(search.names), []
+    if neighbour and neighbour.policy.policy.shape[1] == len(next(iter(model.coordinates.values()))):
+        values, guesses = neighbour.aggregates, [neighbour.policy]
+    with single_threaded():
+        last, iterations = search.run(values, guesses, settings, context)
+    rest = last.rest
+    point = guess.at(
+        dict(zip((*search.names, *search.sums), (*last.values.tolist(), *rest.sums.tolist()), strict=True))
+    )
+    method = "time iteration" if rest.stepped.origins is None else "endogenous grid points"
+    summary = (
+        f"{counted(len(rest.mass), 'node')}, {method}, {counted(iterations, 'iteration')}, "
+        f"largest residual {largest(last.residuals):.1e}"
+    )
+    return Equilibrium(point, model, rest._replace(known=point.known), summary, tuple(_at_edges(model, rest)))
+
+
+class _Trial(NamedTuple):
+    values: Floats
+    rest: AtRest
+    shocks: Floats  # with the sums among them
+    residuals: Floats
+
+
+class _Search:
+    def __init__(self, guess: Point, model: HouseholdModel) -> None:
+        self.guess, self.model, self.system = guess, model, guess.systems.static
+        self.names, self.sums = guess.model.endogenous, list(model.block.sums)
+        self.sum_rows = [guess.model.exogenous.index(name) for name in self.sums]
+        self.inputs = sorted({self.names.index(n.name) for n in model.inputs.values() if n.name in self.names})
+
+    def point(self, values: Floats, guesses: list[Guess], tolerance: float, is_trial: bool = False) -> _Trial:
+        guess, aggregates = self.guess, dict(zip(self.names, values.tolist(), strict=True))
+        rest = self.model.at_rest(guess.known | aggregates, guesses, max(tolerance, policies.TOLERANCE), is_trial)
+        shocks = guess.vector(guess.model.exogenous)
+        shocks[self.sum_rows] = rest.sums
+        return _Trial(values, rest, shocks, self.system.kernel(0, guess.parameters, values).at_rest(values, shocks))
+
+    def run(
+        self, values: Floats, guesses: list[Guess], settings: EquilibriumSettings, context: Context
+    ) -> tuple[_Trial, int]:
+        """Far from the equilibrium a rough policy serves. The search ends, either way, only on a precise one."""
+        size, roughness, iteration = len(values), ROUGHNESS, 0
+        progress, most = context.progress, settings.maxit
+        point, tolerance = self.point(values, guesses, roughness / 10), settings.tolf or TOLERANCE
+        while True:
+            progress(f"iteration {iteration}, largest residual {largest(point.residuals):.1e}")
+            kernel = self.system.kernel(1, self.guess.parameters, point.values)
+            dense = kernel.dense_at_rest(point.values, point.shocks)
+            scale = np.maximum(np.abs(dense[:, size : 2 * size]) @ np.maximum(np.abs(point.values), 1), 1)
+            error = largest(point.residuals / scale)
+            goes_on = error > tolerance and iteration < most
+            if goes_on and (following := self.step(point, dense, scale, roughness * min(error, 0.1))):
+                point, iteration = following, iteration + 1
+            elif point.rest.precise:
+                break
+            else:
+                point, roughness = self.point(point.values, [point.rest.stepped.guess], 0), 0
+        if error <= (settings.tolf or 100 * TOLERANCE):
+            return point, iteration
+        worst = worst_first(point.residuals / scale)[:4]
+        lines = [f"  {point.residuals[row]:10.3g}  {self.system.model.equations[row].title}" for row in worst]
+        hint = "\n".join(["The largest residuals:", *lines, "Try other values in `initval`, or a wider grid."])
+        raise SolveError(f"no stationary equilibrium found after {counted(iteration, 'iteration')}", hint=hint)
+
+    def step(self, point: _Trial, dense: Floats, scale: Floats, tolerance: float) -> _Trial | None:
+        size, rest, units = len(point.values), point.rest, np.maximum(np.abs(point.values), 1)
+        jacobian, by_sums = dense[:, size : 2 * size].copy(), dense[:, 3 * size :][:, self.sum_rows]
+        slopes = {k: self.model.slopes_at_rest(rest, self.names[k]) for k in self.inputs}
+        for k, (_, of_sums) in slopes.items():
+            jacobian[:, k] += by_sums @ of_sums
+        if not np.isfinite(jacobian).all():
+            return None
+        inverse = np.linalg.pinv(jacobian / scale[:, None], rcond=1e-13) / scale / units[:, None]
+        step = -inverse @ point.residuals
+        length = 1.0
+        while length > SHORTEST_STEP:
+            move = length * step * units
+            foreseen = rest.stepped.policy + sum(move[k] * slope for k, (slope, _) in slopes.items())
+            guesses = [Guess(foreseen, rest.stepped.origins), rest.stepped.guess]
+            try:
+                trial = self.point(point.values + move, guesses, tolerance, is_trial=True)
+            except SolveError:
+                length /= 5
+                continue
+            # Progress is judged by the next step, which the units of the equations do not affect.
+            if np.linalg.norm(inverse @ trial.residuals) < np.linalg.norm(step):
+                return trial
+            length /= 2
+        return None
+
+
+def _at_edges(model: HouseholdModel, rest: AtRest) -> Iterator[Notice]:
+    problem = rest.method.problem
+    for name, axis, chosen in zip(model.states, problem.space.axes, rest.stepped.policy[problem.states], strict=True):
+        for edge, node, beyond in (
+            ("top", axis.nodes[-1], chosen > axis.nodes[-1] + 1e-9),
+            ("bottom", axis.nodes[0], chosen < axis.nodes[0] - 1e-9),
+        ):
+            if (share := rest.mass @ beyond) > NOTICEABLE_MASS:
+                message = (
+                    f"{100 * share:.2g}% of households are held at the {edge} of the grid of `{name}`, {node:g}, "
+                    "and what they would hold beyond it is lost; widen it"
+                )
+                yield Notice(message)

@@ -1,0 +1,1 @@
+"""Exact paths under perfect foresight, and the extended path."""

@@ -1,0 +1,1 @@
+"""Perturbation around the steady state, up to third order."""

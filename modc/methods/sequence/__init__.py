@@ -1,0 +1,1 @@
+"""Sequence space: the Jacobians of whole paths, and responses from them."""

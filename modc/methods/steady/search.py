@@ -1,0 +1,122 @@
+"""The search for a numerical steady state: from the guess, from a neighbour, or along a homotopy."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+from modc.errors import ModelFileError, Notice, SolveError
+from modc.methods.context import Context
+from modc.methods.point import Point
+from modc.methods.steady.diagnosis import no_steady_state
+from modc.methods.steady.settings import LMMCP_ALGORITHM, SteadySettings
+from modc.runtime.arrays import largest
+
+if TYPE_CHECKING:
+    from modc.runtime.steady import solver
+
+
+class Starts(NamedTuple):
+    """Solutions at other parameters, which may help the search."""
+
+    neighbour: Mapping[str, float] | None = None  # variables, which are tried before the guess
+    earlier: Mapping[str, float] | None = None  # variables and parameters, from which a homotopy is the last resort
+
+
+class Move(NamedTuple):
+    """The way of a parameter or an exogenous variable in a homotopy."""
+
+    name: str
+    start: float | None  # None for its present value
+    end: float
+
+
+def _solve(point: Point, settings: SteadySettings, context: Context) -> solver.SteadyState:
+    from modc.runtime.newton import Settings
+    from modc.runtime.steady.solver import solve
+
+    system, model = point.systems.static, point.model
+    point.require_values(system.names_used)
+    for name, value in point.values.items():
+        if math.isnan(value):
+            raise point.origins.fault_of(name, context.place)
+    guess = point.vector(model.endogenous)
+    return solve(
+        system.equations(point.parameters, guess, context.compiles()),
+        point.vector(model.exogenous),
+        guess,
+        Settings(settings.tolf, max_iterations=settings.maxit, progress=context.progress),
+        bounds_first=settings.solve_algo == LMMCP_ALGORITHM,
+    )
+
+
+def _reached(point: Point, result: solver.SteadyState) -> Point:
+    return point.at(dict(zip(point.model.endogenous, result.values.tolist(), strict=True)))
+
+
+def search(guess: Point, settings: SteadySettings, context: Context, starts: Starts) -> tuple[Point, list[Notice]]:
+    result = _solve(guess.at(starts.neighbour) if starts.neighbour else guess, settings, context)
+    if not result.converged and starts.neighbour:
+        result = _solve(guess, settings, context)
+    if not result.converged and starts.earlier:
+        result = _from_earlier(guess, settings, context, starts.earlier) or result
+    if not result.converged:
+        raise no_steady_state(guess, context, result)
+    message = (
+        f"the steady state holds only to {largest(result.violations):.1e}: within `tolf`, but no exact one was found"
+    )
+    return _reached(guess, result), [] if result.precise else [Notice(message)]
+
+
+def _moved(point: Point, moves: Mapping[str, tuple[float, float]], share: float) -> Point:
+    return point.at(
+        {name: (1 - share) * start + share * end for name, (start, end) in moves.items() if name not in point.fixed}
+    )
+
+
+def _continue(
+    point: Point, settings: SteadySettings, context: Context, moves: Mapping[str, tuple[float, float]], longest: float
+) -> tuple[float, Point, solver.SteadyState | None]:
+    """Make the moves in steps that shrink when one fails. Returns the share made, and the last steady state found."""
+    reached, step, last = 0.0, longest, None
+    while reached < 1 and step > 1e-3 * longest:
+        share = min(1.0, reached + step)
+        result = _solve(_moved(point, moves, share), settings, context)
+        if result.converged:
+            reached, step, last, point = share, min(longest, 2 * step), result, _reached(point, result)
+        else:
+            step /= 3
+    return reached, _moved(point, moves, reached), last
+
+
+def _from_earlier(
+    guess: Point, settings: SteadySettings, context: Context, earlier: Mapping[str, float]
+) -> solver.SteadyState | None:
+    own = {name: earlier[name] for name in guess.model.endogenous}
+    moves = {n: (earlier[n], now) for n, now in guess.known.items() if n not in own and abs(now - earlier[n]) > 0}
+    if not moves:
+        return None
+    reached, _, result = _continue(guess.at(own), settings, context, moves, 0.25)
+    return result if reached == 1 else None
+
+
+def follow_homotopy(
+    guess: Point, homotopy: Sequence[Move], settings: SteadySettings, context: Context, starts: Starts
+) -> tuple[Point, list[Notice]]:
+    """The steady state at the end of the moves."""
+    if not homotopy:
+        raise ModelFileError("`homotopy_mode` needs a `homotopy_setup` block before it")
+    if guess.model.steady_state_model is not None:
+        raise ModelFileError("`homotopy_mode` cannot be combined with `steady_state_model`")
+    known = guess.known
+    moves = {name: (known[name] if start is None else start, end) for name, start, end in homotopy}
+    point, warnings = search(_moved(guess, moves, 0.0), settings, context, starts._replace(neighbour=None))
+    reached, point, _ = _continue(point, settings, context, moves, 1 / settings.homotopy_steps)
+    if reached < 1:
+        where = ", ".join(f"{name} = {point.known[name]:.6g}" for name in moves)
+        message = f"the homotopy found no steady state beyond {reached:.1%} of the way, where {where}"
+        if not settings.homotopy_force_continue:
+            raise SolveError(message)
+        warnings.append(Notice(message))
+    return point, warnings

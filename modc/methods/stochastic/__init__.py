@@ -1,0 +1,1 @@
+"""What the methods with random shocks share: their problem, draws, and tables of moments."""

@@ -1,0 +1,215 @@
+"""`results.json`: a whole run in one versioned file. docs/results.md describes the format."""
+
+import base64
+import math
+import os
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import orjson
+
+from modc.errors import Notice, Place, UsageError, printable
+from modc.results.global_solution import GlobalSolution
+from modc.results.migrations import upgraded
+from modc.results.perturbation_solution import Solution
+from modc.results.run import Figure, Run, Variable
+from modc.results.step import Display, Step
+from modc.results.studies import Comparison, Layout, Result, Sweep
+from modc.results.table import Table
+from modc.runtime.arrays import Floats
+from modc.runtime.perturbation.policy import Policy
+from modc.version import __version__
+
+FILE_NAME = "results.json"
+FORMAT = "modc-results"
+FORMAT_VERSION = 2
+
+
+def to_json(result: Result, files: Sequence[str]) -> bytes:
+    """`files` are the others written beside it, which a later run may replace."""
+    content: dict[str, Any] = {"format": FORMAT, "format_version": FORMAT_VERSION, "modc_version": __version__}
+    content |= {"kind": type(result).__name__.lower(), "file": printable(result.file), "files": list(files)}
+    if isinstance(result, Run):
+        content |= _run(result)
+    elif isinstance(result, Comparison):
+        content |= {"runs": {name: _run(run) for name, run in result.runs.items()}, "equations": result.equations}
+        content["layouts"] = [layout._asdict() for layout in result.layouts]
+    else:
+        content |= {"axes": result.axes, "columns": {name: _numbers(column) for name, column in result.columns.items()}}
+        content |= {"causes": list(result.causes.items()), "titles": result.titles}
+    return orjson.dumps(content, option=orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_APPEND_NEWLINE)
+
+
+def _numbers(values: Floats) -> object:
+    if np.isfinite(values).all():
+        return np.ascontiguousarray(values, float)
+    return np.where(np.isfinite(values), values.astype(object), values.astype(str)).tolist()  # JSON has no such numbers
+
+
+def _run(run: Run) -> dict[str, Any]:
+    return {
+        "file": printable(run.file),
+        "variants": run.variants,
+        "statistics": {
+            name: asdict(f) | {"value": f.value if math.isfinite(f.value) else str(f.value)}
+            for name, f in run.figures.items()
+        },
+        "calibrated": dict(run.calibrated),
+        "stopped_by": run.stopped_by,
+        "warnings": [_notice(warning) for warning in run.warnings],
+        "skipped": [_notice(line) for line in run.skipped],
+        "documents": dict(run.documents),
+        "variables": {name: asdict(variable) for name, variable in run.variables.items()},
+        "steps": [_step(step) for step in run.steps],
+    }
+
+
+def _notice(notice: Notice) -> dict[str, Any]:
+    place = notice.place and notice.place._replace(file=printable(Path(notice.place.file).name))._asdict()
+    return {
+        "message": notice.message,
+        "place": place and {key: place[key] for key in ("file", "line", "column", "text")},
+    }
+
+
+def _load_notices(stored: list[dict[str, Any]]) -> tuple[Notice, ...]:
+    return tuple(Notice(notice["message"], notice["place"] and Place(**notice["place"])) for notice in stored)
+
+
+def _packed(array: Floats) -> dict[str, Any]:
+    # As bytes: a third-order rule has millions of coefficients, and `decision_rules` is there to be read.
+    return {"shape": array.shape, "base64": base64.b64encode(array.astype("<f8").tobytes()).decode()}
+
+
+def _unpacked(stored: dict[str, Any]) -> Floats:
+    return np.frombuffer(base64.b64decode(stored["base64"]), "<f8").astype(float).reshape(stored["shape"])
+
+
+def _solution(solution: Solution | GlobalSolution) -> dict[str, Any]:
+    names = {"variables": solution.variables, "shocks": solution.shocks}
+    if isinstance(solution, GlobalSolution):
+        arrays = {name: _packed(getattr(solution, name)) for name in ("values", "next_states", "transition", "mass")}
+        return names | {"states": solution.states, "axes": [axis.tolist() for axis in solution.axes], "arrays": arrays}
+    policy = solution.policy
+    arrays = {name: _packed(array) for name, array in vars(policy).items() if name not in ("states", "pruning")}
+    return names | {"states": policy.states.tolist(), "pruning": policy.pruning, "arrays": arrays}
+
+
+def _load_solution(stored: dict[str, Any]) -> Solution | GlobalSolution:
+    variables, shocks = tuple(stored["variables"]), tuple(stored["shocks"])
+    arrays = {name: _unpacked(array) for name, array in stored["arrays"].items()}
+    if "axes" in stored:
+        return GlobalSolution(
+            variables, shocks, tuple(stored["states"]), tuple(map(np.array, stored["axes"])), **arrays
+        )
+    return Solution(
+        variables, shocks, Policy(states=np.array(stored["states"], int), pruning=stored["pruning"], **arrays)
+    )
+
+
+def _step(step: Step) -> dict[str, Any]:
+    return {
+        "command": step.command,
+        "label": step.label,
+        "line": step.line,
+        "summary": step.summary,
+        "notes": dict(step.notes),
+        "shown": step.shown,
+        "printed": step.printed,
+        "solver": step.solver,
+        "in_logs": step.in_logs,
+        "dropped": step.dropped,
+        "is_baseline": step.is_baseline,
+        "baseline": step.baseline,
+        "grid_shocks": step.grid_shocks,
+        "grid_states": step.grid_states,
+        "display": asdict(step.display),
+        "warnings": [_notice(warning) for warning in step.warnings],
+        "solution": step.stored_solution and _solution(step.stored_solution),
+        "tables": {name: _table(table) for name, table in step.tables.items()},
+    }
+
+
+def _table(table: Table) -> dict[str, Any]:
+    return {
+        "row_title": table.row_title,
+        "rows": table.rows,
+        "columns": table.columns,
+        "values": _numbers(table.values),
+    }
+
+
+def read_content(path: Path) -> dict[str, Any]:
+    try:
+        content = orjson.loads(path.read_bytes())
+    except OSError as problem:
+        raise UsageError(f"cannot read {path}: {problem.strerror}") from None
+    except (ValueError, RecursionError):
+        content = None
+    if not isinstance(content, dict) or content.get("format") != FORMAT:
+        raise UsageError(f"{path} does not hold results of modc")
+    return content
+
+
+def load(path: str | os.PathLike[str]) -> Result:
+    """The run, comparison or sweep stored in a results folder, or in its `results.json`."""
+    file = Path(path) / FILE_NAME if Path(path).is_dir() else Path(path)
+    content = read_content(file)
+    if content.get("format_version") not in range(1, FORMAT_VERSION + 1):
+        cause = f"{file} has format version {content.get('format_version')}, and this modc reads up to {FORMAT_VERSION}"
+        raise UsageError(cause, hint="Upgrade modc to open it.")
+    try:
+        content = upgraded(content)
+        if content["kind"] == "comparison":
+            layouts = tuple(Layout(**layout) for layout in content["layouts"])
+            return Comparison(
+                content["file"],
+                {name: _load_run(run) for name, run in content["runs"].items()},
+                content["equations"],
+                layouts,
+            )
+        if content["kind"] == "sweep":
+            columns = {name: np.array(column, float) for name, column in content["columns"].items()}
+            return Sweep(content["file"], content["axes"], columns, dict(content["causes"]), content["titles"])
+        return _load_run(content)
+    except (KeyError, TypeError, ValueError, AttributeError) as problem:
+        raise UsageError(f"{file} is damaged: {problem!r}") from None
+
+
+def _load_run(stored: dict[str, Any]) -> Run:
+    return Run(
+        stored["file"],
+        tuple(map(_load_step, stored["steps"])),
+        {name: Variable(**fields) for name, fields in stored["variables"].items()},
+        _load_notices(stored["warnings"]),
+        stored["stopped_by"],
+        _load_notices(stored["skipped"]),
+        stored["documents"],
+        tuple(stored["variants"]),
+        {name: Figure(**fields | {"value": float(fields["value"])}) for name, fields in stored["statistics"].items()},
+        stored["calibrated"],
+    )
+
+
+def _load_step(stored: dict[str, Any]) -> Step:
+    tables = {
+        name: Table(
+            t["row_title"],
+            tuple(t["rows"]),
+            tuple(t["columns"]),
+            np.array(t["values"], float).reshape(len(t["rows"]), len(t["columns"])),
+        )
+        for name, t in stored["tables"].items()
+    }
+    solution, display = stored.pop("solution"), stored["display"]
+    stored.update({name: tuple(stored[name]) for name in ("shown", "grid_shocks", "grid_states")})
+    stored.update(
+        tables=tables,
+        stored_solution=solution and _load_solution(solution),
+        display=Display(**display | {"folded": tuple(display.get("folded", ()))}),
+        warnings=_load_notices(stored["warnings"]),
+    )
+    return Step(**stored)
