@@ -25,12 +25,10 @@ from typing import TYPE_CHECKING
 
 from modc.commands.execution import RunOptions
 from modc.errors import ModcError, Notice, UsageError
-from modc.interpreter.checking import check_program
-from modc.interpreter.program import Request, read_program
 from modc.methods.context import silent
+from modc.program.reading import Request, read_program
 from modc.report.folder import check_destination
 from modc.results import Run
-from modc.results.studies import Comparison, Sweep
 from modc.studies.runner import Runner
 from modc.support import files
 from modc.support.files import as_usage_error
@@ -39,6 +37,7 @@ from modc.syntax.variants import names_of
 
 if TYPE_CHECKING:
     from modc.compiled.model import CompiledModel
+    from modc.results.studies import Comparison, Sweep
 
 TEXT_NAME = "<text>"  # what messages call a model that is given as a string
 File = str | os.PathLike[str]
@@ -112,6 +111,8 @@ def check(
     include: Names = (),
 ) -> tuple[Notice, ...]:
     """Find what is wrong with a file without solving it. Raises `ModcError`, or returns the warnings."""
+    from modc.interpreter.checking import check_program
+
     return check_program(read_program(_request(find_model(file), variant, defines, include)), _options(parameters))
 
 

@@ -2,11 +2,11 @@
 
 import os
 import sys
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from modc.errors import ModelFileError, Place
-from modc.runtime.threads import SharedSetting
 
 FILE_BYTES = 20_000_000
 EXPANDED_CHARACTERS = 20_000_000
@@ -23,18 +23,19 @@ SWEEP_POINTS = 1_000_000
 MATRIX_ELEMENTS = 10_000_000
 
 
+_recursing = threading.RLock()  # the limit is the whole process's
+
+
 @contextmanager
-def _raised_recursion_limit() -> Iterator[None]:
-    before = sys.getrecursionlimit()
-    sys.setrecursionlimit(max(before, 30 * EXPRESSION_DEPTH))
-    try:
-        yield
-    finally:
-        sys.setrecursionlimit(before)
-
-
-# Room on the stack for a recursive walk over the deepest expression allowed.
-deep_recursion = SharedSetting(_raised_recursion_limit)
+def deep_recursion() -> Iterator[None]:
+    """Room on the stack for a recursive walk over the deepest expression allowed."""
+    with _recursing:
+        before = sys.getrecursionlimit()
+        sys.setrecursionlimit(max(before, 30 * EXPRESSION_DEPTH))
+        try:
+            yield
+        finally:
+            sys.setrecursionlimit(before)
 
 
 def require_memory(numbers: float, what: str, place: Place | None = None) -> None:

@@ -18,7 +18,7 @@ from .arrays import Floats, Ints
 GAP_WEIGHT = 0.1
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Bounds:
     equations: Ints
     variables: Ints

@@ -22,7 +22,7 @@ WORTH_REDUCING = 60
 LONG_ROWS = 300  # periods, from which a loop over the entries is faster than arrays that leave the cache
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Jacobian:
     """Entry k in period t is the derivative of equation `rows[k]` by variable `columns[k]` at t + `shifts[k]`.
 

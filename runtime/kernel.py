@@ -14,7 +14,7 @@ from .complementarity import Bounds
 Part: TypeAlias = Callable[[Floats, Floats, Floats, Floats, Floats, Floats], None]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Kernel:
     """The residuals of some equations, or their non-zero derivatives of one order.
 

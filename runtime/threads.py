@@ -1,32 +1,13 @@
-"""Settings of the whole process that a computation needs for a while, whichever threads it runs in."""
+"""Keeping BLAS to one thread: on small matrices its threads only get in each other's way."""
 
 import os
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
-
-class SharedSetting:
-    """The first thread to come makes the setting, and the last to leave undoes it."""
-
-    def __init__(self, setting: Callable[[], AbstractContextManager[object]]) -> None:
-        self._setting, self._made, self._users, self._lock = setting, ExitStack(), 0, threading.Lock()
-
-    @contextmanager
-    def __call__(self) -> Iterator[None]:
-        with self._lock:
-            if not self._users:
-                self._made.enter_context(self._setting())
-            self._users += 1
-        try:
-            yield
-        finally:
-            with self._lock:
-                self._users -= 1
-                if not self._users:
-                    self._made.close()
+_limiting = threading.Lock()
 
 
 @cache
@@ -38,12 +19,14 @@ def _controller() -> Any:
     return ThreadpoolController()
 
 
-def _one_blas_thread() -> AbstractContextManager[object]:
-    if os.environ.get("OPENBLAS_NUM_THREADS") == "1":
-        return nullcontext()
-    limit: AbstractContextManager[object] = _controller().limit(limits=1, user_api="blas")
-    return limit
-
-
-# On small matrices the threads of BLAS only get in each other's way.
-single_threaded = SharedSetting(_one_blas_thread)
+@contextmanager
+def single_threaded() -> Iterator[None]:
+    """The limit is the whole process's, and only the thread that sets it can lift it. So one at a time does."""
+    if os.environ.get("OPENBLAS_NUM_THREADS") == "1" or not _limiting.acquire(blocking=False):
+        yield
+        return
+    try:
+        with _controller().limit(limits=1, user_api="blas"):
+            yield
+    finally:
+        _limiting.release()

@@ -4,6 +4,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
+
 ROOT = Path(__file__).parent.parent
 
 # Log utility and full depreciation: k = alpha*beta*z*k(-1)^alpha whatever the future holds.
@@ -39,3 +41,10 @@ def python(code, *arguments):
     done = subprocess.run([sys.executable, "-c", code, *map(str, arguments)], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     return done.stdout
+
+
+def assert_same_tables(step, other, tolerance=0):
+    assert step.tables.keys() == other.tables.keys()
+    for name, table in step.tables.items():
+        assert (table.rows, table.columns) == (other.tables[name].rows, other.tables[name].columns), name
+        np.testing.assert_allclose(table.values, other.tables[name].values, tolerance, tolerance, err_msg=name)

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 import modc
@@ -49,3 +51,11 @@ def test_models_lists_the_flagship(cli):
 def test_light_commands_import_no_solver(arguments, absent):
     modules = python("import sys, modc.cli; modc.cli.main(sys.argv[1:]); print(*sys.modules)", *arguments).split()
     assert not {*absent.split(), "modc.runtime.newton"} & set(modules)
+
+
+def test_help_explains_the_commands_and_their_options(cli):
+    assert "occbin_solver" in cli("help")[1]
+    assert re.search(r"irf +The length of impulse responses +40", cli("help", "stoch_simul")[1])
+    status, _, error = cli("help", "stoch_simull")
+    assert status == 2
+    assert "Did you mean `stoch_simul`?" in error

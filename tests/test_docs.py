@@ -34,3 +34,8 @@ def test_links(page):
         assert not anchor or re.search(
             rf"^#+ {anchor.replace('-', ' ')}$", (page.parent / target).read_text(), re.M | re.I
         )
+
+
+def test_the_page_on_options_is_what_the_tables_say(cli):
+    """After a change, write it anew: `modc help --markdown > docs/options.md`."""
+    assert (ROOT / "docs/options.md").read_text(encoding="utf-8") == cli("help", "--markdown")[1]

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 Enough: TypeAlias = Callable[[Sequence[Step]], bool]  # whether a run may end with these steps
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class RunOptions:
     """What the user's call sets for a whole run."""
 

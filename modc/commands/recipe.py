@@ -11,13 +11,14 @@ import math
 from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import replace
 from types import MappingProxyType
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from modc.commands.execution import Enough, RandomNumbers, RunOptions, execute
 from modc.commands.registry import spec_of
 from modc.commands.state import Earlier, Inputs
+from modc.commands.targets import VIEWS, Covariance, Meaning, PastValue, Target, variance_of
 from modc.errors import Notice
 from modc.methods.scenarios.timeline import DatedShock, Past
 from modc.model.functions import evaluate
@@ -27,27 +28,13 @@ from modc.syntax.expression import Expr
 from modc.syntax.options import Options
 from modc.syntax.tree import Command
 
-# MATLAB's names through which it can see any number, and those whose values depend on the commands that have run.
-VIEWS = frozenset({"M_", "oo_"})
+# MATLAB's names whose values depend on the commands that have run.
+
 RESULTS = VIEWS | {"info", "rand", "randn"}
 
 
 class NeedsInterpreter(Exception):
     """Only the file itself can tell what happens at these parameters."""
-
-
-class Covariance(NamedTuple):
-    row: int
-    column: int
-
-
-class PastValue(NamedTuple):
-    name: str
-    period: int | None  # None for the value before `endval`
-
-
-Target: TypeAlias = str | Covariance | PastValue | DatedShock  # a text names a parameter or a variable
-Meaning: TypeAlias = Literal["value", "stderr", "correlation"]
 
 
 class Line(NamedTuple):
@@ -73,10 +60,6 @@ class Line(NamedTuple):
         if not math.isfinite(found):
             raise NeedsInterpreter
         return found
-
-
-def variance_of(stderr: float) -> float:
-    return stderr**2 if abs(stderr) < 1e150 else math.inf
 
 
 class Stage(NamedTuple):

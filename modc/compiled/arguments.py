@@ -48,7 +48,9 @@ def _option(name: str, value: object, table: OptionTable) -> Option:
 def _value(value: object) -> OptionValue:
     if isinstance(value, numbers.Real):
         return float(value)
-    if isinstance(value, Iterable) and not isinstance(value, str) and np.ndim(value) == 1:  # type: ignore[arg-type]
+    if isinstance(value, np.ndarray):
+        return _value(value.tolist())
+    if isinstance(value, Iterable) and not isinstance(value, str):
         return tuple(map(_value, value))
     return str(value)
 

@@ -13,20 +13,21 @@ from modc.commands.execution import RandomNumbers, RunOptions
 from modc.commands.recipe import NeedsInterpreter, Recipe
 from modc.commands.registry import spec_of
 from modc.commands.state import Inputs, Neighbours
-from modc.errors import NOWHERE
-from modc.interpreter.program import Request
+from modc.errors import NOWHERE, Notice, Place
 from modc.interpreter.recording import record
 from modc.interpreter.running import inputs_before
 from modc.methods.experiments.settings import SolverSettings
 from modc.methods.steady.settings import SteadySettings
+from modc.program.reading import Request
 from modc.studies.runner import Runner
 from modc.support import files
 from modc.syntax import keywords
 from modc.syntax.options import Options, read_options, settings_from
-from modc.syntax.tree import Command, Foreign, Native
+from modc.syntax.tree import Assignment, Command, Foreign, Native
 
 AT_EXPERIMENT = keywords.EXPERIMENTS | keywords.FOREIGN_COMPUTING
 AT_COMPUTING = keywords.NEED_VALUES | keywords.FOREIGN_COMPUTING
+SET_BY_MATLAB = {"Sigma_e": "shocks", "set_param_value": "parameters", "M_.params": "parameters"}
 KEPT_UNPICKLED = 8
 
 
@@ -86,21 +87,35 @@ class CompiledFile:
         return next((command for command in self._commands if command.keyword in words), None)
 
     @cached_property
-    def set_later(self) -> frozenset[str]:
-        """The blocks that stand between the first computing command and the first experiment."""
-        found, computing = set[str](), False
+    def set_later(self) -> Mapping[str, Place]:
+        """What the file first sets between its first computing command and its first experiment, and where.
+
+        That is "parameters", or the keyword of a block.
+        """
+        found, computing = dict[str, Place](), False
         for statement in self.program.statements:
             keyword = statement.keyword if isinstance(statement, Command | Foreign) else ""
             if keyword in AT_EXPERIMENT:
                 break
+            if isinstance(statement, Assignment):
+                keyword = "parameters"
+            elif isinstance(statement, Native):
+                keyword = next((kind for text, kind in SET_BY_MATLAB.items() if text in statement.text), "")
             if computing:
-                found.add("shocks" if isinstance(statement, Native) and "Sigma_e" in statement.text else keyword)
+                found.setdefault("shocks" if keyword == "mshocks" else keyword, statement.place)
             computing |= keyword in AT_COMPUTING
-        return frozenset(found)
+        return found
+
+    def left_out(self, *kinds: str) -> list[Notice]:
+        """A warning for each of these kinds that the file sets too late for its compiled model."""
+        message = (
+            "this follows the file's first computing command, so it is no part of the compiled model; `run` has it"
+        )
+        return [Notice(message, self.set_later[kind]) for kind in kinds if kind in self.set_later]
 
     def later_shocks(self, overrides: Mapping[str, float]) -> Inputs | None:
         """Inputs with the shocks of the first experiment, if the file gives any after its first computing command."""
-        if self.set_later.isdisjoint({"shocks", "mshocks"}):
+        if "shocks" not in self.set_later:
             return None
         try:
             return self.recipe.last_shocks(overrides)

@@ -14,6 +14,7 @@ from modc.commands.state import Earlier, Inputs, Neighbours
 from modc.compiled.arguments import as_command, dated_shocks, named_values
 from modc.compiled.file import CompiledFile, Start
 from modc.errors import Notice, UsageError, counted
+from modc.methods.context import Warnings
 from modc.methods.scenarios.timeline import Past
 from modc.methods.steady.closed_form import apply_closed_form
 from modc.methods.steady.settings import SteadySettings
@@ -73,7 +74,10 @@ class CompiledModel:
     @property
     def warnings(self) -> tuple[Notice, ...]:
         """From reading the file. Those of a solution are its step's."""
-        return tuple(warning for stage in self._file.recipe.stages for warning in stage.warnings)
+        of_statements = [warning for stage in self._file.recipe.stages for warning in stage.warnings]
+        inputs = self._start.inputs
+        replaced = ["shocks"] if inputs.covariance.any() or inputs.shocks or inputs.surprises else []
+        return (*of_statements, *self._file.left_out("parameters", "initval", "endval", "histval", *replaced))
 
     def with_parameters(self, values: Mapping[str, float] | None = None, /, **named: float) -> CompiledModel:
         """A new model, in which these values replace the file's assignments. What is computed from them follows."""
@@ -126,9 +130,7 @@ class CompiledModel:
             changed = inputs.point.at(named_values(permanent, "permanent", model, Kind.EXOGENOUS))
             inputs = self._at_rest(inputs._replace(point=changed), warnings, homotopy=False)
         elif shocks is None and initial is None:
-            for block in sorted(self._file.set_later & {"initval", "endval", "histval"}):
-                message = f"the file's `{block}` follows its first computing command, and is no part of this path"
-                warnings.append(Notice(f"{message}; give `initial` or `permanent`, or call `run`"))
+            warnings += self._file.left_out("endval", "histval")
         lmmcp = self._file.imposes_constraints({"simul", "perfect_foresight_solver"})
         return self._step("simul", {"periods": periods, "lmmcp": lmmcp, **options}, (), inputs, warnings)
 
@@ -218,8 +220,12 @@ class CompiledModel:
         inputs: Inputs,
         warnings: Sequence[Notice],
     ) -> Step:
-        step = self._execute(keyword, options, variables, inputs).earlier.steps[-1]
-        return replace(step, warnings=tuple(dict.fromkeys((*warnings, *step.warnings)))) if warnings else step
+        with Warnings() as all_warnings:
+            simulates = keyword == "extended_path" or (keyword == "stoch_simul" and bool(options.get("periods")))
+            all_warnings.extend([*self._file.left_out("parameters", "initval", *["histval"] * simulates), *warnings])
+            step = self._execute(keyword, options, variables, inputs).earlier.steps[-1]
+        all_warnings.extend(step.warnings)
+        return replace(step, warnings=all_warnings.found)
 
     def _options(
         self, keyword: str, given: Mapping[str, object], variables: Sequence[str] = ()
@@ -237,6 +243,7 @@ class CompiledModel:
         earlier = Earlier(surprises=inputs.surprises, neighbours=self._neighbours)
         outcome = execute(command, options, inputs, earlier, random, self._file.options)
         if outcome.error:
+            outcome.error.warnings = outcome.warnings
             raise outcome.error
         return outcome
 

@@ -8,13 +8,13 @@ from modc.commands.execution import RunOptions
 from modc.commands.spec import CommandSpec
 from modc.errors import ModcError, Notice, UnsupportedError, raise_all
 from modc.interpreter import matlab_lines
-from modc.interpreter.program import Program
 from modc.interpreter.running import command_faults, results_of
 from modc.interpreter.session import Session
 from modc.interpreter.statements import Interpreter
 from modc.matlab.structure import Control, Item, flattened
 from modc.matlab.workspace import Unknown
 from modc.methods.grids.specification import check_grids
+from modc.program.reading import Program
 from modc.syntax.expression import names_in
 from modc.syntax.options import Options
 from modc.syntax.tree import Command, Foreign, Native

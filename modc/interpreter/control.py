@@ -12,16 +12,12 @@ from modc import limits
 from modc.interpreter import matlab_lines
 from modc.interpreter.session import Session
 from modc.matlab.reader import Unevaluable, parse
-from modc.matlab.structure import Branch, Control, Item, flattened
+from modc.matlab.structure import Branch, Control, Item, Jump, flattened
 from modc.matlab.values import Value, floats, truth
 from modc.matlab.workspace import Unknown, UnknownValueError, unknown_from
 from modc.syntax.tree import Assignment, Command, Foreign, Native
 
 LOOP_HEADER = re.compile(r"(\()?\s*(\w+)\s*=(.*)(?(1)\))", re.S)
-
-
-class Jump(Exception):
-    """`break`, `continue` or `return` on its way out."""
 
 
 class Runner(NamedTuple):

@@ -1,6 +1,6 @@
 """The statements that write the model as LaTeX, or move values through files."""
 
-from modc.commands.recipe import VIEWS
+from modc.commands.targets import VIEWS
 from modc.errors import ModelFileError, Place
 from modc.interpreter.session import Session
 from modc.model.model import Equation

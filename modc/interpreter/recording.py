@@ -8,11 +8,11 @@ from modc.commands.execution import RunOptions
 from modc.commands.recipe import NeedsInterpreter, Recipe
 from modc.commands.spec import CommandSpec
 from modc.errors import ModcError
-from modc.interpreter.program import Program
 from modc.interpreter.running import check_ahead, last_command, results_of
 from modc.interpreter.session import Session
 from modc.interpreter.statements import Interpreter
 from modc.interpreter.tape import Tape
+from modc.program.reading import Program
 from modc.syntax import keywords
 from modc.syntax.options import Options
 from modc.syntax.tree import Command

@@ -8,11 +8,11 @@ from modc.commands.execution import Enough, RunOptions
 from modc.commands.registry import spec_of
 from modc.commands.state import Inputs
 from modc.errors import ModcError, UsageError, raise_all, suggestion
-from modc.interpreter.program import Program
 from modc.interpreter.session import Session
 from modc.interpreter.statements import Interpreter, Watch
 from modc.methods.grids.specification import check_grids
 from modc.model.model import Model
+from modc.program.reading import Program
 from modc.results import Run, Variable
 from modc.results.units import UNITS
 from modc.syntax import keywords

@@ -4,24 +4,27 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from modc.commands.execution import Outcome, RandomNumbers, RunOptions
 from modc.commands.expressions import FrozenScope, Scope
-from modc.commands.recipe import Target
 from modc.commands.state import Earlier, Inputs
+from modc.commands.targets import Target
 from modc.errors import ModcError, Notice, Place
-from modc.interpreter.program import Program
 from modc.interpreter.structures import Structures, read_field
-from modc.interpreter.tape import Tape
 from modc.matlab.workspace import Workspace
 from modc.methods.grids.specification import Grids
 from modc.methods.point import Origins, Point
 from modc.methods.scenarios.timeline import DatedShock, Past
 from modc.methods.steady.search import Move
+from modc.program.reading import Program
 from modc.syntax.expression import Expr, names_in
 from modc.syntax.options import Options
+
+if TYPE_CHECKING:
+    from modc.interpreter.tape import Tape
 
 
 class Session:

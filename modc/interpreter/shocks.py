@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from modc.commands.recipe import VIEWS, Covariance, Meaning, variance_of
+from modc.commands.targets import VIEWS, Covariance, Meaning, variance_of
 from modc.errors import ModelFileError, counted
 from modc.interpreter.session import Session
 from modc.methods.scenarios.timeline import DatedShock

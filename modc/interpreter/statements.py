@@ -10,10 +10,10 @@ from modc.commands.execution import Enough, RandomNumbers, execute
 from modc.commands.registry import spec_of
 from modc.commands.spec import CommandSpec
 from modc.errors import SolveError, UnsupportedError
-from modc.interpreter import control, matlab_lines, values
+from modc.interpreter import values
 from modc.interpreter.blocks import BLOCKS
 from modc.interpreter.session import Session
-from modc.matlab.structure import Control, Item
+from modc.matlab.structure import Control, Item, Jump
 from modc.matlab.workspace import Unknown, UnknownValueError
 from modc.syntax import keywords
 from modc.syntax.options import Options
@@ -36,7 +36,7 @@ class Interpreter:
         self.session, self.until, self.before, self.enough, self.watch = session, until, before, enough, watch
 
     def run_file(self) -> None:
-        with contextlib.suppress(control.Jump):
+        with contextlib.suppress(Jump):
             self.run(self.session.program.items)
 
     def run(self, items: Sequence[Item]) -> None:
@@ -52,23 +52,27 @@ class Interpreter:
             case Assignment():
                 values.assign_parameter(session, item)
             case Command(keyword) | Foreign(keyword) if keyword in self.before:
-                raise control.Jump("return")
+                raise Jump("return")
             case Command(keyword) if spec := spec_of(keyword):
                 self.run_command(item, spec)
                 steps = session.earlier.steps
                 suffices = self.enough and steps and spec.computes and self.enough(steps)
                 if suffices or keywords.SAME_AS.get(keyword, keyword) == self.until:
-                    raise control.Jump("return")
+                    raise Jump("return")
             case Foreign(keyword, place) if keyword in keywords.INERT:
                 session.skip(place, f"`{keyword}` has no effect on the commands that modc has")
             case Foreign(keyword, place):
                 raise UnsupportedError(f"modc does not have `{keyword}`", place, "docs/dynare.md lists what it has.")
             case Native("break" | "continue" | "return"):
-                raise control.Jump(item.text)
+                raise Jump(item.text)
             case Native():
-                matlab_lines.run_statement(session, item)
+                from modc.interpreter.matlab_lines import run_statement
+
+                run_statement(session, item)
             case Control():
-                control.run_control(session, item, control.Runner(self.run, self.doubt))
+                from modc.interpreter.control import Runner, run_control
+
+                run_control(session, item, Runner(self.run, self.doubt))
 
     def doubt(self, statement: Command | Foreign, unknown: Unknown) -> None:
         spec = spec_of(statement.keyword)
@@ -77,7 +81,9 @@ class Interpreter:
                 unknown, f"Whether `{statement.keyword}` of line {statement.place.line} runs depends on it."
             )
         if spec:
-            matlab_lines.block_commands(self.session, unknown, statement.place)
+            from modc.interpreter.matlab_lines import block_commands
+
+            block_commands(self.session, unknown, statement.place)
 
     def run_command(self, command: Command, spec: CommandSpec) -> None:
         session = self.session

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from modc.commands.recipe import VIEWS
 from modc.commands.registry import option_fields
+from modc.commands.targets import VIEWS
 from modc.errors import Place
 from modc.interpreter.session import Session
 from modc.interpreter.structures import OFF_BY_DEFAULT, names_behind, simulation_in

@@ -23,7 +23,7 @@ STRUCTURES = ("M_", "oo_", "options_")
 
 
 # Displays, algorithms, fields that Dynare no longer reads, and the settings of commands that modc does not have.
-HARMLESS_OPTIONS = re.compile(
+HARMLESS_OPTIONS = (
     r"(nograph|nodisplay|graph_format|TeX|verbosity|debug|console_mode|threads|plot_\w+|impulse_responses|figures|"
     r"SpectralDensity\.\w+|contemporaneous_correlation|slowc|maxit_|solve_maxit|solve_tolx|dynatol\.x|markowitz|"
     r"simul\.robust_lin_solve|lmmcp\.\w+|aim_solver|k_order_solver|dr_\w+|sylvester\w*|lyapunov_\w+|gstep|jacobian_flag|"
@@ -109,7 +109,7 @@ def matters(field: str) -> bool:
     """Whether a later command could read this field of one of the structures."""
     if field.startswith("options_."):
         name = field.removeprefix("options_.")
-        return name in option_fields() or not HARMLESS_OPTIONS.fullmatch(name)
+        return name in option_fields() or not re.fullmatch(HARMLESS_OPTIONS, name)
     return (
         field == "oo_" or field.startswith(INPUTS_IN_RESULTS)
         if field.startswith("oo_")

@@ -7,8 +7,9 @@ from types import MappingProxyType
 
 from modc.commands.execution import RandomNumbers
 from modc.commands.expressions import Scope
-from modc.commands.recipe import VIEWS, Covariance, Line, Meaning, Stage, Target
+from modc.commands.recipe import Line, Stage
 from modc.commands.state import Inputs
+from modc.commands.targets import VIEWS, Covariance, Meaning, Target
 from modc.errors import ModcError, Notice
 from modc.matlab.reader import Unevaluable
 from modc.matlab.values import Value, scalar

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from modc.commands.expressions import single
-from modc.commands.recipe import PastValue
+from modc.commands.targets import PastValue
 from modc.errors import ModelFileError, UnsupportedError, listing
 from modc.interpreter.session import Session
 from modc.matlab.values import matrix

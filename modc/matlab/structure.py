@@ -22,7 +22,7 @@ COMMAND_CALL = re.compile(
 FIRST_WORD = re.compile(r"\w*")
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Branch:
     word: str
     header: str
@@ -30,7 +30,7 @@ class Branch:
     body: list[Item] = field(default_factory=list)
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Control:
     """`if`, `for`, `while`, `switch` or `try`, up to its `end`."""
 
@@ -42,6 +42,10 @@ class Control:
 
 
 Item: TypeAlias = Statement | Control
+
+
+class Jump(Exception):
+    """`break`, `continue` or `return` on its way out."""
 
 
 def first_word(text: str) -> str:

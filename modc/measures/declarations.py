@@ -76,7 +76,7 @@ class Plot(NamedTuple):
     periods: int | None
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Measures:
     statistics: dict[str, Statistic] = field(default_factory=dict)
     published: list[Published] = field(default_factory=list)

@@ -69,7 +69,7 @@ class Trend(NamedTuple):
         return minus(to, part) if self.additive else call("/", to, part)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Equation:
     left: Expr
     right: Expr
@@ -113,7 +113,7 @@ class Alternative(NamedTuple):
     requires: Mapping[str, bool]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Model:
     symbols: Mapping[str, Symbol]
     equations: tuple[Equation, ...]

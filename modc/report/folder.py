@@ -1,5 +1,7 @@
 """The results folder. It is written beside its place and then moved in, so a failure leaves the old one whole."""
 
+from __future__ import annotations
+
 import contextlib
 import math
 import os
@@ -8,6 +10,7 @@ import signal
 import threading
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,11 +18,12 @@ from modc.errors import UsageError, listing
 from modc.report.content import Figure
 from modc.report.csv_table import csv_bytes
 from modc.report.sections import sections
-from modc.report.sweep import sweep_csv
 from modc.results import Run, Table, store
-from modc.results.studies import Comparison, Result
 from modc.support.files import as_usage_error
 from modc.support.text import file_name
+
+if TYPE_CHECKING:
+    from modc.results.studies import Comparison, Result, Sweep
 
 FIGURE_FORMATS = ("png", "pdf", "svg")
 REPORT = "report.html"
@@ -93,10 +97,8 @@ def _files(run: Result, report: bool, formats: Sequence[str]) -> Iterator[tuple[
                 "statistics.csv",
                 csv_bytes(Table("statistic", tuple(run.figures), ("value", "published"), np.array(values))),
             )
-    elif isinstance(run, Comparison):
-        yield from ((f"{name}.csv", csv_bytes(table)) for name, table in run.tables().items())
     else:
-        yield "sweep.csv", sweep_csv(run)
+        yield from _study_tables(run)
     content = sections(run) if report or formats else []
     if report:
         from modc.report.page import html_page
@@ -107,6 +109,16 @@ def _files(run: Result, report: bool, formats: Sequence[str]) -> Iterator[tuple[
 
         name = unique(figure.title.lower())
         yield from ((f"{name}.{file_format}", figure_bytes(figure, file_format)) for file_format in formats)
+
+
+def _study_tables(study: Comparison | Sweep) -> Iterator[tuple[str, bytes]]:
+    from modc.report.sweep import sweep_csv
+    from modc.results.studies import Comparison
+
+    if isinstance(study, Comparison):
+        yield from ((f"{name}.csv", csv_bytes(table)) for name, table in study.tables().items())
+    else:
+        yield "sweep.csv", sweep_csv(study)
 
 
 def _install(files: dict[str, bytes], folder: Path, ours: set[str]) -> None:

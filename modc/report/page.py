@@ -25,7 +25,7 @@ LEFT, RIGHT, TOP, BOTTOM = 52, 308, 8, 166
 MOST_POINTS = 2000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Axis:
     low: float
     high: float
@@ -47,7 +47,7 @@ class Axis:
         return [(float(self(value)), number(value, 10)) for value in values]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Drawing:
     x: Axis
     y: Axis

@@ -1,19 +1,19 @@
 """The sections of a run's report."""
 
-from collections.abc import Callable
+from __future__ import annotations
 
-from modc.report.comparison import comparison_sections
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
 from modc.report.content import Grid, Section
-from modc.report.experiments import experiments_section, solvers_section
 from modc.report.items import heading, table_grid
 from modc.report.perturbation import check_section, stoch_simul_section
-from modc.report.policies import global_section
-from modc.report.sequences import households_section, sequence_section
-from modc.report.sweep import sweep_sections
 from modc.results import Run, Step
 from modc.results.gaps import by_experiment
-from modc.results.studies import Comparison, Result
 from modc.support.text import number
+
+if TYPE_CHECKING:
+    from modc.results.studies import Result
 
 MOST_PRINTED = 40  # rows of a steady state; a longer one is on the page and in its CSV file
 
@@ -21,6 +21,10 @@ MOST_PRINTED = 40  # rows of a steady state; a longer one is on the page and in 
 def sections(result: Result) -> list[Section]:
     if isinstance(result, Run):
         return _run_sections(result)
+    from modc.report.comparison import comparison_sections
+    from modc.report.sweep import sweep_sections
+    from modc.results.studies import Comparison
+
     return comparison_sections(result) if isinstance(result, Comparison) else sweep_sections(result)
 
 
@@ -34,14 +38,13 @@ def _run_sections(run: Run) -> list[Section]:
     ]
     found = []
     for step, *others in groups:
-        if others:
-            found.append(solvers_section(run, [step, *others]))
+        if not step.solver:
+            found.append(_section_of(step.command)(run, step))
         elif step not in paths[1:]:
-            found.append(
-                experiments_section(run, paths if step in paths else [step])
-                if step.solver
-                else SECTIONS[step.command](run, step)
-            )
+            from modc.report.experiments import experiments_section, solvers_section
+
+            together = paths if step in paths else [step]
+            found.append(solvers_section(run, [step, *others]) if others else experiments_section(run, together))
     if run.calibrated:
         rows = [[name, number(value, 8)] for name, value in run.calibrated.items()]
         found.insert(0, Section("Calibration by targets", [], [Grid("Parameters", ["parameter", "value"], rows)]))
@@ -122,9 +125,20 @@ SECTIONS: dict[str, Callable[[Run, Step], Section]] = {
     "resid": _residuals,
     "check": check_section,
     "stoch_simul": stoch_simul_section,
-    "global_solver": global_section,
-    **dict.fromkeys(("sequence_space", "heterogeneity_solve", "heterogeneity_simulate"), sequence_section),
-    "heterogeneity_compute_steady_state": households_section,
     "model_info": _description,
     "model_diagnostics": _description,
 }
+
+
+def _section_of(command: str) -> Callable[[Run, Step], Section]:
+    """The sections of slow commands are imported when needed, to keep a quick run's start short."""
+    if command in SECTIONS:
+        return SECTIONS[command]
+    from modc.report.policies import global_section
+    from modc.report.sequences import households_section, sequence_section
+
+    return {
+        "global_solver": global_section,
+        "heterogeneity_compute_steady_state": households_section,
+        **dict.fromkeys(("sequence_space", "heterogeneity_solve", "heterogeneity_simulate"), sequence_section),
+    }[command]

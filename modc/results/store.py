@@ -1,27 +1,31 @@
 """`results.json`: a whole run in one versioned file. docs/results.md describes the format."""
 
+from __future__ import annotations
+
 import base64
 import math
 import os
 from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import orjson
 
 from modc.errors import Notice, Place, UsageError, printable
-from modc.results.global_solution import GlobalSolution
 from modc.results.migrations import upgraded
 from modc.results.perturbation_solution import Solution
 from modc.results.run import Figure, Run, Variable
 from modc.results.step import Display, Step
-from modc.results.studies import Comparison, Layout, Result, Sweep
 from modc.results.table import Table
 from modc.runtime.arrays import Floats
 from modc.runtime.perturbation.policy import Policy
 from modc.version import __version__
+
+if TYPE_CHECKING:
+    from modc.results.global_solution import GlobalSolution
+    from modc.results.studies import Comparison, Result, Sweep
 
 FILE_NAME = "results.json"
 FORMAT = "modc-results"
@@ -32,15 +36,18 @@ def to_json(result: Result, files: Sequence[str]) -> bytes:
     """`files` are the others written beside it, which a later run may replace."""
     content: dict[str, Any] = {"format": FORMAT, "format_version": FORMAT_VERSION, "modc_version": __version__}
     content |= {"kind": type(result).__name__.lower(), "file": printable(result.file), "files": list(files)}
-    if isinstance(result, Run):
-        content |= _run(result)
-    elif isinstance(result, Comparison):
-        content |= {"runs": {name: _run(run) for name, run in result.runs.items()}, "equations": result.equations}
-        content["layouts"] = [layout._asdict() for layout in result.layouts]
-    else:
-        content |= {"axes": result.axes, "columns": {name: _numbers(column) for name, column in result.columns.items()}}
-        content |= {"causes": list(result.causes.items()), "titles": result.titles}
+    content |= _run(result) if isinstance(result, Run) else _study(result)
     return orjson.dumps(content, option=orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_APPEND_NEWLINE)
+
+
+def _study(study: Comparison | Sweep) -> dict[str, Any]:
+    from modc.results.studies import Comparison
+
+    if isinstance(study, Comparison):
+        runs, layouts = {name: _run(run) for name, run in study.runs.items()}, [one._asdict() for one in study.layouts]
+        return {"runs": runs, "equations": study.equations, "layouts": layouts}
+    columns = {name: _numbers(column) for name, column in study.columns.items()}
+    return {"axes": study.axes, "columns": columns, "causes": list(study.causes.items()), "titles": study.titles}
 
 
 def _numbers(values: Floats) -> object:
@@ -90,7 +97,7 @@ def _unpacked(stored: dict[str, Any]) -> Floats:
 
 def _solution(solution: Solution | GlobalSolution) -> dict[str, Any]:
     names = {"variables": solution.variables, "shocks": solution.shocks}
-    if isinstance(solution, GlobalSolution):
+    if not isinstance(solution, Solution):
         arrays = {name: _packed(getattr(solution, name)) for name in ("values", "next_states", "transition", "mass")}
         return names | {"states": solution.states, "axes": [axis.tolist() for axis in solution.axes], "arrays": arrays}
     policy = solution.policy
@@ -102,6 +109,8 @@ def _load_solution(stored: dict[str, Any]) -> Solution | GlobalSolution:
     variables, shocks = tuple(stored["variables"]), tuple(stored["shocks"])
     arrays = {name: _unpacked(array) for name, array in stored["arrays"].items()}
     if "axes" in stored:
+        from modc.results.global_solution import GlobalSolution
+
         return GlobalSolution(
             variables, shocks, tuple(stored["states"]), tuple(map(np.array, stored["axes"])), **arrays
         )
@@ -156,6 +165,8 @@ def read_content(path: Path) -> dict[str, Any]:
 
 def load(path: str | os.PathLike[str]) -> Result:
     """The run, comparison or sweep stored in a results folder, or in its `results.json`."""
+    from modc.results.studies import Comparison, Layout, Sweep
+
     file = Path(path) / FILE_NAME if Path(path).is_dir() else Path(path)
     content = read_content(file)
     if content.get("format_version") not in range(1, FORMAT_VERSION + 1):

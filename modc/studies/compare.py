@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from modc.commands.execution import RunOptions
 from modc.errors import ModcError, SolveError, UsageError
-from modc.interpreter.program import Program, Request
 from modc.measures.declarations import Plot
 from modc.methods.context import silent
+from modc.program.reading import Program, Request
 from modc.report.paths import distinct
 from modc.results import Run
 from modc.results.studies import Comparison, Layout

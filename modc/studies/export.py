@@ -11,10 +11,10 @@ import numpy as np
 
 from modc.commands.execution import RunOptions
 from modc.errors import UnsupportedError, printable
-from modc.interpreter.program import Program
 from modc.interpreter.running import run_program
 from modc.interpreter.session import Session
 from modc.model.model import Equation, Kind, Model
+from modc.program.reading import Program
 from modc.studies.export_commands import Recorder
 from modc.syntax.expression import Call, Expr, Name, Number, call, minus, names_in, rewrite, show, show_number
 from modc.syntax.parser import parse_expression

@@ -6,18 +6,20 @@ import contextlib
 import math
 from dataclasses import replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 from modc.commands.execution import Enough, RunOptions
-from modc.commands.recipe import NeedsInterpreter, Recipe
 from modc.errors import ModcError, Notice, Place, SolveError, UsageError
-from modc.interpreter.program import Program, Request, read_program
-from modc.interpreter.recording import record
 from modc.interpreter.running import run_program
-from modc.interpreter.variants import without
-from modc.measures.evaluator import Evaluator, NotComputed
+from modc.program.reading import Program, Request, read_program
+from modc.program.variants import without
 from modc.results import Figure, Run, Step
 from modc.syntax.tree import Assignment
 from modc.syntax.variants import names_of
+
+if TYPE_CHECKING:
+    from modc.commands.recipe import Recipe
+    from modc.measures.evaluator import Evaluator
 
 
 class Runner:
@@ -37,8 +39,14 @@ class Runner:
         return self._programs[repr(request)]
 
     def run(self, request: Request, options: RunOptions) -> Run:
-        program, others = self.program(request), dict[frozenset[str], Evaluator]()
+        program = self.program(request)
         result = self._steps(program, options)
+        return self._with_statistics(result, program, options) if program.measures.statistics else result
+
+    def _with_statistics(self, result: Run, program: Program, options: RunOptions) -> Run:
+        from modc.measures.evaluator import NotComputed
+
+        others: dict[frozenset[str], Evaluator] = {}
         evaluator = others[_key(program)] = self._evaluator(program, options, result.steps, others)
         figures, warnings = dict[str, Figure](), list(result.warnings)
         for name, statistic in program.measures.statistics.items():
@@ -60,6 +68,9 @@ class Runner:
 
     def run_again(self, program: Program, options: RunOptions, enough: Enough | None = None) -> Run:
         """The steps of one of this runner's programs: from its recipe wherever the file allows."""
+        from modc.commands.recipe import NeedsInterpreter
+        from modc.interpreter.recording import record
+
         key = (repr(program.request), frozenset(options.parameters), options.until)
         with contextlib.suppress(NeedsInterpreter):
             if key not in self._recipes:
@@ -124,6 +135,8 @@ class Runner:
     def _evaluator(
         self, program: Program, options: RunOptions, steps: tuple[Step, ...], others: dict[frozenset[str], Evaluator]
     ) -> Evaluator:
+        from modc.measures.evaluator import Evaluator
+
         def under(combination: str, place: Place) -> Evaluator:
             request, names = program.request, names_of(combination)
             kept = () if "baseline" in names else (*request.variants, *request.replacing)

@@ -16,8 +16,8 @@ from modc import limits
 from modc.commands.execution import RunOptions
 from modc.errors import ModcError, Place, UsageError
 from modc.interpreter.checking import check_program
-from modc.interpreter.program import Request
 from modc.methods.context import silent
+from modc.program.reading import Request
 from modc.results import Run
 from modc.results.studies import Sweep
 from modc.studies.journal import Point, open_journal, record

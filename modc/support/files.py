@@ -11,7 +11,7 @@ from modc import limits
 from modc.errors import UsageError
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Bundle:
     """Files by the path under which they were asked for. What it knows is not asked of the disk again.
 

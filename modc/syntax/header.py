@@ -15,7 +15,7 @@ WITHOUT_EFFECT = """noclearall onlyclearglobals debug notmpterms savemacro linem
     transform_unary_ops parallel parallel_slave_open_mode parallel_follower_open_mode conffile notime""".split()
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Header:
     defines: dict[str, object] = field(default_factory=dict)
     include: list[Path] = field(default_factory=list)

@@ -16,7 +16,7 @@ from measure import Cost, NotInstalled, call, dolo_process, dynare_process, in_t
 
 import modc
 from modc.commands.execution import RunOptions
-from modc.interpreter.program import Request
+from modc.program.reading import Request
 from modc.runtime.grids.chains import rouwenhorst
 from modc.runtime.paths import solver as paths
 from modc.studies.runner import Runner
@@ -115,6 +115,10 @@ def timed_in_dynare(text, result, then):
     return Cost(found[0]), found[1:]
 
 
+def new_parameters(model, order):
+    return model.with_parameters(rho=0.8).perturbation(order=order, irf=0, nomoments=True)
+
+
 def in_process():
     for order, repeats in ((1, 100), (2, 30), (3, 3)):
         text = models.countries(10, f"stoch_simul(order={order}, irf=0, nomoments, noprint);")
@@ -123,7 +127,7 @@ def in_process():
         shift = "0" if order == 1 else "dr.ghs2(dr.inv_order_var(1))/2"
         (ours, step), (peer, found) = in_turn(
             5 if order < 3 else 1,
-            partial(call, partial(repeated(text), rho=0.8), repeats),
+            partial(call, partial(new_parameters, modc.compile(text), order), repeats),
             partial(timed_in_dynare, text, f"[best, dr.ys(1) + {shift}, dr.ghx(dr.inv_order_var(1), 1)]", loop),
         )
         constant, policy = step.solution.simulate({"e0": [0.0]}).c0[0], step.solution.policy
@@ -152,7 +156,7 @@ def time_iteration():
 
 
 def krusell_smith():
-    sys.path.append(str(TESTS / "sequence"))
+    sys.path.append(str(TESTS / "methods/households"))
     try:
         from make_krusell_smith import economy
     except ImportError:

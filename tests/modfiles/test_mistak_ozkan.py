@@ -9,7 +9,7 @@ import pytest
 import modc
 from helpers import ROOT
 from modc.commands.execution import RunOptions
-from modc.interpreter.program import Request
+from modc.program.reading import Request
 from modc.studies.runner import Runner
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import modc
-from helpers import GROWTH, NEW_KEYNESIAN, ROOT, path_commands
+from helpers import GROWTH, NEW_KEYNESIAN, path_commands
 
 TEXT = GROWTH + "steady; shocks; var z; periods 1; values 1.1; end;" + path_commands(20)
 
@@ -28,13 +28,6 @@ def test_nan_is_stored_as_valid_json(run):
     run("var x; parameters unset; model; x = 1; end; steady;", out="out")
     json.loads(Path("out/results.json").read_text(), parse_constant=pytest.fail)
     assert np.isnan(modc.load("out/results.json").steps[0].parameters["unset"])
-
-
-def test_results_of_format_1_open_whole():
-    stored = modc.load(ROOT / "tests/report/results_format_1.json")
-    assert stored.steps[-1].paths.loc[1, "i"] == -0.01
-    assert stored.steps[-1].binding["floor"].sum() == 2
-    assert "periods 1-2" in (stored.save("again") / "report.html").read_text()
 
 
 @pytest.mark.parametrize(

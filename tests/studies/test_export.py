@@ -1,12 +1,12 @@
 import pytest
 
 import modc
-from helpers import ROOT
+from helpers import GROWTH, ROOT
 
 
 @pytest.mark.parametrize("name", ["rbc", "new_keynesian", "asset_pricing"])
 def test_an_exported_example_gives_the_same_numbers(name):
-    path = next(ROOT.glob(f"*/**/{name}.mod"))
+    path = ROOT / f"modfiles/examples/{name}.mod"
     modc.export(path, out="plain.mod")
     for ours, plain in zip(modc.run(path).steps, modc.run("plain.mod").steps, strict=True):
         for key in {"steady_state", "paths", "moments"} & set(ours.tables):
@@ -57,3 +57,11 @@ def test_an_option_that_dynare_lacks_on_a_command_becomes_a_field(write, command
     assert ours.keys() == again.keys()
     for key, table in ours.items():
         assert again[key].values == pytest.approx(table.values, nan_ok=True)
+
+
+def test_options_that_matlab_lines_set_reach_the_exported_commands(write):
+    lines = "options_.order = 1; options_.irf = 7;\ninfo = stoch_simul(var_list_);\n"
+    path = write(GROWTH + "shocks; var z = 1e-4; end;\n" + lines)
+    modc.export(path, out="plain.mod")
+    step = modc.run("plain.mod").steps[-1]
+    assert (step.solution.order, len(step.irfs["z"])) == (1, 7)

@@ -18,7 +18,7 @@ from modc.runtime.arrays import Floats, Ints
 from modc.syntax.expression import Name
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class DatedShock:
     name: str
     first: int

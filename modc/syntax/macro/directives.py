@@ -15,7 +15,7 @@ CLOSER = {"if": "endif", "ifdef": "endif", "ifndef": "endif", "for": "endfor"}
 INNER = ("elseif", "else", "endif", "endfor")
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Directive:
     word: str
     argument: str

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from grids.grid_models import GROWTH, SAVINGS
+from methods.grids.grid_models import GROWTH, SAVINGS
 
 import modc
 from modc.runtime.grids import chains

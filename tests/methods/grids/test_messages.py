@@ -1,5 +1,5 @@
 import pytest
-from grids.grid_models import GROWTH, SAVINGS
+from methods.grids.grid_models import GROWTH, SAVINGS
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,4 @@
 import math
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -7,7 +6,7 @@ import pytest
 import sympy
 
 import modc
-from helpers import GROWTH
+from helpers import GROWTH, ROOT
 from modc.runtime.statistics import filters
 
 STOCHASTIC_GROWTH = GROWTH + "shocks; var z; stderr 0.1; end;"
@@ -87,7 +86,7 @@ def test_pruned_simulation_is_the_polynomial(last, order, jit):
 
 
 def test_simulated_moments_approach_the_theoretical_ones(run):
-    text = (Path(__file__).parent.parent / "dynare/moments.mod").read_text().partition("check;")[0]
+    text = (ROOT / "tests/dynare/moments.mod").read_text().partition("check;")[0]
     exact, simulated = run(
         text + "stoch_simul(order=3, pruning, irf=0); stoch_simul(order=3, periods=400000, nodecomposition);"
     ).steps

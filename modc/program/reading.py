@@ -1,4 +1,4 @@
-"""A model file read and checked under a choice of variants, ready to run."""
+"""Reading a model file: its macros, the variants in force, its model and its statements."""
 
 from __future__ import annotations
 
@@ -12,11 +12,11 @@ from pathlib import Path
 from modc import limits
 from modc.codegen.systems import Systems
 from modc.errors import ModelFileError, Notice, Place, UsageError, suggestion
-from modc.interpreter.variants import apply
 from modc.matlab.structure import Item, flattened, nest
 from modc.measures.declarations import Measures, read_measures
 from modc.model.households import HouseholdBlock, build_with_households
 from modc.model.model import Model
+from modc.program.variants import apply
 from modc.support import files
 from modc.support.shipped import shipped_models
 from modc.syntax.expression import Call
@@ -40,7 +40,7 @@ class Request:
     asked_at: Place | None = None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Program:
     request: Request
     path: Path  # the file that holds the model, which differs from the request's if that is a variant file

@@ -1,0 +1,1 @@
+"""A model file read and checked under a choice of variants, ready to run."""
