@@ -16,6 +16,7 @@ from .arrays import Floats, Ints
 
 # Kanzow and Petra (2004) share the least-squares problem between two residuals by such a weight.
 GAP_WEIGHT = 0.1
+ON_BOUND = 1e-13  # of a variable's unit
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,6 +38,20 @@ class Bounds:
         bounded = values[self.variables]
         return bounded - self.lower[:, None], self.upper[:, None] - bounded
 
+    def in_units(self, units: Floats) -> Bounds:
+        """`units` is a column with one for each variable."""
+        own = units[self.variables, 0]
+        return Bounds(self.equations, self.variables, self.lower / own, self.upper / own)
+
+    def snapped(self, values: Floats, units: Floats) -> Floats:
+        """With what is on a bound but for rounding put exactly on it."""
+        if not self:
+            return values
+        (above, below), near, exact = self.distances(values), ON_BOUND * units[self.variables], values.copy()
+        inside = np.where(np.abs(below) <= near, self.upper[:, None], values[self.variables])
+        exact[self.variables] = np.where(np.abs(above) <= near, self.lower[:, None], inside)
+        return exact
+
     def project(self, values: Floats) -> Floats:
         inside = values.copy()
         if self:
@@ -52,12 +67,14 @@ class Reformulation(NamedTuple):
 
 def median(bounds: Bounds, values: Floats, residuals: Floats) -> Reformulation:
     """The middle one of x - l, F and x - u. On a kink the bound counts as active, which keeps a multiplier at zero."""
-    above, below = bounds.distances(values)
-    own = residuals[bounds.equations]
+    return middle(*bounds.distances(values), residuals[bounds.equations])
+
+
+def middle(above: Floats, below: Floats, own: Floats) -> Reformulation:
     at_lower, at_upper = above <= own, -below >= own
     at_bound = (at_lower | at_upper).astype(float)
-    middle = np.where(at_lower, above, np.where(at_upper, -below, own))
-    return Reformulation(np.where(np.isfinite(own), middle, np.nan), 1 - at_bound, at_bound)
+    chosen = np.where(at_lower, above, np.where(at_upper, -below, own))
+    return Reformulation(np.where(np.isfinite(own), chosen, np.nan), 1 - at_bound, at_bound)
 
 
 def violations(bounds: Bounds, values: Floats, residuals: Floats) -> Floats:

@@ -58,6 +58,15 @@ class Jacobian:
     def absolute(self) -> Jacobian:
         return replace(self, values=np.abs(self.values))
 
+    def finite(self) -> Jacobian:
+        """At the edge of a function's domain, the other derivatives still show a way out."""
+        usable = np.isfinite(self.values)
+        return self if usable.all() else replace(self, values=np.where(usable, self.values, 0.0))
+
+    def in_units(self, variables: Floats, equations: Floats) -> Jacobian:
+        """Both are columns of what each is divided by."""
+        return replace(self, values=self.values * (variables[self.columns] / equations[self.rows]))
+
     def transposed(self) -> Jacobian:
         values = np.zeros_like(self.values)
         values[self.shifts == 0] = self.values[self.shifts == 0]

@@ -108,6 +108,14 @@ class BoundKernel(NamedTuple):
         return dense
 
 
+class Sides(NamedTuple):
+    """What has a pole or the end of a root's domain at zero, and so should not change its sign in a search."""
+
+    variables: Ints
+    expressions: BoundKernel | None  # denominators such as 1 - l
+    equations: Ints  # the one that each expression stands in
+
+
 class Equations(NamedTuple):
     """As many equations as variables, at given parameters."""
 
@@ -115,3 +123,6 @@ class Equations(NamedTuple):
     residuals: BoundKernel
     jacobian: BoundKernel
     bounds: Bounds
+    terms: BoundKernel  # for each residual, the sum of the magnitudes of its terms
+    term_slopes: Callable[[], BoundKernel]  # their derivatives, which are seldom needed
+    sides: Sides

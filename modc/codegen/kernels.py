@@ -17,6 +17,7 @@ from typing import Any
 import numpy as np
 
 from modc.codegen.signature import Signature
+from modc.model.terms import term_sizes
 from modc.runtime import functions
 from modc.runtime.kernel import Kernel, joined
 from modc.support import cache as disk
@@ -37,28 +38,30 @@ class Kernels:
         firsts = range(0, max(1, len(expressions)), EQUATIONS_PER_UNIT)
         self._units = {first: expressions[first : first + EQUATIONS_PER_UNIT] for first in firsts}
         self._keys = {first: disk.content_key(shared, str(first), _content(own)) for first, own in self._units.items()}
-        self._made: dict[tuple[int, bool], Kernel] = {}
+        self._made: dict[tuple[int, bool, bool], Kernel] = {}
 
-    def of_order(self, order: int, jit: bool = False) -> Kernel:
-        if (order, jit) not in self._made:
-            self._made[order, jit] = joined([self._unit(first, order, jit) for first in self._units])
-        return self._made[order, jit]
+    def of_order(self, order: int, jit: bool = False, of_terms: bool = False) -> Kernel:
+        """With `of_terms`, the kernel is that of the expressions' `term_sizes`."""
+        if (key := (order, jit, of_terms)) not in self._made:
+            self._made[key] = joined([self._unit(first, *key) for first in self._units])
+        return self._made[key]
 
-    def _unit(self, first: int, order: int, jit: bool) -> Kernel:
-        name = f"kernel_{self._keys[first]}_{order}"
+    def _unit(self, first: int, order: int, jit: bool, of_terms: bool) -> Kernel:
+        name = f"kernel_{self._keys[first]}_{'terms_' * of_terms}{order}"
         with _loading:
             if (name, jit) not in _loaded:
                 if len(_loaded) >= KEPT_IN_MEMORY:
                     del _loaded[next(iter(_loaded))]
-                source, code = marshal.loads(disk.cached(name, lambda: self._generate(name, first, order)))
+                source, code = marshal.loads(disk.cached(name, lambda: self._generate(name, first, order, of_terms)))
                 _loaded[name, jit] = _as_kernel(_under_numba(name, source) if jit else _on_numpy(code), order, jit)
             return _loaded[name, jit]
 
-    def _generate(self, name: str, first: int, order: int) -> bytes:
+    def _generate(self, name: str, first: int, order: int, of_terms: bool) -> bytes:
         from modc.codegen.source import kernel_source
         from modc.model.derivatives import differentiate  # a cached run never imports SymEngine
 
-        derivatives = differentiate(self._units[first], self.signature.inputs, order)
+        expressions = term_sizes(self._units[first]) if of_terms else self._units[first]
+        derivatives = differentiate(expressions, self.signature.inputs, order)
         source = kernel_source(derivatives, self.signature, len(self._units[first]), order, first)
         path = disk.cache_folder() / f"{name}.py"
         disk.store(path, source.encode())  # for people to read
@@ -68,7 +71,8 @@ class Kernels:
 @cache
 def _generator_digest() -> str:
     package = Path(__file__).parent.parent
-    files = "codegen/source.py codegen/signature.py model/derivatives.py model/functions.py syntax/expression.py"
+    files = """codegen/source.py codegen/signature.py model/derivatives.py model/functions.py model/terms.py
+        syntax/expression.py"""
     return disk.digest_of(
         *(package / file for file in files.split()), TEMPLATES / "kernel.py.j2", Path(functions.__file__)
     )

@@ -1,7 +1,7 @@
 """The forms of a model that solvers work on, each derived and compiled when it is first needed."""
 
 from collections.abc import Mapping
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from modc.model.functions import Formula, evaluate
 from modc.model.households import HouseholdBlock
 from modc.model.logarithms import with_log_ratios
 from modc.model.model import Equation, Model
+from modc.model.terms import Poles, a_term_of, poles_of
 from modc.model.timing import (
     in_logs,
     one_period_model,
@@ -22,7 +23,7 @@ from modc.model.timing import (
 )
 from modc.runtime.arrays import Floats
 from modc.runtime.complementarity import Bounds
-from modc.runtime.kernel import BoundKernel, Equations
+from modc.runtime.kernel import BoundKernel, Equations, Kernel, Sides
 from modc.syntax.expression import Expr, Name, names_in
 from modc.syntax.tree import Assignment
 
@@ -50,14 +51,37 @@ class System:
             (equation for equation, found in zip(self.model.equations, degrees, strict=True) if found > 1), None
         )
 
+    @cached_property
+    def one_term_each(self) -> list[Formula]:
+        return [Formula(a_term_of(equation)) for equation in self.model.equations]
+
+    @cached_property
+    def poles(self) -> Poles:
+        return poles_of(self.model)
+
+    @cached_property
+    def _pole_kernels(self) -> Kernels:
+        return Kernels([expression for _, expression in self.poles.expressions], self.kernels.signature)
+
+    def _bound(self, kernel: Kernel, parameters: Mapping[str, float], steady: Floats) -> BoundKernel:
+        return kernel.bind(np.array([parameters[name] for name in self.model.parameters], float), steady)
+
     def kernel(self, order: int, parameters: Mapping[str, float], steady: Floats, jit: bool = False) -> BoundKernel:
-        return self.kernels.of_order(order, jit).bind(
-            np.array([parameters[p] for p in self.model.parameters], float), steady
-        )
+        return self._bound(self.kernels.of_order(order, jit), parameters, steady)
+
+    def terms(self, parameters: Mapping[str, float], steady: Floats, order: int = 0) -> BoundKernel:
+        return self._bound(self.kernels.of_order(order, of_terms=True), parameters, steady)
 
     def equations(self, parameters: Mapping[str, float], steady: Floats, jit: bool = False) -> Equations:
         residuals, jacobian = (self.kernel(order, parameters, steady, jit) for order in (0, 1))
-        return Equations(len(self.model.endogenous), residuals, jacobian, self.bounds(parameters))
+        (variables, expressions), own = self.poles, self.model.endogenous
+        sides = Sides(
+            np.array([row for row, name in enumerate(own) if name in variables], int),
+            self._bound(self._pole_kernels.of_order(0), parameters, steady) if expressions else None,
+            np.array([row for row, _ in expressions], int),
+        )
+        terms, term_slopes = self.terms(parameters, steady), partial(self.terms, parameters, steady, 1)
+        return Equations(len(own), residuals, jacobian, self.bounds(parameters), terms, term_slopes, sides)
 
     def bounds(self, parameters: Mapping[str, float]) -> Bounds:
         def value(side: Expr | None, default: float) -> float:

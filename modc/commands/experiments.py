@@ -12,6 +12,7 @@ from modc.methods.experiments.settings import SolverSettings
 from modc.methods.perturbation.settings import PerturbationSettings
 from modc.methods.point import Point
 from modc.methods.scenarios.scenario import Scenario, Solved
+from modc.methods.scenarios.settings import UniquenessSettings
 from modc.model.model import Kind
 from modc.results.gaps import by_experiment
 
@@ -31,7 +32,9 @@ def run_scenario(call: Call, point: Point, scenario: Scenario, usual_solver: str
     from modc.methods.experiments.steps import measured_from, path_step
 
     scenario = scenario._replace(
-        initial_sources=call.inputs.initial_sources, earlier_steady_state=call.earlier.steady_state
+        initial_sources=call.inputs.initial_sources,
+        earlier_steady_state=call.earlier.steady_state,
+        uniqueness=None if scenario.moving_horizon else call.settings(UniquenessSettings),
     )
     for name in call.chosen_solvers or [usual_solver or call.settings(SolverSettings).exact_solver]:
         step, solved = path_step(_solver(call, name, point), scenario)

@@ -29,6 +29,11 @@ from modc.syntax.options import (
 
 def _surprises(call: Call, steady: Point, settings: ExtendedPathSettings) -> Floats:
     inputs, periods = call.inputs, settings.periods
+    for shock in (shock for shock in inputs.shocks if shock.name not in steady.model.stochastic):
+        cause = (
+            f"`extended_path` takes every shock as a surprise, and `{shock.name}` is a `varexo_det`, known in advance"
+        )
+        raise UnsupportedError(cause, shock.place, "`perfect_foresight_solver` takes a known path.")
     if settings.innovation_distribution == "calibrated":
         distances = [replace(shock, values=shock.values - steady.values[shock.name]) for shock in inputs.shocks]
         return dated_surprises(steady, distances, periods)[:, :periods]

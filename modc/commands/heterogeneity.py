@@ -138,7 +138,7 @@ SIMULATE_OPTIONS: OptionTable = {
         periods=Setting(COUNT, "The length of a random simulation", once=True),
         nonlinear=Setting(FLAG, "Solves each transition exactly", once=True),
         maxit=Setting(POSITIVE_COUNT, "The most iterations of a transition"),
-        tolf=Setting(POSITIVE, "Its largest residual; without it about 1e-9"),
+        tolf=Setting(POSITIVE, "Its largest residual; without it 3e-10 of each equation's size"),
     ),
     **RESPONSES,
     **REPORTING,

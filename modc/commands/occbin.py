@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from modc.commands.call import Call
 from modc.commands.experiments import SHOWING, run_scenario
-from modc.commands.shared_options import EXPERIMENT, REPORTING
+from modc.commands.shared_options import EXPERIMENT, REPORTING, UNIQUENESS
 from modc.commands.spec import CommandSpec, Needs
 from modc.commands.steady import at_steady_state
 from modc.errors import ModelFileError
@@ -78,7 +78,7 @@ COMMANDS = {
     ),
     "occbin_solver": CommandSpec(
         "Gives the piecewise-linear path along the surprises",
-        {**SIMULATION_OPTIONS, **not_in_dynare(REPORTING), **EXPERIMENT},
+        {**SIMULATION_OPTIONS, **not_in_dynare(REPORTING), **EXPERIMENT, **UNIQUENESS},
         solver,
         computes=True,
         in_dynare=True,

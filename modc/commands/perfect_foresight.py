@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from modc.commands.call import Call
 from modc.commands.experiments import SHOWING, run_scenario
-from modc.commands.shared_options import EXPERIMENT, LMMCP, NEWTON_ON_PATHS, REPORTING, SOLVE_ALGO
+from modc.commands.shared_options import EXPERIMENT, LMMCP, NEWTON_ON_PATHS, REPORTING, SOLVE_ALGO, UNIQUENESS
 from modc.commands.spec import CommandSpec
 from modc.commands.state import PreparedPath
 from modc.commands.steady import at_steady_state
@@ -99,8 +99,13 @@ COMMANDS = {
         keyword: CommandSpec(meaning, options, run, computes=True, in_dynare=True)
         for keyword, meaning, options, run in (
             ("perfect_foresight_setup", "Lays out a path from the values and the shocks", SETUP_OPTIONS, setup),
-            ("perfect_foresight_solver", "Solves the path, with all shocks foreseen", PATH_OPTIONS, solver),
-            ("simul", "Lays out a path and solves it", {**SETUP_OPTIONS, **PATH_OPTIONS}, simul),
+            (
+                "perfect_foresight_solver",
+                "Solves the path, with all shocks foreseen",
+                {**PATH_OPTIONS, **UNIQUENESS},
+                solver,
+            ),
+            ("simul", "Lays out a path and solves it", {**SETUP_OPTIONS, **PATH_OPTIONS, **UNIQUENESS}, simul),
         )
     },
     "rplot": SHOWING,

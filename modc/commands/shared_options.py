@@ -2,6 +2,7 @@
 
 from modc.methods.experiments.settings import SOLVERS
 from modc.methods.paths.settings import PathSettings
+from modc.methods.scenarios.settings import UniquenessSettings
 from modc.methods.steady.settings import SteadySettings
 from modc.methods.stochastic.settings import MomentSettings, ResponseSettings
 from modc.syntax.options import (
@@ -68,4 +69,13 @@ NEWTON_ON_PATHS = into(
     maxit=Setting(POSITIVE_COUNT, "The most iterations", field="simul.maxit"),
     tolf=Setting(POSITIVE, "The largest residual; without it, a path must hold to rounding error", field="dynatol.f"),
     no_homotopy=Setting(FLAG, "Gives up if Newton's method fails from the guess", field="no_homotopy"),
+)
+
+
+UNIQUENESS = into(
+    UniquenessSettings,
+    all_paths=Setting(FLAG, "Also gives the other paths that the constraints allow", once=True, export=Export.AS_FIELD),
+    window=Setting(
+        POSITIVE_COUNT, "The periods in which other paths may switch regimes", once=True, export=Export.AS_FIELD
+    ),
 )

@@ -52,7 +52,9 @@ def regression(means: Floats, covariance: Floats) -> dict[str, float]:
     A regressor that never moves drops out.
     """
     deviations = np.sqrt(np.abs(np.diag(covariance)))
-    moving = 1 + np.flatnonzero(~(deviations[1:] <= 1e-12 * np.maximum(np.abs(means[1:]), 1e-3)))
+    moving = 1 + np.flatnonzero(
+        ~(deviations[1:] <= 1e-12 * np.where(means[1:] != 0, np.abs(means[1:]), 1e-3 * deviations.max()))
+    )
     scale, slopes = deviations[moving], np.full(len(means), np.nan)
     correlations = covariance[np.ix_(moving, moving)] / np.outer(scale, scale)
     if len(moving) and np.isfinite(correlations).all() and np.linalg.cond(correlations) < 1e12:

@@ -14,7 +14,7 @@ from modc.model.model import Equation, Kind, Model, Symbol, Trend, rewrite_equat
 from modc.model.resolve import Resolver, check_size
 from modc.model.switches import read_switches, sort_regimes
 from modc.model.trends import with_trends, without_trends
-from modc.syntax.expression import Call, Expr, Name, Number, names_in
+from modc.syntax.expression import Call, Expr, Name, Number, names_in, show
 from modc.syntax.tree import (
     Assignment,
     Command,
@@ -172,6 +172,9 @@ class _Builder:
             [command for command in commands if command.keyword == "occbin_constraints"], self.resolve
         )
         raise_all(self.errors)
+        for dated in self.resolve.dated_parameters.values():
+            message = f"`{dated.name}` is a parameter, so `{show(dated)}` is the same number at every date"
+            self.table.warnings.append(Notice(f"{message}; if it should move, declare it under `var`", dated.place))
         if not self.strict:
             used = self.names_used()
             self.retire(

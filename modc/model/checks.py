@@ -1,5 +1,6 @@
 """Checks of a model as a whole."""
 
+from collections import Counter
 from collections.abc import Collection
 
 from modc.errors import ModcError, ModelFileError, Notice, counted, listing, raise_all
@@ -26,6 +27,7 @@ def check_model(model: Model, warnings: list[Notice], used_elsewhere: Collection
     used.update(name.name for name in names_in(*(equation.residual for equation in model.static_equations)))
     if unused := [name for name in model.exogenous if name not in used]:
         warnings.append(Notice(f"no equation contains the exogenous {listing(unused)}", model.symbols[unused[0]].place))
+    warnings += _idle_constraints(model)
     if model.steady_state_model is not None:
         assigned = {line.target.name for line in model.steady_state_model}
         if missing := [name for name in model.endogenous if name not in assigned]:
@@ -65,3 +67,28 @@ def _bounded_once(model: Model) -> list[ModcError]:
         for _, condition in model.conditions
         if first.setdefault(condition.variable, condition) is not condition
     ]
+
+
+def _idle_constraints(model: Model) -> list[Notice]:
+    """Those whose equation only defines a variable that nothing else reads, as when a name is mistaken."""
+    if not (model.conditions or model.alternatives):
+        return []
+    reads = [
+        {name.name for name in names_in(e.residual)} | {*([e.condition.variable] if e.condition else [])}
+        for e in model.equations
+    ]
+    for alternative in model.alternatives:
+        reads[alternative.row] |= {name.name for name in names_in(alternative.equation.residual)}
+    counts, notices = Counter(name for names in reads for name in names), []
+    for row in sorted({*(row for row, _ in model.conditions), *(other.row for other in model.alternatives)}):
+        if (alone := [n for n in model.endogenous if n in reads[row] and counts[n] == 1]) and not _feeds_back(
+            model, alone
+        ):
+            message = f"no other equation uses `{alone[0]}`, so the constraint on this one changes nothing else"
+            notices.append(Notice(message, model.equations[row].place))
+    return notices
+
+
+def _feeds_back(model: Model, names: list[str]) -> bool:
+    """A variable with dynamics of its own, or the only one, is worth a constraint by itself."""
+    return len(model.equations) == 1 or any(name.shift and name.name in names for name in model.occurrences)

@@ -21,6 +21,7 @@ from modc.syntax.expression import (
     minus,
     names_in,
     nodes,
+    rewrite,
     rewrite_all,
     shifted,
     show,
@@ -191,6 +192,16 @@ class Model:
             return f"{name}({shift:+d})" if shift else name
         value = shifted(self.helpers[name], shift, self.is_variable)
         return f"EXPECTATION({shift})({show(value, 60)})" if name.startswith("E[") and shift < 0 else show(value, 60)
+
+    def in_own_terms(self, expression: Expr) -> Expr:
+        """With what each auxiliary variable stands for in its place."""
+
+        def rule(node: Expr) -> Expr:
+            if isinstance(node, Name) and node.name in self.helpers:
+                return shifted(self.helpers[node.name], node.shift, self.is_variable)
+            return node
+
+        return rewrite(expression, rule)
 
     def rows_at(self, shift: int) -> list[int]:
         """The places among the variables of those that stand at this date in some equation."""

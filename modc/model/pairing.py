@@ -2,7 +2,7 @@
 
 from modc.errors import counted, listing
 from modc.model.model import Model
-from modc.runtime.steady.graphs import matching
+from modc.runtime.graphs import matching
 from modc.syntax.expression import names_in
 
 

@@ -13,10 +13,11 @@ from typing import NamedTuple
 from modc.errors import Place
 from modc.model.functions import evaluate
 from modc.model.model import Condition, Equation, Model, rewrite_equations
+from modc.model.multipliers import is_multiplier
 from modc.model.timing import Helpers, one_period_model
 from modc.syntax.expression import Call, Expr, Name, Number, call, minus, names_in, show
 
-ON_BOUND = 1e-9
+ON_BOUND = 1e-9  # of a variable's unit
 
 
 class Constraint(NamedTuple):
@@ -40,6 +41,13 @@ class Move(NamedTuple):
     strict: bool = True
 
 
+class Resting(NamedTuple):
+    """A complementarity in the steady state. On a kink, both are true."""
+
+    on_bound: bool
+    equation_holds: bool
+
+
 @dataclass
 class Regimes:
     model: Model  # the equations of the steady state's regime
@@ -55,16 +63,22 @@ def margin_of(inequality: Call) -> Expr:
     return minus(left, right) if ">" in inequality.function else minus(right, left)
 
 
-def describe(equation: Equation, bounds: tuple[float, float], at_rest: float) -> tuple[str, str, bool]:
+def describe(
+    model: Model, equation: Equation, bounds: tuple[float, float], rests_on_bound: bool
+) -> tuple[str, str, bool]:
     """A complementarity's name, when it binds, and whether that is when its variable is on a bound.
 
-    Without a `binds` tag, a variable that rests on a bound of zero is taken for a multiplier, which binds off it.
+    Without a `binds` tag the model's structure decides. Where it cannot, a variable that rests on a bound of zero is
+    taken for a multiplier.
     """
     assert equation.condition is not None
     variable = equation.condition.variable
     sides = [(sign, bound) for sign, bound in zip("><", bounds, strict=True) if abs(bound) < float("inf")]
-    is_multiplier = abs(at_rest) <= ON_BOUND and [bound for _, bound in sides] == [0]
-    on_bound = equation.tags.get("binds", "off_bound" if is_multiplier else "on_bound") == "on_bound"
+    if "binds" in equation.tags or [bound for _, bound in sides] != [0]:
+        on_bound = equation.tags.get("binds", "on_bound") == "on_bound"
+    else:
+        by_structure = is_multiplier(model, equation)
+        on_bound = not (rests_on_bound if by_structure is None else by_structure)
     if on_bound:
         text = f"{variable} = " + " or ".join(f"{bound:g}" for _, bound in sides)
     else:
@@ -72,13 +86,15 @@ def describe(equation: Equation, bounds: tuple[float, float], at_rest: float) ->
     return equation.tags.get("name", variable), text, on_bound
 
 
-def regimes_of(model: Model, known: Mapping[str, float], tolerance: float, on_kink_binds: bool = False) -> Regimes:
+def regimes_of(
+    model: Model, known: Mapping[str, float], resting: Mapping[int, Resting], on_kink_binds: bool = False
+) -> Regimes:
     """`known` holds the parameters and the steady state. Where that lies on a kink, it counts as not binding."""
     builder = _Builder(model, known)
     equations = list(rewrite_equations(model.equations, builder.unkinked))
     builder.add_switches()
     for row, condition in model.conditions:
-        equations[row] = builder.add_complementarity(row, equations[row], condition, tolerance, on_kink_binds)
+        equations[row] = builder.add_complementarity(row, equations[row], condition, resting[row], on_kink_binds)
     builder.regimes.model = one_period_model(builder.helpers.with_equations(tuple(equations)))
     return builder.regimes
 
@@ -150,7 +166,7 @@ class _Builder:
         return name
 
     def add_complementarity(
-        self, row: int, equation: Equation, condition: Condition, tolerance: float, on_kink_binds: bool
+        self, row: int, equation: Equation, condition: Condition, rests: Resting, on_kink_binds: bool
     ) -> Equation:
         """The equation that holds in the steady state: its own, or one that keeps the variable on a bound."""
         variable, residual = Name(condition.variable, condition.place), equation.residual
@@ -159,7 +175,7 @@ class _Builder:
             self.at_rest(side) if side else sign * float("inf")
             for side, sign in ((condition.lower, -1), (condition.upper, 1))
         )
-        name, text, binds_on_bound = describe(equation, (low, high), level)
+        name, text, binds_on_bound = describe(self.model, equation, (low, high), rests.on_bound)
         # Each bound, with the margins that lead to it and away from it.
         bounds = []
         if condition.lower and low > -float("inf"):
@@ -168,10 +184,9 @@ class _Builder:
             )
         if condition.upper and high < float("inf"):
             bounds.append((condition.upper, self.watch(minus(variable, condition.upper)), self.watch(residual)))
-        resting = next(
-            (k for k, (bound, _, _) in enumerate(bounds, start=1) if abs(self.at_rest(bound) - level) <= ON_BOUND), 0
-        )
-        if abs(self.at_rest(residual)) <= tolerance and binds_on_bound != on_kink_binds:
+        gaps = [abs(self.at_rest(bound) - level) for bound, _, _ in bounds]
+        resting = 1 + gaps.index(min(gaps)) if rests.on_bound else 0
+        if rests.equation_holds and binds_on_bound != on_kink_binds:
             resting = 0
         state = [
             resting,

@@ -36,6 +36,7 @@ class Resolver:
         self.locals: dict[str, Expr] = {}
         self.external_functions: set[str] = set()
         self.undeclared: Callable[[str, Place], None] | None = None  # declares a name, where that is allowed
+        self.dated_parameters: dict[str, Name] = {}  # the first use of each with a lead or a lag
         self._unknown: set[str] = set()
 
     def __call__(self, expression: Expr) -> Expr:
@@ -131,6 +132,8 @@ class Resolver:
             hint = "Define another local for that date, or make it a variable."
             raise ModelFileError(f"the local `{name}` takes no lead or lag", node.place, hint)
         constant = name in self.locals or self.symbols[name].kind is Kind.PARAMETER
+        if constant and shift:
+            self.dated_parameters.setdefault(name, Name(name, node.place, shift))
         return self._name(Name(name, node.place, 0 if constant else shift))
 
     def _at_steady_state(self, node: Expr) -> Expr:

@@ -3,10 +3,13 @@
 from collections.abc import Mapping, Sequence
 
 from modc.report.content import Figure, Grid, Section
-from modc.report.paths import Curves, distinct, overlay
+from modc.report.items import MOST_PANELS
+from modc.report.paths import Curves, constraint_grids, distinct, figure, overlay, window_for
 from modc.results import Run, Step
 from modc.results.gaps import gaps_by_variable, largest_gaps
 from modc.support.text import number
+
+MOST_ALTERNATIVES_DRAWN = 5
 
 
 def name_of(step: Step) -> str:
@@ -26,7 +29,30 @@ def side_by_side(run: Run, steps: Mapping[str, Step]) -> list[Grid | Figure]:
         curves.append(Curves.of("without constraints", curves[0].step, "linear_paths", colour=1, dashes=1))
     random = any("moments" in step.tables for step in simulated.values())
     items += overlay(run, curves, peaks=not random) if curves else []  # the peak of a random simulation says nothing
+    for name, step in simulated.items():
+        items += _alternatives(run, step, f" of {name}" * (len(simulated) > 1))
     return [*items, *_moments(run, {name: step for name, step in steps.items() if "moments" in step.tables})]
+
+
+def _alternatives(run: Run, step: Step, subject: str) -> list[Grid | Figure]:
+    others = [
+        Curves.of(f"alternative {number}", step, f"alternatives/{number}", colour=int(number), dashes=1)._replace(
+            binding=step.tables.get(f"alternative_binding/{number}")
+        )
+        for number in step.family("alternatives")
+    ]
+    if not others:
+        return []
+    curves = [Curves.of("chosen", step), *others]
+    names = [name for name in step.shown if name in curves[0].changes] or list(step.table("paths").columns)[
+        :MOST_PANELS
+    ]
+    drawn = curves[: 1 + MOST_ALTERNATIVES_DRAWN]
+    title = f"The other paths{subject}"
+    return [
+        figure(run, drawn, names, window_for(drawn, names), title, shaded=False),
+        *(grid._replace(title=title) for grid in constraint_grids(curves)),
+    ]
 
 
 def _moments(run: Run, steps: Mapping[str, Step]) -> list[Grid]:

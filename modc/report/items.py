@@ -4,7 +4,8 @@ import numpy as np
 
 from modc.report.content import COLOURS, Figure, Grid, Line, Panel
 from modc.results import Run, Step, Table
-from modc.results.units import response
+from modc.results.units import response, without_rounding
+from modc.runtime.arrays import Floats, largest
 from modc.support.text import number
 
 WIDEST_PRINTED = 10
@@ -13,7 +14,7 @@ LONGEST_PRINTED = 60
 
 LONGEST_SHOWN = 2000
 
-SMALLEST_RESPONSE = 1e-10
+NOISE = 1e-10  # of a variable's level, or else of the largest response
 
 MOST_PANELS = 24
 
@@ -24,13 +25,21 @@ def heading(step: Step, title: str) -> str:
     return f"{title}: {step.label}" if step.label else title
 
 
+def moves(change: Floats, level: float, largest_change: float) -> bool:
+    """Whether a response is more than rounding error."""
+    return largest(change) > NOISE * (abs(without_rounding(level)) or min(1.0, 100 * largest_change))
+
+
 def table_grid(
     title: str, table: Table, digits: int = 4, note: str = "", hidden: bool = False, blank: str = "NaN"
 ) -> Grid:
     """A table too large for a terminal is only on the page, and one too large for that only in its file."""
     if len(table.rows) > LONGEST_SHOWN or table.values.size > 20 * LONGEST_SHOWN:
         return Grid(title, [], [], note=f"This table of {len(table.rows):,} rows is in its CSV file.", detail=True)
-    values = np.where(np.abs(table.values) < 1e-13, 0, table.values).tolist()
+    # A variable's moments are as small as its level is, and elsewhere a tiny number is rounding error.
+    means = table.column("mean").tolist() if "mean" in table.columns else [0.0] * len(table.rows)
+    typical = np.array([min(1.0, abs(without_rounding(mean)) or 1.0) ** 2 for mean in means])[:, None]
+    values = np.where(np.abs(table.values) < 1e-13 * typical, 0, table.values).tolist()
     rows = [
         [str(label), *(number(value, digits) if value == value else blank for value in row)]
         for label, row in zip(table.rows, values, strict=True)
@@ -44,7 +53,7 @@ def responses(run: Run, step: Step, shock: str, folded: bool, origin: str = "ste
     periods, panels = np.arange(1.0, len(table.rows) + 1), []
     for name in table.columns:
         path, unit = table.column(name), run.variables[name].response if name in run.variables else ""
-        if np.abs(path).max() > SMALLEST_RESPONSE:
+        if moves(path, steady.get(name, 0.0), largest(table.values)):
             path, unit = response(steady[name] + path, steady[name], unit) if unit and not step.in_logs else (path, "")
             panels.append(Panel(run.title_of(name), unit, [Line("", periods, path, COLOURS[1])]))
     title = f"{step.display.responses} responses to {run.title_of(shock)}".strip()

@@ -58,9 +58,7 @@ class Drawing:
         ys = np.concatenate([*(line.y for line in panel.lines), [] if panel.baseline is None else [panel.baseline]])
         ys = ys[np.abs(ys) < 1e300]
         low, high = (float(ys.min()), float(ys.max())) if len(ys) else (0.0, 0.0)
-        margin = (
-            0.06 * (high - low) if high - low > 1e-9 * max(abs(low), abs(high), 1e-3) else max(abs(high) / 10, 1e-2)
-        )
+        margin = 0.06 * (high - low) if high - low > 1e-9 * max(abs(low), abs(high)) else abs(high) / 10 or 1e-2
         left, right = float(xs.min()), float(xs.max())
         x = Axis(left, right, LEFT, RIGHT) if right > left else Axis(left - 1, right + 1, LEFT, RIGHT)
         return Drawing(x, Axis(low - margin, high + margin, BOTTOM, TOP))

@@ -9,16 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from modc.report.content import COLOURS, SHADES, Figure, Grid, Line, Panel, Shading
-from modc.report.items import MOST_PANELS
+from modc.report.items import MOST_PANELS, moves
 from modc.results import Run, Step, Table
 from modc.results.spells import runs, spells
 from modc.results.units import response
-from modc.runtime.arrays import Floats
+from modc.runtime.arrays import Floats, largest
 from modc.support.text import number
 
 LONGEST_WINDOW = 400
 SETTLED = 0.1  # a figure ends where most responses have fallen to this share of their peak
-NOISE = 1e-10
 
 
 class Curves(NamedTuple):
@@ -31,6 +30,7 @@ class Curves(NamedTuple):
     colour: int = 0
     dashes: int = 0
     binding: Table | None = None
+    largest_change: float = 1.0
 
     @staticmethod
     def of(name: str, step: Step, key: str = "paths", colour: int = 0, dashes: int = 0) -> Curves:
@@ -38,9 +38,8 @@ class Curves(NamedTuple):
         if key.startswith("irfs/"):
             table = step.table(key)
             steady = step.table("steady_state").by_row()
-            return Curves(
-                name, step, {c: table.column(c) for c in table.columns if c in steady}, steady, colour, dashes
-            )
+            responses = {c: table.column(c) for c in table.columns if c in steady}
+            return Curves(name, step, responses, steady, colour, dashes, None, largest(table.values))
         reference, baseline = step.table("reference").by_row(), step.tables.get("baseline_paths")
         changes = {
             column: table.column(column)
@@ -48,13 +47,12 @@ class Curves(NamedTuple):
             for table in (step.table(key), step.table("shocks"))
             for column in table.columns
         }
-        return Curves(
-            name, step, changes, reference, colour, dashes, step.tables.get("binding") if key == "paths" else None
-        )
+        binding = step.tables.get("binding") if key == "paths" else None
+        return Curves(name, step, changes, reference, colour, dashes, binding, max(map(largest, changes.values())))
 
     def change(self, variable: str) -> Floats:
         change = self.changes[variable]
-        return change if np.abs(change).max() > NOISE * max(1, abs(self.reference[variable])) else 0 * change
+        return change if moves(change, self.reference[variable], self.largest_change) else 0 * change
 
     def response(self, run: Run, variable: str) -> tuple[Floats, str]:
         reference = self.reference[variable]

@@ -10,6 +10,7 @@ from modc.report.items import heading, table_grid
 from modc.report.perturbation import check_section, stoch_simul_section
 from modc.results import Run, Step
 from modc.results.gaps import by_experiment
+from modc.results.units import without_rounding
 from modc.support.text import number
 
 if TYPE_CHECKING:
@@ -91,7 +92,7 @@ def _steady_state(run: Run, step: Step) -> Section:
     values = step.table("steady_state").by_row()
     # Rounding error around zero is no information.
     rows = [
-        [str(name), run.variables[str(name)].long_name, number(value * (abs(value) > 1e-14))]
+        [str(name), run.variables[str(name)].long_name, number(without_rounding(value))]
         for name, value in values.items()
     ]
     grid = Grid("Values", ["variable", "", "value"], rows, text_columns=2, detail=len(rows) > MOST_PRINTED)

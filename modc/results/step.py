@@ -157,6 +157,12 @@ class Step:
         return self.table("paths").frame()
 
     @property
+    def alternatives(self) -> list[pd.DataFrame]:
+        """With `all_paths`, the levels along each other path, the nearest first."""
+        self.table("paths")
+        return [table.frame() for table in self.family("alternatives").values()]
+
+    @property
     def linear_paths(self) -> pd.DataFrame:
         """Beside a piecewise-linear path, the one without constraints."""
         return self.table("linear_paths").frame()

@@ -11,8 +11,8 @@ from modc.commands.spec import CommandSpec
 from modc.errors import UnsupportedError, printable
 from modc.interpreter.session import Session
 from modc.methods.scenarios.timeline import DatedShock
+from modc.methods.steady.balance import balance
 from modc.methods.steady.settings import TOLERANCE
-from modc.methods.steady.solve import static_residuals
 from modc.syntax import keywords
 from modc.syntax.expression import show_number
 from modc.syntax.options import Export, Options, Setting, read_options
@@ -47,7 +47,7 @@ class Recorder:
             if (
                 command.keyword == "steady"
                 and session.model.conditions
-                and np.abs(static_residuals(session.point)[0]).max() > TOLERANCE
+                and balance(session.point, with_bounds=False).fails(TOLERANCE)
             ):
                 self.lines[-1] = "steady(nocheck);" if session.model.steady_state_model else self.resting_block(session)
             self.parameters, self.options = dict(session.parameters), session.options

@@ -57,15 +57,17 @@ class Derivative:
             with contextlib.suppress(RuntimeError):  # singular
                 today = self.answer(self._system(weight).solve(self.effects @ change.ravel(), min(precision, 1e-5)))
                 return Jump(change + weight * today[ahead], today, True)
-        own = self.answers[ahead] * weight
+        units = self.problem.units[ahead]
+        own = self.answers[ahead] * (weight / units[:, None])
 
         def apply(vector: Floats) -> Floats:
-            effects = (self.effects @ vector).reshape(own.shape[1:])
+            effects = (self.effects @ (vector.reshape(change.shape) * units).ravel()).reshape(own.shape[1:])
             return np.asarray(vector - np.einsum("vep,ep->vp", own, effects).ravel())
 
         operator = LinearOperator((change.size,) * 2, apply, dtype=float)
-        found, status = gmres(operator, change.ravel(), rtol=precision, restart=60, maxiter=10)
-        return Jump(found.reshape(change.shape), self.answer(self.effects @ found), status == 0)
+        found, status = gmres(operator, (change / units).ravel(), rtol=precision, restart=60, maxiter=10)
+        moved = found.reshape(change.shape) * units
+        return Jump(moved, self.answer(self.effects @ moved.ravel()), status == 0)
 
     def _system(self, weight: float) -> NodeSystem:
         """It is one in the effects, which are seldom more than the variables with leads."""
@@ -93,8 +95,10 @@ def linearise(
     units, equations = np.eye(problem.size)[:, problem.forward.rows, None], len(problem.forward.rows)
 
     def at(part: slice) -> tuple[Floats, Floats, Bools]:
-        local = nodes.evaluate(problem, points.take(part), values[:, part], future, by_shocks=explicit)
-        right = np.hstack([np.repeat(units, local.residuals.shape[1], axis=2), local.by_shocks])
+        local = nodes.evaluate(problem, points.take(part), values[:, part], future, onward=True)
+        right = np.hstack(
+            [np.repeat(units, local.residuals.shape[1], axis=2), local.by_shocks[:, : None if explicit else 0]]
+        )
         answers = -solve_each(local.jacobian, right)
         kept = solved[part] & np.isfinite(answers[:, :equations].sum(axis=(0, 1)) + local.by_leads.sum(axis=(0, 1)))
         return np.where(kept, answers, 0), np.where(kept, local.by_leads, 0), kept

@@ -5,16 +5,18 @@ from __future__ import annotations
 import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from .. import complementarity
+from ..acceptance import ROUNDING
 from ..arrays import Bools, Floats, Ints
 from ..complementarity import Bounds
 from ..kernel import BoundKernel
+from ..scaling import scales_of
 from .interpolation import Space
 from .small_systems import solve_each
 
@@ -22,7 +24,7 @@ Result = TypeVar("Result")
 BATCH = 60_000  # pairs of a point and a state of tomorrow, few enough to stay in the processor's cache
 TOLERANCE = 1e-9  # a last Newton step from there reaches rounding error
 MOST_STEPS, SHORTEST = 30, 4e-5
-REMNANT = 1e-18
+NEARER_POLE = 0.9  # the most of the way to zero that one step takes
 
 
 class Group(NamedTuple):
@@ -60,12 +62,18 @@ class Problem:
     shocks: Floats  # the exogenous variables, by state of the chain
     transition: Floats
     chain_shape: tuple[int, ...]
+    units: Floats  # a column with one for each variable
+    signs: Floats  # and the sign that it must keep because of a pole or a root, or 0
     inverse: bool = False  # the points are the states chosen, and the unknowns hold those that they are chosen from
 
     def points(self, space: Space | None = None) -> Points:
         """The nodes, with the chain running slowest."""
         space, count = space or self.space, len(self.transition)
         return Points(np.tile(space.nodes(), count), np.repeat(np.arange(count), space.size))
+
+    def sizes_of(self, values: Floats) -> Floats:
+        """What a change of each variable is measured by. One that keeps its sign is never as good as zero."""
+        return np.asarray(np.maximum(np.abs(values), np.where(self.signs == 0, self.units, 0.0)))
 
     def future(self, ahead: Floats) -> Floats:
         """Spline coefficients from the policy of the variables with leads: a column for each of them in each state."""
@@ -80,12 +88,16 @@ class Problem:
 
 
 class Local(NamedTuple):
-    """Each bounded equation is replaced by the median of itself and the distances to its bounds."""
+    """Each equation is divided by its size at the point: how much it moves if each variable moves by its own size.
+
+    A bounded equation is replaced by the median of itself and the distances to its bounds.
+    """
 
     residuals: Floats
     jacobian: Floats  # by equation, variable and point; states also act through tomorrow's policy
     by_leads: Floats  # by lead entry, state of tomorrow and point, times that state's probability
     by_shocks: Floats  # by equation, exogenous variable and point
+    sizes: Floats  # by equation and point
 
 
 def in_batches(problem: Problem, count: int, work: Callable[[slice], Result]) -> list[Result]:
@@ -121,52 +133,75 @@ def _weighted(
     return out if problem.transition.all() else np.where(chances > 0, out, 0.0)
 
 
-def evaluate(
-    problem: Problem, points: Points, values: Floats, future: Floats, derivatives: bool = True, by_shocks: bool = False
-) -> Local:
-    size, count, forward, bounds = problem.size, values.shape[1], problem.forward, problem.bounds
+def evaluate(problem: Problem, points: Points, values: Floats, future: Floats, onward: bool = False) -> Local:
+    """The derivatives by leads and by shocks are given only if `onward`."""
+    residuals, jacobian, by_leads, by_shocks, _ = unscaled(problem, points, values, future, onward)
+    bounds, own = problem.bounds, problem.sizes_of(values)
+    sizes = np.einsum("evp,vp->ep", np.abs(jacobian), own)
+    if not (usable := (sizes > 0) & (sizes < np.inf)).all():  # an infinite slope must not excuse the residual
+        sizes = np.where(usable, sizes, np.where(residuals == 0, 1.0, np.abs(residuals)))
+    weights = 1 / sizes
+    residuals *= weights
+    if points.pinned is not None:
+        residuals[bounds.equations], slopes = values[bounds.variables] - points.pinned, np.ones((1, len(points.pinned)))
+    elif bounds:
+        paired = residuals[bounds.equations]
+        # What rounding leaves of a zero must not free a variable from its bound, against which each step would push.
+        paired[np.abs(paired) < ROUNDING] = 0
+        above, below = (distance / own[bounds.variables] for distance in bounds.distances(values))
+        residuals[bounds.equations], _, held = complementarity.middle(above, below, paired)
+        slopes = held / own[bounds.variables]
+    leading = problem.forward.rows[problem.lead_entries[1]]
+    jacobian *= weights[:, None]
+    if onward:
+        by_leads, by_shocks = by_leads * weights[leading, None], by_shocks * weights[:, None]
+    for pair, (row, variable) in enumerate(zip(bounds.equations, bounds.variables, strict=True)):
+        others = [by_shocks[row], *(by_leads[k] for k in np.flatnonzero(leading == row))] if onward else []
+        for part in (jacobian[row], *others):
+            np.copyto(part, 0.0, where=slopes[pair] > 0)
+        jacobian[row, variable] += slopes[pair]
+    return Local(residuals, jacobian, by_leads, by_shocks, sizes)
+
+
+def unscaled(problem: Problem, points: Points, values: Floats, future: Floats, onward: bool = False) -> Local:
+    """The equations as they are written, without their bounds."""
+    size, count, forward = problem.size, values.shape[1], problem.forward
     lag, shocks, residuals = np.zeros_like(values), problem.shocks.take(points.chain, axis=1), np.zeros_like(values)
     lag[problem.states], today = points.states, (lag, values, shocks)
     residuals[problem.static.rows] = problem.static.residuals(lag, values, values, shocks)
+    outputs, equations, variables = problem.lead_entries
+    jacobian, by_shocks = np.zeros((size, size, count)), np.zeros((size, len(shocks) * onward, count))
+    groups = [(problem.static, problem.static.jacobian(lag, values, values, shocks))]
     if looks_ahead := len(forward.rows) > (points.pinned is not None):
         chances, chosen = problem.transition.T.take(points.chain, axis=1), values[problem.states]
-        found = problem.space.at(
-            future, points.states if problem.inverse else chosen, derivatives and not problem.inverse
-        )
+        found = problem.space.at(future, points.states if problem.inverse else chosen, not problem.inverse)
         leads, *slopes = (part.reshape(len(problem.ahead), *chances.shape) for part in found)
         residuals[forward.rows] = _weighted(problem, forward.residuals, today, leads, chances).sum(axis=1)
-    held = np.ones((len(bounds), count), bool)
-    if points.pinned is not None:
-        residuals[bounds.equations] = values[bounds.variables] - points.pinned
-    elif bounds:
-        # What rounding leaves of a zero must not free a variable from its bound, against which each step would push.
-        pairs = complementarity.median(bounds, values, np.where(np.abs(residuals) < REMNANT, 0.0, residuals))
-        residuals[bounds.equations], held = pairs.residuals, pairs.by_equation == 0
-    if not derivatives:
-        return Local(residuals, *[np.empty(0)] * 3)
-    outputs, equations, variables = problem.lead_entries
-    jacobian, outside = np.zeros((size, size, count)), np.zeros((size, len(shocks) * by_shocks, count))
-    groups = [(problem.static, problem.static.jacobian(lag, values, values, shocks))]
-    if looks_ahead:
         weighted = _weighted(problem, forward.jacobian, today, leads, chances)
         groups.append((forward, weighted.sum(axis=1)))
     for group, entries in groups:
         group.place(entries, size, jacobian)
-        if by_shocks:
-            group.place(entries, 3 * size, outside)
-    by_leads = weighted[outputs] if looks_ahead else np.zeros((len(outputs), len(problem.transition), count))
+        if onward:
+            group.place(entries, 3 * size, by_shocks)
+    by_leads = weighted[outputs] if looks_ahead else np.zeros((len(outputs), len(problem.transition), count * onward))
     for state, slope in zip(problem.states, slopes if looks_ahead else (), strict=False):
         for weights, row, variable in zip(by_leads, forward.rows[equations], variables, strict=True):
             jacobian[row, state] += np.einsum("sp,sp->p", weights, slope[variable])
-    for row, variable, where in zip(bounds.equations, bounds.variables, held, strict=True):
-        for part in (
-            jacobian[row],
-            outside[row],
-            *(by_leads[k] for k in np.flatnonzero(forward.rows[equations] == row)),
-        ):
-            np.copyto(part, 0.0, where=where)
-        jacobian[row, variable] += where
-    return Local(residuals, jacobian, by_leads, outside)
+    return Local(residuals, jacobian, by_leads, by_shocks, np.ones((size, 1)))
+
+
+def with_units(problem: Problem, policy: Floats) -> Problem:
+    """Those that are typical of the nodes under `policy`."""
+    points = problem.points()
+    some = np.arange(1, 16) * (2 * len(points.chain) + 7) * 8 // 255 % len(points.chain)  # spread over all axes
+    with np.errstate(all="ignore"):
+        local = unscaled(problem, points.take(some), policy[:, some], problem.future(policy[problem.ahead]))
+        slopes, values, terms = (
+            np.sort(np.abs(np.nan_to_num(part, posinf=0, neginf=0)))[..., len(some) // 2]
+            for part in (local.jacobian, policy[:, some], local.residuals)
+        )
+        rows, columns = np.nonzero(slopes)
+        return replace(problem, units=scales_of(rows, columns, slopes[rows, columns], values, terms).variables)
 
 
 def solve(problem: Problem, points: Points, guess: Floats, future: Floats) -> tuple[Floats, Bools]:
@@ -183,17 +218,18 @@ def _newton(problem: Problem, points: Points, guess: Floats, future: Floats) -> 
     Each round tries one value for each open point: a new step, or a shorter one where the last was refused.
     """
     values, solved, project = guess.copy(), np.zeros(guess.shape[1], bool), problem.bounds.project
-    open_points, trial = np.arange(len(solved)), project(guess)
+    open_points, trial, sided = np.arange(len(solved)), project(guess), np.flatnonzero(problem.signs)
+    signs = problem.signs[sided]
+    if (wrong := ~(trial[sided] * signs > 0)).any():
+        trial[sided] = np.where(wrong, 0.01 * signs * problem.units[sided], trial[sided])
     base, direction, length = trial, trial, np.ones(len(solved))
     merits, taken = np.zeros((3, len(solved))), np.zeros(len(solved), int)
     while True:
         residuals, jacobian, *_ = evaluate(problem, points, trial, future)
-        step, sizes = -solve_each(jacobian, residuals[:, None])[:, 0], np.maximum(np.abs(trial), 1)
+        step, sizes = -solve_each(jacobian, residuals[:, None])[:, 0], problem.sizes_of(trial)
         done = (np.abs(step) <= 1e3 * TOLERANCE * sizes).all(axis=0)
         if done.any():
-            # An infinite slope makes the step zero, but must not excuse the residual.
-            sensitivity = np.einsum("evp,vp->ep", np.abs(jacobian), sizes)
-            done &= (np.abs(residuals) <= TOLERANCE * np.where(sensitivity < np.inf, sensitivity, 1)).all(axis=0)
+            done &= (np.abs(residuals) <= TOLERANCE).all(axis=0)
             finished = open_points[done]
             values[:, finished], solved[finished] = project((trial + step).compress(done, axis=1)), True
             if done.all():
@@ -204,8 +240,9 @@ def _newton(problem: Problem, points: Points, guess: Floats, future: Floats) -> 
             accepted |= np.abs(step / sizes).max(axis=0) < 0.9 * np.abs(direction / sizes).max(axis=0)
         base, direction = np.where(accepted, trial, base), np.where(accepted, step, direction)
         merits = np.where(accepted, np.vstack([merit, merits[:2]]), merits)
-        length, taken = np.where(accepted, 1.0, 0.4 * length), taken + accepted
-        going = ~done & (taken < MOST_STEPS) & (length > SHORTEST) & np.isfinite(direction.sum(axis=0))
+        longest = NEARER_POLE / (-step[sided] / trial[sided]).max(axis=0, initial=NEARER_POLE)
+        length, taken = np.where(accepted, longest, 0.4 * length), taken + accepted
+        going = ~done & (taken < MOST_STEPS) & (accepted | (length > SHORTEST)) & np.isfinite(direction.sum(axis=0))
         if not going.all():
             if not len(kept := np.flatnonzero(going)):
                 return values, solved

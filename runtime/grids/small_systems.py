@@ -13,7 +13,7 @@ def solve_each(matrices: Floats, right: Floats) -> Floats:
     size, _, count = matrices.shape
     right = np.broadcast_to(right, (*right.shape[:2], count))
     if count < POINTS_PER_UNKNOWN * size:
-        return _one_by_one(matrices.transpose(2, 0, 1), right.transpose(2, 0, 1)).transpose(1, 2, 0)
+        return one_by_one(matrices.transpose(2, 0, 1), right.transpose(2, 0, 1)).transpose(1, 2, 0)
     # Most entries are zero at every point, and most points can share their pivots, so few rows need any work.
     rows = np.concatenate([matrices, right], axis=1)
     for k, pivot in enumerate(rows):
@@ -31,7 +31,8 @@ def solve_each(matrices: Floats, right: Floats) -> Floats:
     return rows[:, size:]
 
 
-def _one_by_one(matrices: Floats, right: Floats) -> Floats:
+def one_by_one(matrices: Floats, right: Floats) -> Floats:
+    """The systems run along the first axis."""
     try:
         return np.asarray(np.linalg.solve(matrices, right), float)
     except np.linalg.LinAlgError:

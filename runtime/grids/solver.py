@@ -42,7 +42,7 @@ class Outcome(NamedTuple):
 
 def solve(method: TimeIteration, guesses: Sequence[Guess], settings: Settings) -> Outcome:
     """Starts from the first guess at which no node fails, or else from the one at which fewest do."""
-    starts, ahead = [], method.problem.ahead
+    starts, ahead, units = [], method.problem.ahead, method.problem.units
     for guess in guesses:
         starts.append(method.step(guess.policy[ahead], guess))
         if not starts[-1].failures:
@@ -53,7 +53,7 @@ def solve(method: TimeIteration, guesses: Sequence[Guess], settings: Settings) -
     linear, linear_at = None, step.ahead
     while True:
         iteration += 1
-        scale, change = np.maximum(np.abs(step.policy).max(axis=1, keepdims=True), 1e-3), method.change(step)
+        scale, change = np.maximum(np.abs(step.policy).max(axis=1, keepdims=True), 1e-3 * units), method.change(step)
         size = largest(change / scale[ahead])
         settings.progress(
             f"iteration {iteration}, step {size:.1e}" + f", {step.failures} nodes fail" * bool(step.failures)
@@ -72,7 +72,7 @@ def solve(method: TimeIteration, guesses: Sequence[Guess], settings: Settings) -
                 return Outcome(step, not step.failures, iteration, distance, size, linear, rest)
             threshold = size * settings.tolerance / distance
         fewest, failing = min(fewest, step.failures), (failing + 1) * (0 < step.failures >= fewest)
-        if iteration >= settings.max_iterations or failing > MOST_FAILING_STEPS or not scale.max() < 1e15:
+        if iteration >= settings.max_iterations or failing > MOST_FAILING_STEPS or not (scale < 1e15 * units).all():
             return Outcome(step, False, iteration, np.inf, size)
         step, reach = _advance(method, step, linear, reach)
         reach = 1.0 if settings.method == "time_iteration" else reach
@@ -80,13 +80,14 @@ def solve(method: TimeIteration, guesses: Sequence[Guess], settings: Settings) -
 
 def _advance(method: TimeIteration, step: Step, linear: Derivative | None, reach: float) -> tuple[Step, float]:
     """The next step and the next reach. After a jump that fails, some plain steps come first."""
-    change = method.change(step)
+    change, units = method.change(step), method.problem.units[method.problem.ahead]
     while linear and reach > 1:
         ahead, today, _ = linear.jump(change, reach, 1e-3 if reach > 1e3 else 1e-2)
         trial = method.step(step.ahead + ahead, Guess(step.policy + today, step.origins), persist=False)
         # If the map were linear, the next change would be the jump over its reach.
         growth, surprise = (
-            np.linalg.norm(method.change(trial) - expected) / np.linalg.norm(change) for expected in (0, ahead / reach)
+            np.linalg.norm((method.change(trial) - expected) / units) / np.linalg.norm(change / units)
+            for expected in (0, ahead / reach)
         )
         if trial.failures <= step.failures and (growth < 1.2 or surprise < 0.5):
             miss = min(growth, surprise)

@@ -26,20 +26,21 @@ def first_guess(problem: Problem) -> Guess:
     points, rows = problem.points(), problem.static.rows
     policy, free = np.ones((problem.size, len(points.chain))), np.delete(np.arange(problem.size), problem.states)
     policy[problem.states] = 0.9 * points.states + 0.1 * points.states.min(axis=1, keepdims=True)
-    future = problem.future(policy[problem.ahead])
+    future, floor = problem.future(policy[problem.ahead]), 1e-4 * min(1.0, largest(points.states))
     with np.errstate(all="ignore"):
         for _ in range(30):
             local = nodes.evaluate(problem, points, policy, future)
             # The shortest step that solves these equations, which may be too few.
+            own = np.maximum(np.abs(policy[free]), 1e-3 * np.abs(policy[free]).max(axis=1, keepdims=True))
             slopes = np.nan_to_num(local.jacobian[rows][:, free], posinf=0, neginf=0)
             squares = np.einsum("evp,fvp->efp", slopes, slopes)
             squares[np.diag_indices(len(rows))] *= 1 + 1e-10
             squares[np.diag_indices(len(rows))] += 1e-100
             step = -np.einsum("evp,ep->vp", slopes, solve_each(squares, local.residuals[rows, None])[:, 0])
-            if largest(step := np.where(np.isfinite(step), step, 0)) < 1e-3:
+            if (np.abs(step := np.where(np.isfinite(step), step, 0)) <= 1e-3 * own).all():
                 break
             # No variable crosses zero at once, where many functions end.
-            crossing = (policy[free] > 1e-4) & (policy[free] + step <= 0)
+            crossing = ((problem.signs[free] > 0) | (policy[free] > floor)) & (policy[free] + step <= 0)
             policy[free] = np.where(crossing, policy[free] / 5, policy[free] + step)
             policy = problem.bounds.project(policy)
     return Guess(policy)
@@ -68,11 +69,13 @@ def stationary(
     A trial gives up early, since the aggregates can take a shorter step, and may be where no policy exists.
     """
     near = replace(SETTINGS, method="newton", tolerance=tolerance)
+    first = guesses[-1] if guesses else first_guess(method.problem)
+    method = replace(method, problem=nodes.with_units(method.problem, first.policy))
     if guesses:
         return _solve(method, guesses, replace(near, max_iterations=MOST_TRIAL_STEPS) if is_trial else near)
     if (guesses := _from_coarser_grid(method)) and (found := _solve(method, guesses, near))[1].converged:
         return found
-    return _solve(method, [first_guess(method.problem)], replace(near, method="auto"))
+    return _solve(method, [first], replace(near, method="auto"))
 
 
 def _solve(

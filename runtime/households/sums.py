@@ -92,6 +92,12 @@ def along(
     for t, (_, policy, *_) in enumerate(policies):
         sums.append(terms_at(t, policy) @ mass)
         chosen = policy[problem.states]
-        leaving = max(leaving, float(mass @ (np.abs(problem.space.clipped(chosen) - chosen) > 1e-9).any(axis=0)))
+        leaving = max(
+            leaving,
+            float(
+                mass
+                @ (np.abs(problem.space.clipped(chosen) - chosen) > 1e-9 * problem.units[problem.states]).any(axis=0)
+            ),
+        )
         mass = motion_of(problem, policy).forward(mass)
     return np.array(sums).T, leaving

@@ -47,9 +47,13 @@ class NewsModel:
     watched: Ints
 
     @staticmethod
-    def of(model: Linearization, rule: Floats, steady: Floats, switching: Ints, watched: Ints) -> NewsModel:
+    def of(
+        model: Linearization, rule: Floats, steady: Floats, switching: Ints, watched: Ints, sizes: Floats
+    ) -> NewsModel:
+        """`sizes` is a column with that of each equation."""
         today = model.today(rule[model.forward, : len(model.states)])
-        both = np.linalg.solve(today, np.hstack([np.eye(len(steady))[:, switching], -model.lead[:, model.forward]]))
+        sides = np.hstack([np.eye(len(steady))[:, switching], -model.lead[:, model.forward]])
+        both = np.linalg.solve(today / sizes, sides / sizes)
         push, pull = both[:, : len(switching)], both[:, len(switching) :]
         return NewsModel(steady, model.states, model.forward, np.ascontiguousarray(rule), push, pull, watched)
 
@@ -65,7 +69,8 @@ class NewsModel:
             path[t] += self.rule[:, :count] @ (path[t - 1, self.states] if t else start)
         return path[:periods].T
 
-    def horizon(self, length: int, least_tail: int) -> Horizon:
+    def horizon(self, length: int, least_tail: int = 1, fades: bool = True) -> Horizon:
+        """If it `fades`, the tail lasts until the responses have."""
         count, (size, wedges) = len(self.states), self.push.shape
         today = np.empty((length, size, wedges))
         for s in range(length):
@@ -82,7 +87,7 @@ class NewsModel:
             watched_by_wedge[:, t], watched_by_input[:, t] = by_wedge[:split], by_input[:split]
 
         tail, peak, by_end = list[Floats](), 0.0, onward
-        while len(tail) < least_tail or (largest(by_end) > FADED * peak and len(tail) < LONGEST_TAIL):
+        while len(tail) < least_tail or (fades and largest(by_end) > FADED * peak and len(tail) < LONGEST_TAIL):
             tail.append(by_end[:split])
             peak, by_end = max(peak, largest(by_end)), onward @ by_end[split:]
         parts = (

@@ -14,6 +14,8 @@ import numpy as np
 from ..arrays import Floats, Ints
 from .news import Horizon
 
+TIE = 1e-11  # of its unit: a margin this close to zero is zero
+
 # Fills in the margins that are not linear in the variables, given the levels of all that are watched.
 Margins: TypeAlias = Callable[[Floats], None] | None
 
@@ -50,7 +52,7 @@ def impose(regimes: Ints, levels: Floats, rules: Rules, horizon: Horizon) -> tup
     except Exception:  # singular; numba cannot name the exception
         return wedges, np.zeros(len(wedges)), levels.copy(), False
     moved = levels.ravel() + sizes @ effects
-    exact = np.abs(moved[targets]).max() <= 1e-8 * np.abs(gaps).max() + 1e-14
+    exact = np.abs(moved[targets]).max() <= 1e-8 * np.abs(gaps).max() + 1e-14 * np.abs(levels).max()
     return wedges, sizes, moved.reshape(levels.shape), bool(exact)
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -20,6 +20,9 @@ MOST_NUMBERS = 60_000_000
 FIRST_STRETCH, LONGEST_STRETCH = 8, 64
 PERIODS_PER_CALL = 2000  # so that progress shows and Ctrl-C is heard
 
+# From the states, the shocks and the period: wedges and regimes that iteration has missed, or why there are none.
+LastResort: TypeAlias = Callable[[Floats, Floats, int], tuple[Floats, Ints] | str]
+
 
 @dataclass
 class NoRegimes(Exception):
@@ -29,6 +32,7 @@ class NoRegimes(Exception):
     constraint: int
     tried: list[Ints] = field(default_factory=list)
     never_returns: bool = False
+    finding: str = ""  # of the last resort
 
 
 class Piecewise(NamedTuple):
@@ -38,6 +42,7 @@ class Piecewise(NamedTuple):
 
 class Solver:
     def __init__(self, model: NewsModel, rules: Rules, margins: Margins, look_ahead: int, most_guesses: int) -> None:
+        self.last_resort: LastResort = lambda *_: ""
         self.model, self.rules, self.margins = model, rules, margins
         self.look_ahead, self.most_guesses = look_ahead, most_guesses
         self.resting = model.steady[model.watched, None]
@@ -109,6 +114,16 @@ class Solver:
 
     def settle(self, start: Floats, shocks: Floats, guess: Ints, period: int) -> tuple[Floats, Ints]:
         """The wedges, by equation and period, and the regimes."""
+        try:
+            return self._settle(start, shocks, guess, period)
+        except NoRegimes as failure:
+            if isinstance(found := self.last_resort(start, shocks, period), str):
+                failure.finding = found
+                raise
+        padding = ((0, 0), (0, max(0, self.length - found[1].shape[1])))
+        return found[0], np.pad(found[1], padding)[:, : self.length]
+
+    def _settle(self, start: Floats, shocks: Floats, guess: Ints, period: int) -> tuple[Floats, Ints]:
         model, no_wedges = self.model, np.zeros((self.model.push.shape[1], 0))
         while True:
             reach = max(self.length, shocks.shape[1]) + len(self.horizon.tail_by_end) // max(1, len(self.resting))

@@ -5,41 +5,24 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import homotopy, newton
-from ..arrays import Floats
-from ..jacobian import Jacobian
+from ..arrays import Bools, Floats
+from ..homotopy import Branch
 from ..kernel import Equations
-from ..newton import Outcome, Problem, Settings, Singularity
+from ..newton import Outcome, Settings, Singularity
+from ..problem import Problem
 from ..threads import single_threaded
+from .experiment import Experiment, flipped, lasting_signs, stacked_problem, with_scales
+from .recursion import period_by_period
 
 SHORTEST_HORIZON = 100
-
-
-class Experiment(NamedTuple):
-    initial: Floats  # the variables in period 0
-    terminal: Floats  # and in period T + 1
-    shocks: Floats  # one column for each of the periods 1 to T
+DESCENTS_IF_LARGE = 16
 
 
 class Path(NamedTuple):
     outcome: Outcome
-    share_reached: float | None = None  # how far a homotopy came, if one was tried
+    branch: Branch | None = None  # if a homotopy was tried
     singularity: Singularity | None = None
-
-
-def stacked_problem(equations: Equations, experiment: Experiment) -> Problem:
-    size, index = equations.size, equations.jacobian.kernel.index
-    by_variable = np.flatnonzero(index[:, 1] < 3 * size)
-    rows, inputs = index[by_variable].T
-
-    def arguments(values: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-        padded = np.column_stack([experiment.initial, values, experiment.terminal])
-        return padded[:, :-2], padded[:, 1:-1], padded[:, 2:], experiment.shocks
-
-    def jacobian(values: Floats) -> Jacobian:
-        entries = equations.jacobian(*arguments(values))[by_variable]
-        return Jacobian(size, size, rows, inputs % size, inputs // size - 1, entries)
-
-    return Problem(lambda values: equations.residuals(*arguments(values)), jacobian, equations.bounds)
+    flipped: Bools | None = None  # see `experiment.flipped`; if any did, no path with the guess's signs was found
 
 
 def solve(
@@ -50,30 +33,29 @@ def solve(
     calm: Experiment | None,
     neighbour: Floats | None = None,
 ) -> Path:
-    """Solve from the path of a `neighbour` problem, or from `guess`.
+    """Solve from the path of a `neighbour` problem, or from `guess`, and on its side of every pole if that can be.
 
     If that fails, start from `calm`, in which nothing happens, and let the shocks grow.
     """
-    problem = stacked_problem(equations, experiment)
     with single_threaded(), np.errstate(all="ignore"):
+        if experiment.scales is None:
+            experiment = with_scales(equations, experiment, guess)
+        problem = stacked_problem(equations, experiment)
         if neighbour is not None:
-            outcome = newton.solve(
-                problem, neighbour, settings._replace(max_iterations=min(10, settings.max_iterations))
-            )
-            if outcome.precise and not outcome.met_singularity:
+            quick = settings._replace(max_iterations=min(10, settings.max_iterations), descents=2)
+            outcome = newton.solve(problem, neighbour, quick)
+            is_regular = outcome.precise and not outcome.met_singularity
+            if is_regular and not flipped(equations, experiment, guess, outcome.values).any():
                 return Path(outcome)
-        swept = _period_by_period(equations, experiment, guess, settings)
-        start = _from_shorter_horizon(equations, experiment, guess, settings) if swept is None else swept.values
-        outcome = newton.solve(problem, start, settings)
-        if swept is not None and swept.met_singularity:
-            outcome = outcome._replace(met_singularity=True)
-        share = None
-        if not outcome.precise and calm is not None:
-            continued, share = _by_homotopy(equations, experiment, calm, settings)
-            if continued.precise or (continued.converged and not outcome.converged):
-                outcome = continued._replace(iterations=outcome.iterations + continued.iterations)
-        suspect = outcome.met_singularity and np.isfinite(outcome.error)
-        return Path(outcome, share, newton.singularity(problem, outcome.values) if suspect else None)
+        path = _search(equations, experiment, guess, settings, calm)
+        if path.outcome.converged and (turned := flipped(equations, experiment, guess, path.outcome.values)).any():
+            guarded = experiment._replace(signs=lasting_signs(equations, experiment, guess))
+            kept = _search(equations, guarded, guess, settings, calm)
+            path = kept if kept.outcome.converged else path._replace(flipped=turned)
+        suspect = path.outcome.met_singularity and np.isfinite(path.outcome.error)
+        if suspect and (path.outcome.converged or not (path.branch and path.branch.reached)):
+            return path._replace(singularity=newton.singularity(problem, path.outcome.values))
+        return path
 
 
 def linearised(equations: Equations, experiment: Experiment, calm: Experiment, settings: Settings) -> Path:
@@ -90,66 +72,63 @@ def linearised(equations: Equations, experiment: Experiment, calm: Experiment, s
             + slopes @ np.vstack([padded[:, :-2], padded[:, 1:-1], padded[:, 2:], experiment.shocks - calm.shocks])
         )
 
-    problem = Problem(residuals, lambda _: jacobian, equations.bounds)
+    scales = with_scales(equations, experiment, guess).scales
+    problem = Problem(residuals, lambda _: jacobian, equations.bounds, scales=scales)
     outcome = newton.solve(problem, guess, settings)
     return Path(outcome, None, newton.singularity(problem, outcome.values) if outcome.met_singularity else None)
 
 
-def _from_shorter_horizon(equations: Equations, experiment: Experiment, guess: Floats, settings: Settings) -> Floats:
-    """A better guess for a long horizon: most iterations go to the first periods, and are cheaper without the rest."""
-    periods = guess.shape[1] // 4
-    if periods < SHORTEST_HORIZON or np.diff(experiment.shocks[:, periods // 2 :]).any():
-        return guess
-    shorter = experiment._replace(shocks=experiment.shocks[:, :periods])
-    start = _from_shorter_horizon(equations, shorter, guess[:, :periods], settings)
-    rough = settings._replace(max_iterations=min(20, settings.max_iterations))
-    outcome = newton.solve(stacked_problem(equations, shorter), start, rough)
-    return np.column_stack([outcome.values, guess[:, periods:]]) if outcome.converged else guess
+def _search(
+    equations: Equations, experiment: Experiment, guess: Floats, settings: Settings, calm: Experiment | None
+) -> Path:
+    swept = period_by_period(equations, experiment, guess, settings)
+    if swept is None:
+        return _all_at_once(equations, experiment, guess, settings, calm)
+    if swept.precise:
+        return Path(swept)
+    outcome = newton.solve(stacked_problem(equations, experiment), swept.values, settings)
+    if not outcome.converged:
+        return _all_at_once(equations, experiment, guess, settings, calm)
+    return Path(outcome._replace(met_singularity=outcome.met_singularity or swept.met_singularity))
 
 
-def _period_by_period(
-    equations: Equations, experiment: Experiment, guess: Floats, settings: Settings
-) -> Outcome | None:
-    """Solve a model without leads from its first period on, or one without lags from its last period back.
-
-    Each period starts from its neighbour's solution, so the path can grow far from any guess and keeps to one root.
-    """
-    dates = set(equations.jacobian.kernel.index[:, 1] // equations.size) & {0, 2}
-    if len(dates) != 1:
-        return None
-    forwards, periods = dates == {0}, guess.shape[1]
-    values, singular = guess.copy(), False
-    known = experiment.initial if forwards else experiment.terminal
-    quiet = settings._replace(progress=lambda _: None)
-    for done, t in enumerate(range(periods) if forwards else reversed(range(periods))):
-        problem = stacked_problem(equations, Experiment(known, known, experiment.shocks[:, t : t + 1]))
-        outcome = newton.solve(problem, known[:, None], quiet)
-        if not outcome.converged:
-            outcome = newton.solve(problem, guess[:, t : t + 1], quiet)
-        if not outcome.converged:
-            return None
-        known = values[:, t] = outcome.values[:, 0]
-        singular |= outcome.met_singularity
-        settings.progress(f"period {done + 1} of {periods}")
-    return outcome._replace(values=values, met_singularity=singular)
+def _all_at_once(
+    equations: Equations, experiment: Experiment, guess: Floats, settings: Settings, calm: Experiment | None
+) -> Path:
+    """Most iterations go to the first periods and are cheaper without the rest, so a long horizon starts shorter."""
+    if guess.size > homotopy.LARGE and calm is not None:
+        settings = settings._replace(descents=DESCENTS_IF_LARGE)
+    periods, start, earlier = guess.shape[1] // 4, guess, None
+    if periods >= SHORTEST_HORIZON and not np.diff(experiment.shocks[:, periods // 2 :]).any():
+        shorter = calm and calm.first(periods)
+        outcome, earlier = _all_at_once(equations, experiment.first(periods), guess[:, :periods], settings, shorter)[:2]
+        if outcome.converged:
+            start = np.column_stack([outcome.values, guess[:, periods:]])
+        elif calm is not None and earlier and guess.size > homotopy.LARGE:
+            branch = _by_homotopy(equations, experiment, calm, settings, earlier)
+            if branch.reached or not earlier.reached:
+                return Path(branch.outcome, branch)
+    outcome = newton.solve(stacked_problem(equations, experiment), start, settings)
+    if outcome.precise or calm is None:
+        return Path(outcome, earlier if earlier and earlier.reached == 1 else None)
+    branch = _by_homotopy(equations, experiment, calm, settings)
+    if branch.outcome.precise or (branch.outcome.converged and not outcome.converged):
+        outcome = branch.outcome._replace(iterations=outcome.iterations + branch.outcome.iterations)
+    return Path(outcome, branch)
 
 
 def _by_homotopy(
-    equations: Equations, target: Experiment, calm: Experiment, settings: Settings
-) -> tuple[Outcome, float]:
+    equations: Equations, target: Experiment, calm: Experiment, settings: Settings, shorter: Branch | None = None
+) -> Branch:
+    """From `calm`, or from where the branch of a `shorter` horizon ended."""
     start = equations.bounds.project(np.repeat(calm.terminal[:, None], target.shocks.shape[1], axis=1))
     # Zero if `calm` rests in a steady state. Otherwise it fades along with the rest.
     imbalance = homotopy.imbalance(stacked_problem(equations, calm), start)
 
     def problem_at(share: float) -> Problem:
-        def mixed(easy: Floats, hard: Floats) -> Floats:
-            return (1 - share) * easy + share * hard
+        return homotopy.offset(stacked_problem(equations, calm.towards(target, share)), (1 - share) * imbalance)
 
-        between = Experiment(
-            mixed(calm.initial, target.initial),
-            mixed(calm.terminal, target.terminal),
-            mixed(calm.shocks, target.shocks),
-        )
-        return homotopy.offset(stacked_problem(equations, between), (1 - share) * imbalance)
-
-    return homotopy.follow(problem_at, start, settings)
+    if shorter is None:
+        return homotopy.follow(problem_at, start, settings)
+    start[:, : shorter.values.shape[1]] = shorter.values
+    return homotopy.resume(problem_at, shorter._replace(values=start), settings)

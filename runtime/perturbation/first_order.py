@@ -10,9 +10,11 @@ import numpy as np
 
 from ..arrays import Floats, Ints, largest
 from ..lapack import lapack
+from ..scaling import Scales, scales_of
 from ..tensors import accumulate
 
 RANK_THRESHOLD = 1e-13
+EVEN_ENTRIES, EVEN_SCALES = 1e6, 1e3  # ratios up to which sizes need no care
 
 
 class Linearization(NamedTuple):
@@ -40,6 +42,16 @@ class Linearization(NamedTuple):
             lag, now, lead, shock, np.flatnonzero(present[:size]), np.flatnonzero(present[2 * size : 3 * size])
         )
 
+    def scales(self, values: Floats, shocks: Floats | float) -> Scales:
+        """The model's own, given the magnitudes of its variables and of its shocks."""
+        slopes = np.abs(self.lag) + np.abs(self.now) + np.abs(self.lead)
+        rows, columns = np.nonzero(slopes)
+        return scales_of(rows, columns, slopes[rows, columns], np.abs(values), np.abs(self.shock * shocks).sum(axis=1))
+
+    def in_units(self, scales: Scales) -> Linearization:
+        lag, now, lead = (block * (scales.variables.T / scales.equations) for block in self[:3])
+        return Linearization(lag, now, lead, self.shock / scales.equations, self.states, self.forward)
+
     def today(self, rule: Floats) -> Floats:
         """B + C G: how the equations respond to y(t) once y(t+1) follows the rule. `rule` has a column per state."""
         matrix = self.now.copy()
@@ -60,22 +72,36 @@ class FirstOrder(NamedTuple):
     roots: np.ndarray[tuple[int], np.dtype[np.complex128]]  # by rising modulus
     unstable: int
     rule: Floats  # y(t) by the lagged states and then the shocks; empty unless the verdict is UNIQUE
+    scales: Scales | None = None  # powers of two that even out the entries, if these are far from even
 
 
 def solve(model: Linearization, steady: Floats, criterium: float, zero_threshold: float) -> FirstOrder:
-    result = _solve(model, np.ones(len(steady)), criterium, zero_threshold)
-    if result.verdict in (Verdict.SINGULAR, Verdict.RANK):
-        # Variables of very different sizes can look like that too, unless each is measured by its steady state.
-        again = _solve(model, np.where(np.abs(steady) > 1e-14, np.abs(steady), 1), criterium, zero_threshold)
-        return again if again.verdict is Verdict.UNIQUE else result
-    return result
+    sizes = reduce(np.maximum, map(np.abs, model[:3]))
+
+    def attempt(in_own_units: bool) -> FirstOrder:
+        units = np.ones(len(steady))
+        if in_own_units:  # a shock gives its size only to an equation that has none at rest
+            unsized = (sizes @ np.abs(steady) == 0)[:, None]
+            units = model._replace(shock=model.shock * unsized).scales(steady, 1.0).variables[:, 0]
+        return _solve(model, _equilibration(sizes, units), criterium, zero_threshold)
+
+    # An entry that is rounding error can spoil the model's own units, so each way backs up the other.
+    is_even = _spread(sizes[sizes > 0]) <= EVEN_ENTRIES
+    first = attempt(not is_even)
+    unclear = first.verdict in (Verdict.SINGULAR, Verdict.RANK)
+    if first.verdict is Verdict.UNIQUE or (is_even and not unclear):
+        return first
+    second = attempt(is_even)
+    return second if second.verdict is Verdict.UNIQUE else first
 
 
-def _solve(model: Linearization, units: Floats, criterium: float, zero_threshold: float) -> FirstOrder:
+def _spread(sizes: Floats) -> float:
+    return float(sizes.max() / sizes.min()) if sizes.size else 1.0
+
+
+def _solve(model: Linearization, scales: Scales, criterium: float, zero_threshold: float) -> FirstOrder:
     states, nothing = len(model.states), np.empty((0, 0))
-    rows, columns = _equilibration([model.lag, model.now, model.lead], units)
-    lag, now, lead = (block * rows[:, None] * columns for block in (model.lag, model.now, model.lead))
-    model = Linearization(lag, now, lead, model.shock * rows[:, None], model.states, model.forward)
+    model, columns = model.in_units(scales), scales.variables[:, 0]
     pencil = _pencil(model)
     if pencil is None:
         return FirstOrder(Verdict.SINGULAR, np.empty(0, complex), 0, nothing)
@@ -99,7 +125,8 @@ def _solve(model: Linearization, units: Floats, criterium: float, zero_threshold
     if largest(rule[model.forward, :states] - expected.T) > 1e-13 * largest(expected):
         rule = _refined(model, rule)
     rule[:, :states] /= columns[model.states]
-    return FirstOrder(Verdict.UNIQUE, roots, unstable, rule * columns[:, None])
+    uneven = max(map(_spread, scales)) > EVEN_SCALES
+    return FirstOrder(Verdict.UNIQUE, roots, unstable, rule * columns[:, None], scales if uneven else None)
 
 
 def _solve_regular(matrix: Floats, right: Floats) -> Floats | None:
@@ -113,10 +140,9 @@ def _solve_regular(matrix: Floats, right: Floats) -> Floats | None:
     return solution
 
 
-def _equilibration(blocks: list[Floats], units: Floats) -> tuple[Floats, Floats]:
-    """Factors for rows and columns that bring the entries near one, so that no unit of measure decides a threshold."""
-    sizes = reduce(np.maximum, map(np.abs, blocks))
-    rows, columns = 1 / np.where((peak := (sizes * units).max(axis=1)) > 1e-15 * units.min(), peak, 1), units.copy()
+def _equilibration(sizes: Floats, units: Floats) -> Scales:
+    """Scales that bring the entries near one, so that no unit of measure decides a threshold."""
+    rows, columns = 1 / np.where((peak := (sizes * units).max(axis=1)) > 0, peak, 1), units.copy()
     for _ in range(6):  # Ruiz (2001). Only the largest entries count, so rounding error in the others does not mislead.
         scaled = sizes * rows[:, None] * columns
         peaks = np.array([scaled.max(axis=1), scaled.max(axis=0)])
@@ -124,7 +150,7 @@ def _equilibration(blocks: list[Floats], units: Floats) -> tuple[Floats, Floats]
         if peaks.min() > 0.25 and peaks.max() < 4:
             break
         rows, columns = np.divide([rows, columns], np.sqrt(peaks))
-    return np.exp2(np.round(np.log2(rows))), np.exp2(np.round(np.log2(columns)))
+    return Scales(np.exp2(np.round(np.log2(columns)))[:, None], np.exp2(-np.round(np.log2(rows)))[:, None])
 
 
 def _refined(model: Linearization, rule: Floats) -> Floats:

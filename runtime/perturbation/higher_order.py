@@ -11,6 +11,7 @@ which is a Sylvester equation in the block of g_k for forward variables and stat
 from __future__ import annotations
 
 import math
+from functools import reduce
 from itertools import permutations
 from typing import NamedTuple
 
@@ -32,6 +33,15 @@ class Expansion(NamedTuple):
     g_ss: Floats | None = None
     g_vvv: Floats | None = None
     g_vss: Floats | None = None
+
+    def in_units(self, units: Floats) -> Expansion:
+        """With each variable divided by its unit."""
+        inputs = np.concatenate([units[self.states], np.ones(self.g_v.shape[1] - len(self.states))])
+
+        def scaled(part: Floats) -> Floats:
+            return np.asarray(part * reduce(np.multiply.outer, [1 / units, *[inputs] * (part.ndim - 1)]))
+
+        return Expansion(self.states, scaled(self.g_v), *(None if part is None else scaled(part) for part in self[2:]))
 
 
 class SparseDerivatives:

@@ -11,6 +11,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.linalg import LinearOperator, gmres, splu
 
 from ..arrays import Floats, Ints, largest
+from ..scaling import Scales, evened
 
 
 class Singular(Exception):
@@ -43,14 +44,20 @@ class Derivatives:
         return coo_array((self.values[kept], where), (len(rows) * periods, len(columns) * periods)).tocsc()
 
 
-def solve_sparse(matrix: Any, right: Floats) -> Floats:
+def solve_sparse(matrix: Any, right: Floats, periods: int) -> Floats:
+    """`matrix` has a block of `periods` rows for each equation, and one of as many columns for each variable."""
+    entries, sizes = matrix.tocoo(), np.zeros((matrix.shape[0] // periods,) * 2)
+    np.maximum.at(sizes, (entries.row // periods, entries.col // periods), np.abs(entries.data))
+    units, rows = (np.repeat(np.exp2(np.round(np.log2(part))), periods, axis=0) for part in evened(sizes))
+    scaled = entries.data * units[entries.col, 0] / rows[entries.row, 0]
+    matrix, target = coo_array((scaled, (entries.row, entries.col)), entries.shape).tocsc(), (right.T / rows[:, 0]).T
     try:
-        found = splu(matrix.tocsc()).solve(right)
+        found = splu(matrix).solve(target)
     except RuntimeError:
         raise Singular from None
-    if not largest(matrix @ found - right) <= 1e-7 * largest(right):
+    if not largest(matrix @ found - target) <= 1e-7 * largest(target):
         raise Singular
-    return np.asarray(found, float)
+    return np.asarray((found.T * units[:, 0]).T, float)
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,13 +104,18 @@ class Coupled:
         return -round(float(turned[-1] - turned[0]) / np.pi)
 
     @cached_property
+    def scales(self) -> Scales:
+        return evened(np.abs(self.symbol(np.array([0.1, 1.0]))).max(axis=0))
+
+    @cached_property
     def _inverse_symbol(self) -> Any:
-        periods = self.derivatives.periods
-        return np.linalg.pinv(self.symbol(2 * np.pi * (np.arange(periods) + 0.5) / periods))
+        """From scaled residuals to variables as they are."""
+        periods, (units, sizes) = self.derivatives.periods, self.scales
+        return units * np.linalg.pinv(self.symbol(2 * np.pi * (np.arange(periods) + 0.5) / periods) * (units.T / sizes))
 
     def solve(self, right: Floats) -> Floats:
         """By GMRES. It is preconditioned with the same system on a circle of time, which Fourier transforms solve."""
-        (own, by_sums), shape = self._matrices, right.shape
+        (own, by_sums), shape, right = self._matrices, right.shape, right / self.scales.equations
         twist = np.exp(1j * np.pi * np.arange(shape[1]) / shape[1])  # keeps off frequency zero, where a unit root is
 
         def on_circle(vector: Floats) -> Floats:
@@ -112,7 +124,8 @@ class Coupled:
 
         def apply(vector: Floats) -> Floats:
             paths = on_circle(vector)
-            return np.asarray(own @ paths.ravel() + by_sums @ self.sums_from(self._padded(paths)).sum(axis=1).ravel())
+            residuals = own @ paths.ravel() + by_sums @ self.sums_from(self._padded(paths)).sum(axis=1).ravel()
+            return np.asarray((residuals.reshape(shape) / self.scales.equations).ravel())
 
         operator = LinearOperator((right.size,) * 2, apply, dtype=float)
         found, _ = gmres(operator, right.ravel(), rtol=1e-12, restart=200, maxiter=3)

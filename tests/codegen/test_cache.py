@@ -64,7 +64,7 @@ def test_an_edit_recompiles_only_its_own_unit(cache, last, jit):
     before = set(cache.glob("kernel*.py"))
     assert last(chain(50, edited=4), jit=jit).steady_state["x30"] == pytest.approx(7 / 3)
     new = set(cache.glob("kernel*.py")) - before
-    assert len(new) == 2
+    assert len([path for path in new if "terms" not in path.name]) == 2
     assert all("Equations 25 to" in path.read_text() for path in new)
 
 

@@ -3,7 +3,7 @@ import pytest
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, maximum_bipartite_matching
 
-from modc.runtime.steady.graphs import matching, strong_components
+from modc.runtime.graphs import matching, strong_components
 
 
 @pytest.mark.parametrize("density", [0.02, 0.05, 0.1])

@@ -6,7 +6,8 @@ import pytest
 from modc.runtime import complementarity, homotopy, newton
 from modc.runtime.complementarity import Bounds
 from modc.runtime.jacobian import Jacobian
-from modc.runtime.newton import Problem, Settings
+from modc.runtime.newton import Settings
+from modc.runtime.problem import Problem
 
 
 def dense_problem(residuals, jacobian, bounds=None):
@@ -77,8 +78,9 @@ def test_a_small_residual_of_a_flat_equation_is_not_convergence():
 
 
 def test_homotopy_reports_how_far_it_came():
-    outcome, share = homotopy.follow(
+    outcome, share, _, turns = homotopy.follow(
         lambda s: dense_problem(lambda x: x * x - 1 + 2.5 * s, lambda x: 2 * x), np.ones((1, 1)), Settings()
     )
     assert not outcome.converged
     assert share == pytest.approx(0.4, abs=0.01)
+    assert turns

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from modc.errors import UnsupportedError
 from modc.methods.context import Context
 from modc.methods.experiments.settings import SolverSettings
 from modc.methods.scenarios.scenario import Scenario, Solved
@@ -53,6 +54,8 @@ class Solver:
         from modc.methods.grids.policy import GlobalPolicy
         from modc.methods.grids.simulation import follow_policy, require_surprises
 
+        if scenario.uniqueness and scenario.uniqueness.all_paths:
+            raise UnsupportedError("`all_paths` needs the solver `occbin` or `lmmcp`, and not `global`")
         require_surprises(self.problem.steady.model, scenario)
         if self._policy is None:
             problem = self.problem._replace(steady=self.problem.steady.at(scenario.beliefs[0].terminal))

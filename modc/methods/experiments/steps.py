@@ -20,14 +20,19 @@ from modc.runtime.arrays import Floats
 def _path_tables(model: Model, scenario: Scenario, solved: Solved) -> dict[str, Table]:
     own = model.endogenous
     initial = scenario.beliefs[0].timeline.sample(model, own, np.array([0]), {})[:, 0]
+    terminal = [scenario.beliefs[-1].terminal[name] for name in own] if solved.terminal is None else solved.terminal
     return {
         "paths": Table.over_time(own, solved.levels),
         "shocks": Table.over_time(model.exogenous, scenario.realised_shocks(model)),
         "initial": Table.of_values("variable", own, initial),
-        "steady_state": Table.of_values("variable", own, [scenario.beliefs[-1].terminal[name] for name in own]),
+        "steady_state": Table.of_values("variable", own, terminal),
         "reference": Table.of_values("variable", list(scenario.reference), list(scenario.reference.values())),
         **({"binding": solved.binding} if solved.binding else {}),
         **solved.extra,
+        **{f"alternatives/{k}": Table.over_time(own, other.levels) for k, other in enumerate(solved.alternatives, 1)},
+        **{
+            f"alternative_binding/{k}": other.binding for k, other in enumerate(solved.alternatives, 1) if other.binding
+        },
     }
 
 
@@ -36,7 +41,7 @@ def path_step(solver: Solver, scenario: Scenario) -> tuple[Step, Solved]:
     point = solver.problem.steady.at(solved.parameters)
     tables = _path_tables(point.model, scenario, solved)
     if scenario.is_random:
-        tables |= whole_sample_tables(point.model.endogenous, solved.levels.T)
+        tables |= whole_sample_tables(point.model.endogenous, solved.levels.T, solved.noise)
     step = point.step(
         "perfect_foresight_solver",
         tables,
@@ -87,7 +92,9 @@ def stochastic_step(solver: Solver, settings: PerturbationSettings, draws: Float
             last = solve(scenario := surprise_scenario(steady, draws, context, problem.start))
             tables |= _path_tables(model, scenario, last)
             if not settings.moments.nomoments:
-                tables |= sample_tables(names, last.levels[rows].T, settings.moments, settings.simulation.drop)
+                tables |= sample_tables(
+                    names, last.levels[rows].T, settings.moments, settings.simulation.drop, last.noise[rows]
+                )
     step = steady.step(
         "stoch_simul",
         tables,

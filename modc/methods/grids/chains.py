@@ -112,8 +112,12 @@ def _law_of(steady: Point, name: str, spec: Call) -> Process:
         with np.errstate(all="ignore"):
             now, lag, innovation = np.imag(residual(trial, *1e-20j * np.eye(3))) * 1e20
             persistence, impact, tests = -lag / now, -innovation / now, np.array([[0.3, -0.2, 0.0], [0.1, 0.0, -0.2]])
+            tests *= (unit := 1.0 if in_logs else abs(centre) or 1.0)
             missed = residual(trial, persistence * tests[0] + tests[1], tests[0], tests[1] / (impact or np.inf))
-        if np.abs(missed[: 3 if impact else 2][int(not impact) :]).max() <= 1e-7 * abs(now) and abs(persistence) < 1:
+        if (
+            np.abs(missed[: 3 if impact else 2][int(not impact) :]).max() <= 1e-7 * abs(now) * unit
+            and abs(persistence) < 1
+        ):
             return Process(name, shock, trial.chain, centre, law, float(persistence), float(impact), in_logs)
     cause = f"{law.title} is no stationary AR(1) process in `{name}` or its logarithm"
     raise ModelFileError(cause, law.place, f"Give `{name}` nodes of its own, and `{shock}` a `quadrature`.")

@@ -24,10 +24,9 @@ def no_policy(
         return SolveError(cause, hint="Raise `maxit`, or try a grid that the states do not leave.")
     with np.errstate(all="ignore"):
         future = problem.future(outcome.last.policy[problem.ahead])
-        residuals = evaluate(
-            problem, problem.points().take(failed), outcome.last.policy[:, failed], future, False
-        ).residuals
-    worst = np.nan_to_num(np.abs(residuals), nan=np.inf).argmax(axis=0)
+        local = evaluate(problem, problem.points().take(failed), outcome.last.policy[:, failed], future)
+        residuals = local.residuals * local.sizes
+    worst = np.nan_to_num(np.abs(local.residuals), nan=np.inf).argmax(axis=0)
     lines = [
         "  "
         + ", ".join(f"{name} = {values[node]:.4g}" for name, values in nodes.items())

@@ -34,11 +34,12 @@ def euler_errors(solved: GlobalPolicy, mass: Floats) -> Table:
         )
     )
     points, values = problem.points(between), solved.interpolated(between)
-    parts = nodes.in_batches(
-        problem,
-        len(points.chain),
-        lambda part: nodes.evaluate(problem, points.take(part), values[:, part], solved.future, False).residuals,
-    )
+
+    def missed(part: slice) -> Floats:
+        local = nodes.evaluate(problem, points.take(part), values[:, part], solved.future)
+        return local.residuals * local.sizes
+
+    parts = nodes.in_batches(problem, len(points.chain), missed)
     today = dict(zip((*model.endogenous, *model.exogenous), (*values, *problem.shocks[:, points.chain]), strict=True))
     resting = steady.known
     weights = (

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -43,12 +44,14 @@ class GlobalPolicy:
     ) -> None:
         self.steady = stochastic.steady
         self.built = build(self.steady, stochastic.covariance, grids, settings.interpolation, context)
-        self.problem = problem = self.built.problem
+        problem = self.built.problem
         factor = settings.refine or _finest_fitting(problem)
         refined_nodes = len(problem.transition) * problem.space.size * factor ** len(problem.states)
         require_memory(refined_nodes * 8 * problem.size, "the refined grid")
         with Warnings() as warnings:
             guesses = _guesses(self.steady, self.built, settings.roots, context, warnings)
+            self.problem = problem = nodes.with_units(problem, guesses[min(1, len(guesses) - 1)])
+            self.built = replace(self.built, problem=problem)
             if neighbour is not None and neighbour.shape == guesses[0].shape:
                 guesses.insert(0, neighbour)
             outcome = _fixed_point(self.built, guesses, settings, context)
@@ -85,7 +88,7 @@ class GlobalPolicy:
         )
         for name, axis, values in zip(names, axes, points, strict=True):
             low, high = axis.nodes[[0, -1]]
-            outside = np.abs(values - np.clip(values, low, high)) > 1e-6 * (high - low) + 1e-12
+            outside = np.abs(values - np.clip(values, low, high)) > 1e-6 * (high - low) + 1e-12 * abs(high)
             if (share := weights @ outside) > NOTICEABLE_MASS:
                 message = (
                     f"`{name}` leaves its grid, {low:.4g} to {high:.4g}, in {100 * share:.2g}% of {of_what}; widen it"
@@ -94,7 +97,7 @@ class GlobalPolicy:
 
     def binding(self, values: Floats) -> tuple[Table, dict[str, str]]:
         """For each constraint, where it binds and a text that says when."""
-        return binding_table(self.built.model, self.problem.bounds, values, self.built.steady)
+        return binding_table(self.built.model, self.problem.bounds, values, self.built.steady, self.problem.units)
 
 
 def _finest_fitting(problem: Problem) -> int:
@@ -146,6 +149,8 @@ def _guesses(
     change = result.rule @ np.vstack([lags[linear.states], shocks[:, points.chain]])
     with np.errstate(all="ignore"):
         signed = np.where(
-            (change * steady < 0) & (np.abs(steady) > 1e-8), steady / (1 - change / steady), steady + change
+            (change * steady < 0) & (np.abs(steady) > 1e-8 * np.abs(change).max(axis=1, keepdims=True)),
+            steady / (1 - change / steady),
+            steady + change,
         )
     return [problem.bounds.project(guess) for guess in (steady + change, signed, resting)]

@@ -10,6 +10,7 @@ import numpy as np
 
 from modc.codegen.kernels import Kernels
 from modc.codegen.signature import Signature
+from modc.codegen.systems import System
 from modc.errors import ModelFileError, UnsupportedError
 from modc.limits import require_memory
 from modc.methods.context import Context
@@ -107,6 +108,15 @@ def equation_groups(
     return group(np.flatnonzero(~has_lead)), group(np.flatnonzero(has_lead))
 
 
+def kept_signs(system: System, typical: Floats, space: Space, states: Sequence[int]) -> Floats:
+    """A column with the sign of each variable that has a pole or a root at zero, if no bound or grid reaches it."""
+    names, bounded = system.model.endogenous, {condition.variable for _, condition in system.model.conditions}
+    signs = np.sign(typical) * [name in system.poles.variables and name not in bounded for name in names]
+    for state, axis in zip(states, space.axes, strict=True):
+        signs[state] *= (axis.nodes * signs[state] > 0).all()
+    return np.asarray(signs[:, None])
+
+
 def build(point: Point, covariance: Floats, grids: Grids, interpolation: str, context: Context) -> GlobalModel:
     """`point` is the steady state."""
     system = point.systems.in_expectation
@@ -145,6 +155,8 @@ def build(point: Point, covariance: Floats, grids: Grids, interpolation: str, co
         np.repeat(point.vector(model.exogenous)[:, None], count, axis=1),
         joint_transition(process.chain for process in processes),
         shape,
+        np.ones((size, 1)),
+        kept_signs(system, steady, space, states),
     )
     built = GlobalModel(model, processes, problem, steady)
     problem.shocks[[model.exogenous.index(process.shock) for process in processes]] = built.chain_space.nodes()

@@ -51,7 +51,7 @@ def chain_simulation(
         additions = values - interpolated
         if (
             gap := largest(
-                (values[problem.states, :-1] - points[count:, 1:]) / np.maximum(np.abs(points[count:, 1:]), 1)
+                (values[problem.states, :-1] - points[count:, 1:]) / problem.sizes_of(values)[problem.states, :-1]
             )
         ) < 1e-8:
             break
@@ -104,4 +104,5 @@ def follow_policy(solved: GlobalPolicy, scenario: Scenario, context: Context) ->
         *solved.binding(values),
         warnings=(*solved.warnings, *leaving),
         restart=solved.policy,
+        units=solved.problem.units[:, 0],
     )

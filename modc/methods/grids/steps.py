@@ -25,6 +25,8 @@ from modc.runtime.grids.interpolation import Space
 from modc.runtime.statistics.filters import filtered_autocovariances, lags_for_filter
 from modc.runtime.threads import single_threaded
 
+NOISE = 1e-12  # of a variable's unit
+
 
 def _distribution(solved: GlobalPolicy, warnings: Warnings) -> GlobalSolution:
     problem, built, own = solved.problem, solved.built, solved.steady.model.endogenous
@@ -49,7 +51,7 @@ def _distribution(solved: GlobalPolicy, warnings: Warnings) -> GlobalSolution:
         )
         if (
             len(problem.transition) > 1
-            and variance > 1e-20
+            and variance > (1e-10 * np.ptp(today)) ** 2
             and added > 0.05 * variance * (1 - (lagged / variance) ** 2)
         ):
             message = f"the grid of `{name}` is coarse for its distribution, which overstates variances; raise `refine`"
@@ -83,13 +85,18 @@ def _responses(
     return tables
 
 
-def _moments(solution: GlobalSolution, names: Sequence[str], settings: MomentSettings) -> dict[str, Table]:
-    shown, smoothing = solution.values[[solution.variables.index(name) for name in names]].T, settings.hp_filter
+def _moments(
+    solution: GlobalSolution, names: Sequence[str], settings: MomentSettings, units: Floats
+) -> dict[str, Table]:
+    rows = [solution.variables.index(name) for name in names]
+    shown, smoothing = solution.values[rows].T, settings.hp_filter
     lagged = solution.motion.autocovariances(solution.mass, shown, settings.ar + lags_for_filter(smoothing))
     lagged = filtered_autocovariances(lagged, smoothing)
     with np.errstate(all="ignore"):
         autocorrelations = (np.diagonal(lagged, axis1=1, axis2=2)[1:] / np.diag(lagged[0])).T
-        return moment_tables(names, {"mean": solution.mass @ shown}, lagged[0], autocorrelations)
+        return moment_tables(
+            names, {"mean": solution.mass @ shown}, lagged[0], autocorrelations, NOISE * units[rows, 0]
+        )
 
 
 def _policy_table(solved: GlobalPolicy) -> Table:
@@ -116,7 +123,7 @@ def global_step(
         solution = _distribution(solved, warnings)
         binding, notes = solved.binding(solved.values)
         tables = {
-            **_moments(solution, names, settings.moments),
+            **_moments(solution, names, settings.moments, solved.problem.units),
             "steady_state": problem.steady.steady_state_table(),
             "policy": _policy_table(solved),
             "binding_frequency": Table.of_values("constraint", binding.columns, solution.mass @ binding.values),

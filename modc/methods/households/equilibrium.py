@@ -19,6 +19,7 @@ from modc.runtime.arrays import Floats, largest
 from modc.runtime.grids.distribution import NOTICEABLE_MASS
 from modc.runtime.grids.steps import Guess
 from modc.runtime.households import policies
+from modc.runtime.scaling import Scales, scales_of
 from modc.runtime.threads import single_threaded
 
 TOLERANCE = 1e-10
@@ -82,6 +83,7 @@ class _Search:
     def __init__(self, guess: Point, model: HouseholdModel) -> None:
         self.guess, self.model, self.system = guess, model, guess.systems.static
         self.names, self.sums = guess.model.endogenous, list(model.block.sums)
+        self.first_scales: Scales | None = None
         self.sum_rows = [guess.model.exogenous.index(name) for name in self.sums]
         self.inputs = sorted({self.names.index(n.name) for n in model.inputs.values() if n.name in self.names})
 
@@ -96,17 +98,17 @@ class _Search:
         self, values: Floats, guesses: list[Guess], settings: EquilibriumSettings, context: Context
     ) -> tuple[_Trial, int]:
         """Far from the equilibrium a rough policy serves. The search ends, either way, only on a precise one."""
-        size, roughness, iteration = len(values), ROUGHNESS, 0
+        roughness, iteration = ROUGHNESS, 0
         progress, most = context.progress, settings.maxit
         point, tolerance = self.point(values, guesses, roughness / 10), settings.tolf or TOLERANCE
         while True:
             progress(f"iteration {iteration}, largest residual {largest(point.residuals):.1e}")
             kernel = self.system.kernel(1, self.guess.parameters, point.values)
             dense = kernel.dense_at_rest(point.values, point.shocks)
-            scale = np.maximum(np.abs(dense[:, size : 2 * size]) @ np.maximum(np.abs(point.values), 1), 1)
+            units, scale = (part[:, 0] for part in self.scales(point, dense))
             error = largest(point.residuals / scale)
             goes_on = error > tolerance and iteration < most
-            if goes_on and (following := self.step(point, dense, scale, roughness * min(error, 0.1))):
+            if goes_on and (following := self.step(point, dense, units, scale, roughness * min(error, 0.1))):
                 point, iteration = following, iteration + 1
             elif point.rest.precise:
                 break
@@ -119,15 +121,28 @@ class _Search:
         hint = "\n".join(["The largest residuals:", *lines, "Try other values in `initval`, or a wider grid."])
         raise SolveError(f"no stationary equilibrium found after {counted(iteration, 'iteration')}", hint=hint)
 
-    def step(self, point: _Trial, dense: Floats, scale: Floats, tolerance: float) -> _Trial | None:
-        size, rest, units = len(point.values), point.rest, np.maximum(np.abs(point.values), 1)
+    def scales(self, point: _Trial, dense: Floats) -> Scales:
+        size = len(point.values)
+        terms = self.system.terms(self.guess.parameters, point.values).at_rest(point.values, point.shocks)
+        terms = np.maximum(terms, np.abs(dense[:, 3 * size :][:, self.sum_rows]) @ point.rest.gross)
+        slopes, terms = (np.nan_to_num(np.abs(part), posinf=0) for part in (dense[:, size : 2 * size], terms))
+        rows, columns = np.nonzero(slopes)
+        own = scales_of(rows, columns, slopes[rows, columns], np.abs(point.values), terms)
+        self.first_scales = first = self.first_scales or own  # they still measure what tends to zero
+        return Scales(*(np.maximum(now, 1e-3 * then) for now, then in zip(own, first, strict=True)))
+
+    def step(self, point: _Trial, dense: Floats, units: Floats, scale: Floats, tolerance: float) -> _Trial | None:
+        size, rest = len(point.values), point.rest
         jacobian, by_sums = dense[:, size : 2 * size].copy(), dense[:, 3 * size :][:, self.sum_rows]
         slopes = {k: self.model.slopes_at_rest(rest, self.names[k]) for k in self.inputs}
         for k, (_, of_sums) in slopes.items():
             jacobian[:, k] += by_sums @ of_sums
         if not np.isfinite(jacobian).all():
             return None
-        inverse = np.linalg.pinv(jacobian / scale[:, None], rcond=1e-13) / scale / units[:, None]
+        # A price that only households see has its unit from their sums.
+        reach = np.abs(jacobian / scale[:, None]).max(axis=0)
+        units = np.where(dense[:, size : 2 * size].any(axis=0) | (reach == 0), units, 1 / np.where(reach > 0, reach, 1))
+        inverse = np.linalg.pinv(jacobian * units / scale[:, None], rcond=1e-13) / scale
         step = -inverse @ point.residuals
         length = 1.0
         while length > SHORTEST_STEP:
@@ -150,8 +165,8 @@ def _at_edges(model: HouseholdModel, rest: AtRest) -> Iterator[Notice]:
     problem = rest.method.problem
     for name, axis, chosen in zip(model.states, problem.space.axes, rest.stepped.policy[problem.states], strict=True):
         for edge, node, beyond in (
-            ("top", axis.nodes[-1], chosen > axis.nodes[-1] + 1e-9),
-            ("bottom", axis.nodes[0], chosen < axis.nodes[0] - 1e-9),
+            ("top", axis.nodes[-1], chosen > axis.nodes[-1] + 1e-9 * np.ptp(axis.nodes)),
+            ("bottom", axis.nodes[0], chosen < axis.nodes[0] - 1e-9 * np.ptp(axis.nodes)),
         ):
             if (share := rest.mass @ beyond) > NOTICEABLE_MASS:
                 message = (

@@ -16,7 +16,7 @@ from modc.limits import require_memory
 from modc.methods.context import Context
 from modc.methods.grids.chains import own_chain
 from modc.methods.grids.diagnosis import no_policy
-from modc.methods.grids.problem import equation_groups
+from modc.methods.grids.problem import equation_groups, kept_signs
 from modc.methods.grids.specification import Grids, nodes_of
 from modc.methods.point import Point
 from modc.model.functions import evaluate_all
@@ -45,6 +45,7 @@ class AtRest(NamedTuple):
     sums: Floats
     known: Mapping[str, float]
     precise: bool
+    gross: Floats  # the sums of the magnitudes
 
 
 class HouseholdModel:
@@ -98,10 +99,8 @@ class HouseholdModel:
                 else node
             )
 
-        residuals, bounds = (
-            [equation.residual for equation in model.equations],
-            System(model).bounds(point.parameters),
-        )
+        residuals, system = [equation.residual for equation in model.equations], System(model)
+        bounds, ones = system.bounds(point.parameters), np.ones(len(self.variables))
         transition = joint_transition(chains)
         problem = Problem(
             len(self.variables),
@@ -113,6 +112,8 @@ class HouseholdModel:
             np.empty(0),
             transition,
             self.chain_space.shape,
+            ones[:, None],
+            kept_signs(system, ones, space, states),
         )
         self.method = TimeIteration(problem, explicit=True)
         one_bound = len(states) == 1 and bounds.variables.tolist() == states
@@ -162,14 +163,18 @@ class HouseholdModel:
             raise SolveError("the households have no unique stationary distribution")
         terms = self.evaluate(self.terms, stepped.policy, stepped.policy, lambda name: known[name.name])
         derivative = outcome.derivative or method.derivative(stepped)
-        return AtRest(method, stepped, derivative, motion, mass, terms @ mass, dict(known), precise)
+        return AtRest(
+            method, stepped, derivative, motion, mass, terms @ mass, dict(known), precise, np.abs(terms) @ mass
+        )
 
     def slopes_at_rest(self, rest: AtRest, aggregate: str) -> tuple[Floats, Floats]:
         """The derivatives of the stationary policy and of the sums by an aggregate that moves for good."""
-        problem, nudge = rest.method.problem, NUDGE * max(abs(rest.known[aggregate]), 0.1)
+        problem, level = rest.method.problem, abs(rest.known[aggregate])
         moved = [len(self.shocks) + k for k, name in enumerate(self.inputs.values()) if name.name == aggregate]
         direct = rest.derivative.by_shocks[:, moved].sum(axis=1)
         slope = direct + rest.derivative.jump(direct[problem.ahead], solver.FULL_REACH, 1e-7).today
+        speed = float((np.abs(slope) / problem.sizes_of(rest.stepped.policy) @ rest.mass).max())
+        nudge = NUDGE * (max(level, 0.1 / speed) if speed > 0 else level or 1.0)
         policy, known = rest.stepped.policy + nudge * slope, {**rest.known, aggregate: rest.known[aggregate] + nudge}
         mass = rest.motion.invariant_under(sums.motion_of(problem, policy), rest.mass)
         totals = self.evaluate(self.terms, policy, policy, lambda name: known[name.name]) @ mass

@@ -14,14 +14,14 @@ import numpy as np
 from modc.codegen.systems import System
 from modc.errors import UnsupportedError
 from modc.methods.context import Context
-from modc.methods.occbin.linearization import Linearised, linearise
+from modc.methods.occbin.linearization import ON_KINK, Linearised, linearise
 from modc.methods.occbin.settings import OccbinSettings
 from modc.methods.point import Point
 from modc.methods.steady.search import Starts
-from modc.methods.steady.settings import TOLERANCE
-from modc.model.functions import evaluate
+from modc.model.functions import evaluate_all
 from modc.model.model import Condition, Model, Switch
 from modc.model.piecewise import margin_of
+from modc.model.terms import term_sizes
 from modc.model.timing import Helpers, one_period_model, without_expectations
 from modc.results import Table
 from modc.results.spells import spells
@@ -35,7 +35,7 @@ def _refusal(switch: Switch, reason: str) -> UnsupportedError:
 
 
 def complementary_system(
-    point: Point, settings: OccbinSettings, context: Context, starts: Starts
+    point: Point, settings: OccbinSettings, context: Context, starts: Starts, shock_sizes: Floats
 ) -> tuple[System, Linearised]:
     """The system, and the linearisation that has shown its signs."""
     model = without_expectations(point.systems.model)
@@ -43,7 +43,7 @@ def complementary_system(
         own = [alternative for alternative in model.alternatives if switch.name in alternative.requires]
         if len(own) > 1 or sum(other.row == own[0].row for other in model.alternatives) > 1:
             raise _refusal(switch, "it must switch just one equation, and no other constraint may switch that one")
-    linear = linearise(point, settings, context, starts)
+    linear = linearise(point, settings, context, starts, shock_sizes)
     news, names = linear.news, linear.regimes.model.endogenous
     helpers, equations = Helpers(model), list(model.equations)
     for switch in model.switches:
@@ -53,16 +53,24 @@ def complementary_system(
             move.margin for move in linear.regimes.moves if (move.constraint, move.source) == (number, 0)
         )
         other, margin = names.index(replacement.residual), names.index(margin_name)
-        slopes = news.rule[[other, margin]]
+        inputs = np.concatenate([linear.units[news.states], shock_sizes + (shock_sizes == 0)])
+        slopes = news.rule[[other, margin]] * inputs / linear.units[[other, margin], None]
         if (
             margin_name not in linear.regimes.exact_margins
             and slopes.size
             and np.linalg.matrix_rank(slopes, rtol=1e-8) > 1
         ):
             raise _refusal(switch, "its `bind` condition is not the point where its two equations meet")
-        on_kink = abs(news.steady[other]) <= TOLERANCE
+        on_kink = abs(news.steady[other]) <= ON_KINK * linear.units[other]
         slack_sign = -np.sign(slopes[0] @ slopes[1]) if on_kink else np.sign(news.steady[other])
-        own_sign = slack_sign * np.sign(news.push[other, linear.switching.index(replacement.row)])
+        push = news.push[:, linear.switching.index(replacement.row)]
+        own_sign = slack_sign * np.sign(push[other])
+        leaving = next(move.margin for move in linear.regimes.moves if (move.constraint, move.source) == (number, 1))
+        if leaving not in linear.regimes.exact_margins and (answer := news.rule[other] * inputs).any():
+            # While the constraint binds, the margin for leaving is a multiple of the usual equation's residual.
+            row = names.index(leaving)
+            share = (news.rule[row] * inputs) @ answer / (answer @ answer)
+            own_sign = -np.sign(push[row] - share * push[other]) or own_sign
         if own_sign == 0:
             raise _refusal(switch, "its usual equation has no hold on the one that replaces it")
 
@@ -83,7 +91,9 @@ def complementary_system(
 def verify_regimes(model: Model, binding: Table, value_of: Callable[[Name], Floats | float]) -> None:
     for switch in model.switches:
         binds = binding.column(switch.name) > 0
-        entering = evaluate(margin_of(switch.bind), value_of)
-        leaving = evaluate(margin_of(switch.relax), value_of) if switch.relax else -entering
-        if (wrong := ~(np.where(binds, leaving, entering) <= 1e-7)).any():
+        entering = margin_of(switch.bind)
+        margins = [entering, margin_of(switch.relax) if switch.relax else call("-", entering)]
+        to_enter, to_leave, *sizes = map(np.asarray, evaluate_all([*margins, *term_sizes(margins)], value_of))
+        held = np.where(binds, to_leave <= 1e-7 * sizes[1].max(), to_enter <= 1e-7 * sizes[0].max())
+        if (wrong := ~held).any():
             raise _refusal(switch, f"its conditions call for the other regime in {spells(wrong)}")

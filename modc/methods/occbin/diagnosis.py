@@ -43,4 +43,6 @@ def no_regimes(
         what = f"the model does not return to the steady state's regime within {failure.tried[0].shape[1]:,} periods"
         advice = "Look for a unit root or an explosive path under the constraint."
     cause = f"{context.title} fails in period {period}, on the constraint '{culprit.name}': {what}"
-    return SolveError(cause, culprit.place, "\n".join(["The regimes tried first:", *lines, advice]))
+    return SolveError(
+        cause, culprit.place, "\n".join([*filter(None, [failure.finding]), "The regimes tried first:", *lines, advice])
+    )

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 
 from modc.codegen.systems import System
 from modc.errors import SolveError
 from modc.limits import require_memory
 from modc.methods.context import Context, Warnings, silent
-from modc.methods.paths.constraints import opposite_sign, unsettled
-from modc.methods.paths.diagnosis import no_path, undetermined
+from modc.methods.paths.constraints import opposite_sign
+from modc.methods.paths.diagnosis import changed_signs, no_path, undetermined
+from modc.methods.paths.ending import Ending
 from modc.methods.paths.settings import DYNARE_TOLERANCE, PathSettings
 from modc.methods.point import Point
 from modc.methods.scenarios.scenario import Belief, Scenario
@@ -17,8 +20,15 @@ from modc.methods.scenarios.timeline import Timeline
 from modc.runtime.arrays import Floats
 from modc.runtime.complementarity import Bounds
 from modc.runtime.kernel import Equations
-from modc.runtime.newton import Settings
-from modc.runtime.paths.solver import Experiment, Path, linearised, solve, stacked_problem
+from modc.runtime.newton import Outcome, Settings
+from modc.runtime.paths.experiment import Experiment, with_scales
+from modc.runtime.paths.solver import Path, linearised, solve
+from modc.runtime.scaling import Scales
+
+FOUND_BY_REGIMES = (
+    "no path was found from the guess or by letting the shocks grow; this one is from a search over all sequences "
+    "of regimes, and may be far from what smaller shocks give"
+)
 
 
 class Stacked:
@@ -32,12 +42,16 @@ class Stacked:
         context: Context,
         warnings: Warnings,
         neighbour: Floats | None,
+        after_failure: Callable[[Stacked, Experiment], Outcome | str] | None = None,
     ) -> None:
+        """`after_failure` gives a path that the search has missed in period 1, or says why there is none."""
+        self.after_failure = after_failure
         self.system, self.scenario, self.settings = system, scenario, settings
         self.context, self.warnings = context, warnings
         self.restart = neighbour  # a path from period 1, less its terminal values
         self.iterations, self.error, self.homotopy = 0, 0.0, False
-        self.residuals: Floats | None = None  # of the path from period 1, if it has bounds
+        self.first: tuple[Experiment, Floats] | None = None  # the experiment of period 1, and its path
+        self.led_to: Floats | None = None  # the terminal values, if a unit root has moved them
         self.newton = Settings(
             tolerance=settings.tolf or DYNARE_TOLERANCE,
             exact=settings.tolf is None,
@@ -53,6 +67,8 @@ class Stacked:
         timeline = Timeline.constant(terminal.model, terminal.values, 1)
         self.resting = timeline.sample(model, model.endogenous, np.array([1]), self.known)[:, 0]
         self.equations = self.system.equations(terminal.parameters, self.resting, self.context.compiles())
+        self.imposed = self.equations if self.settings.lmmcp else self.equations._replace(bounds=Bounds.none())
+        self._ending: Ending | None = None
 
     def calm(self, periods: int) -> Experiment:
         shocks = self.terminal.vector(self.system.model.exogenous)
@@ -64,8 +80,9 @@ class Stacked:
         require_memory(
             guess.size * (lagged + 40) + periods * 10 * len(model.occurrences), f"a path of {periods:,} periods"
         )
-        equations = self.equations if self.settings.lmmcp else self.equations._replace(bounds=Bounds.none())
-        calm, terminal = self.calm(periods), experiment.terminal[:, None]
+        equations, calm, terminal = self.imposed, self.calm(periods), experiment.terminal[:, None]
+        if experiment.scales is None:
+            experiment = self._scaled(experiment, guess)
         if self.settings.linear_approximation:
             path = linearised(equations, experiment, calm, self.newton)
         else:
@@ -75,34 +92,63 @@ class Stacked:
             path = solve(equations, experiment, guess, self.newton, homotopy_start, neighbour)
             if first_period == 1 and path.outcome.precise and not path.singularity:
                 self.restart = path.outcome.values - terminal
-        self._require_solved(path, equations, experiment, guess, first_period)
+        finding = ""
+        if not path.outcome.converged and first_period == 1 and self.after_failure:
+            if isinstance(found := self.after_failure(self, experiment), str):
+                finding = found
+            else:
+                path = Path(found)
+                self.warnings.add(FOUND_BY_REGIMES)
+        self._require_solved(path, equations, experiment, guess, first_period, finding)
         outcome = path.outcome
         # Shocks in the last period show a horizon that is meant to be finite.
-        meant = not np.array_equal(experiment.shocks[:, -1], calm.shocks[:, -1])
-        if first_period == 1 and not meant and (warning := unsettled(model, outcome.values, experiment.terminal)):
-            self.warnings.add(warning)
-        if first_period == 1 and equations.bounds:
-            self.residuals = stacked_problem(equations, experiment).residuals(outcome.values)
+        if np.array_equal(experiment.shocks[:, -1], calm.shocks[:, -1]):
+            outcome = self._ended(experiment, outcome, guess, first_period)
+        if first_period == 1:
+            self.first = experiment, outcome.values
+        if path.flipped is not None:
+            self.warnings.extend(changed_signs(model, equations, path.flipped, outcome.values, first_period))
         if not outcome.precise:
             self.warnings.add(f"the path holds only to {outcome.error:.1e}: within `tolf`, but no exact one was found")
         self.iterations, self.error = self.iterations + outcome.iterations, max(self.error, outcome.error)
-        self.homotopy |= bool(path.share_reached)
+        self.homotopy |= bool(path.branch and path.branch.reached)
         return outcome.values
 
+    def _scaled(self, experiment: Experiment, guess: Floats) -> Experiment:
+        with np.errstate(all="ignore"):
+            experiment = with_scales(self.equations, experiment, guess)
+        assert experiment.scales is not None
+        self.scales: Scales = experiment.scales
+        return experiment
+
+    def _ended(self, experiment: Experiment, outcome: Outcome, guess: Floats, first_period: int) -> Outcome:
+        self._ending = self._ending or Ending(self.system.model, self.imposed, self.calm(1), self.scales, self.warnings)
+        terminal = experiment.terminal
+        if not self.settings.linear_approximation:
+            outcome, terminal = self._ending.at_rest(experiment, outcome, guess, self.newton)
+        if terminal is not experiment.terminal:
+            if self.led_to is None:
+                self._ending.warn_of_move(terminal)
+            self.led_to, self.restart = terminal, None
+        if first_period == 1:
+            self._ending.warn_if_unsettled(experiment, outcome.values, terminal)
+        return outcome
+
     def _require_solved(
-        self, path: Path, equations: Equations, experiment: Experiment, guess: Floats, first_period: int
+        self, path: Path, equations: Equations, experiment: Experiment, guess: Floats, first_period: int, finding: str
     ) -> None:
         model, converged = self.system.model, path.outcome.converged
         if path.singularity and converged and path.singularity.passing:
             cause = undetermined(model, path.singularity.free).cause
             self.warnings.add(f"{cause}; other values there would do as well as those shown")
-        elif path.singularity and not path.singularity.passing and (converged or not path.share_reached):
+        elif path.singularity and not path.singularity.passing:
             raise undetermined(model, path.singularity.free)
         if not converged:
-            error = no_path(self.terminal, self.scenario, model, self.context, experiment, path, first_period)
-            if advice := opposite_sign(model, stacked_problem(equations, experiment), guess):
-                error = SolveError(error.cause, error.place, f"{error.hint}\n{advice}")
-            raise error
+            error = no_path(
+                self.terminal, self.scenario, model, self.context, experiment, path, first_period, self.settings.lmmcp
+            )
+            advice = "" if self.terminal.model.switches else opposite_sign(model, equations, experiment, guess)
+            raise SolveError(error.cause, error.place, "\n".join(filter(None, [finding, error.hint, advice])))
 
     def foresee(self, belief: Belief, initial: Floats | None, earlier: Floats | None) -> Floats:
         """The whole path expected under a belief. `earlier` is what was expected before, from the same period."""
@@ -128,8 +174,11 @@ class Stacked:
             else np.union1d(0, np.flatnonzero(surprises.any(axis=0)))
         )
         paths, expected = np.empty((len(state), scenario.periods)), np.empty((len(state), 0))
+        largest = self.calm(2)._replace(initial=state)  # one set of scales serves all periods
+        largest.shocks[:, 0] += surprises[np.arange(len(surprises)), np.abs(surprises).argmax(axis=1)]
+        scales = self._scaled(largest, np.repeat(self.resting[:, None], 2, axis=1)).scales
         for t, end in zip(news.tolist(), [*news[1:].tolist(), scenario.periods], strict=True):
-            experiment = self.calm(end - t - 1 + scenario.look_ahead)._replace(initial=state)
+            experiment = self.calm(end - t - 1 + scenario.look_ahead)._replace(initial=state, scales=scales)
             experiment.shocks[:, 0] += surprises[:, t]
             guess = np.repeat(self.resting[:, None], experiment.shocks.shape[1], axis=1)
             guess[:, : expected.shape[1]] = expected[:, : guess.shape[1]]

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 from modc.errors import SolveError, counted, listing
 from modc.methods.perturbation.linearization import Expander
 from modc.methods.perturbation.roots import offending_roots
-from modc.methods.steady.singularities import null_spaces
 from modc.model.model import Model
 from modc.model.pairing import left_over
 
@@ -51,7 +50,10 @@ def no_unique_solution(
 
 
 def _dependent(model: Model, linear: Linearization) -> str:
-    rows, columns = null_spaces(linear.lag / 0.7316 + linear.now + linear.lead * 0.7316)  # singular at any such number
+    from modc.runtime.steady.freedom import null_bases, taking_part
+
+    pencil = linear.lag / 0.7316 + linear.now + linear.lead * 0.7316  # singular at any such number
+    rows, columns = map(taking_part, null_bases(pencil))
     titles = model.titles(rows)
     names = listing(model.dated(model.endogenous[column], 0) for column in columns)
     return f"Dependent: {titles}. Undetermined: {names}. Replace one of these equations." * bool(rows)

@@ -13,9 +13,10 @@ from modc.errors import Notice, SolveError, listing
 from modc.methods.context import Context
 from modc.methods.perturbation.settings import RootSettings
 from modc.methods.point import Point
-from modc.methods.steady.settings import TOLERANCE
+from modc.methods.steady.balance import resting_conditions
 from modc.model.model import Model
 from modc.runtime.arrays import Floats, Ints
+from modc.syntax.expression import names_in
 
 if TYPE_CHECKING:
     from modc.runtime.perturbation.first_order import FirstOrder, Linearization
@@ -35,9 +36,9 @@ class Expander:
                 )
         self.steady, self.shocks = point.resting(model), point.vector(model.exogenous)
         # A condition whose equation does not hold at rest keeps its variable on the bound.
-        residuals = self._evaluate(0)[1] if model.conditions else np.zeros(0)
+        resting = resting_conditions(point) if model.conditions else {}
         self.on_bound = {
-            row: condition.variable for row, condition in model.conditions if abs(residuals[row]) > TOLERANCE
+            row: condition.variable for row, condition in model.conditions if not resting[row].equation_holds
         }
 
     def _evaluate(self, order: int) -> tuple[Ints, Floats]:
@@ -55,6 +56,8 @@ class Expander:
         kept = is_input[index[:, 1:]].all(axis=1)
         for row in self.on_bound:
             kept &= index[:, 0] != row
+        if not np.isfinite(values[kept]).all():
+            kept &= np.isfinite(values) | ~np.isin(index[:, 1:], _pinned_inputs(model)).any(axis=1)
         if not np.isfinite(values[kept]).all():
             raise _undefined_derivative(self.point, model, index[kept & ~np.isfinite(values)][0])
         return np.column_stack([index[kept, 0], (np.cumsum(is_input) - 1)[index[kept, 1:]]]), values[kept]
@@ -90,6 +93,20 @@ def first_order(linear: Linearization, steady: Floats, settings: RootSettings) -
     from modc.runtime.perturbation.first_order import solve
 
     return solve(linear, steady, settings.qz_criterium, settings.qz_zero_threshold)
+
+
+def _pinned_inputs(model: Model) -> list[int]:
+    """Those of the variables that an equation sets to a constant. They never move, so no slope by them matters."""
+    size, pinned = len(model.endogenous), list[int]()
+    for equation in (equation for equation in model.equations if not equation.condition):
+        moving = [name for name in names_in(equation.residual) if not name.steady and model.is_variable(name.name)]
+        if (
+            len({(name.name, name.shift) for name in moving}) == 1
+            and moving[0].name in model.endogenous
+            and not moving[0].shift
+        ):
+            pinned += range(model.endogenous.index(moving[0].name), 3 * size, size)
+    return pinned
 
 
 def _input_name(model: Model, column: int) -> str:

@@ -15,7 +15,7 @@ from modc.methods.perturbation.settings import PerturbationSettings, RootSetting
 from modc.methods.point import Point
 from modc.methods.stochastic.problem import StochasticProblem, of_stochastic
 from modc.model.model import Model
-from modc.runtime.arrays import Bools, Floats
+from modc.runtime.arrays import Bools, Floats, largest
 from modc.syntax.expression import Name
 
 if TYPE_CHECKING:
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from modc.runtime.perturbation.policy import Policy
 
 HIGHEST_ORDER = 3
+NOISE = 1e-12  # of the largest response
 
 
 class Perturbation(NamedTuple):
@@ -38,6 +39,14 @@ class Perturbation(NamedTuple):
     rows: list[int]
     logged: Bools
     warnings: tuple[Notice, ...]
+    units: Floats | None = None  # of all variables, if they are far apart
+
+    @property
+    def noise(self) -> Floats:
+        """For the chosen variables, the size of a response that may be rounding error."""
+        units = np.ones(len(self.logged)) if self.units is None else self.units
+        impact = self.expansion.g_v[:, len(self.expansion.states) :] @ self.factor
+        return np.asarray(NOISE * largest(impact / units[:, None]) * units[self.rows])
 
 
 def _order_of(steady: Point, settings: PerturbationSettings, warnings: Warnings) -> int:
@@ -69,19 +78,22 @@ def solve_perturbation(problem: StochasticProblem, settings: PerturbationSetting
         for switch in point.model.switches:
             message = f"`{context.command}` keeps the constraint '{switch.name}' relaxed; `solver=occbin` imposes it"
             warnings.add(message, switch.place)
-        expansion, steady = _expansion(expander, covariance, order, settings.roots), expander.steady
+        (expansion, units), steady = _expansion(expander, covariance, order, settings.roots), expander.steady
         logged = _logged(point, model, steady) if settings.loglinear else np.zeros(len(steady), bool)
     if logged.any():
         scale = np.where(logged, steady, 1.0)
-        g_v = expansion.g_v / scale[:, None] * np.concatenate([scale[expansion.states], np.ones(len(covariance))])
-        expansion, steady = expansion._replace(g_v=g_v), np.where(logged, np.log(scale), steady)
+        expansion, steady = expansion.in_units(scale), np.where(logged, np.log(scale), steady)
+        units = None if units is None else units / scale
     names = problem.variables or point.model.endogenous
     policy = Policy.of(expansion, steady, settings.pruning and order > 1)
     rows = [model.endogenous.index(name) for name in names]
-    return Perturbation(model, order, expansion, policy, covariance, factor, names, rows, logged, warnings.found)
+    return Perturbation(model, order, expansion, policy, covariance, factor, names, rows, logged, warnings.found, units)
 
 
-def _expansion(expander: Expander, covariance: Floats, order: int, roots: RootSettings) -> Expansion:
+def _expansion(
+    expander: Expander, covariance: Floats, order: int, roots: RootSettings
+) -> tuple[Expansion, Floats | None]:
+    """With the variables' units, if they are far apart."""
     from modc.runtime.perturbation.first_order import Verdict
     from modc.runtime.perturbation.higher_order import Expansion, SparseDerivatives, expand
 
@@ -89,17 +101,26 @@ def _expansion(expander: Expander, covariance: Floats, order: int, roots: RootSe
     result = first_order(linear, expander.steady, roots)
     if result.verdict is not Verdict.UNIQUE:
         raise no_unique_solution(expander.system.model, linear, result, expander)
+    first, scales = Expansion(linear.states, result.rule), result.scales
+    units = None if scales is None else scales.variables[:, 0]
     if order == 1:
-        return Expansion(linear.states, result.rule)
+        return first, units
     require_memory(6 * size * result.rule.shape[1] ** order, f"a solution of order {order}")
-    second, *third = (SparseDerivatives(*expander.derivatives(k), size) for k in range(2, order + 1))
+    higher = [expander.derivatives(k) for k in range(2, order + 1)]
+    if scales is not None and units is not None:
+        inputs = np.concatenate([units, units, units, np.ones(len(covariance))])
+        higher = [
+            (at, values * inputs[at[:, 1:]].prod(axis=1) / scales.equations[at[:, 0], 0]) for at, values in higher
+        ]
+        linear, first = linear.in_units(scales), first.in_units(units)
+    second, *third = (SparseDerivatives(index, values, size) for index, values in higher)
     with np.errstate(all="ignore"):
-        expansion = expand(linear, result.rule, covariance, second, third[0] if third else None)
+        expansion = expand(linear, first.g_v, covariance, second, third[0] if third else None)
     if not all(np.isfinite(part).all() for part in expansion if part is not None):
         raise SolveError(
             f"the terms of order {order} are not determined: the model has roots on or beyond the unit circle"
         )
-    return expansion
+    return expansion if units is None else expansion.in_units(1 / units), units
 
 
 def _logged(point: Point, model: Model, steady: Floats) -> Bools:

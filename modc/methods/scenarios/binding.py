@@ -11,12 +11,15 @@ from modc.runtime.arrays import Floats
 from modc.runtime.complementarity import Bounds
 
 
-def binding_table(model: Model, bounds: Bounds, levels: Floats, resting: Floats) -> tuple[Table, dict[str, str]]:
-    on_bound = np.minimum(*bounds.distances(levels)) <= ON_BOUND
+def binding_table(
+    model: Model, bounds: Bounds, levels: Floats, resting: Floats, units: Floats
+) -> tuple[Table, dict[str, str]]:
+    near = ON_BOUND * units[bounds.variables]
+    on_bound, rests = (np.minimum(*bounds.distances(values)) <= near for values in (levels, resting[:, None]))
     notes: dict[str, str] = {}
     for pair, row in enumerate(bounds.equations):
         limits = (bounds.lower[pair], bounds.upper[pair])
-        name, text, binds_on_bound = describe(model.equations[row], limits, resting[bounds.variables[pair]])
+        name, text, binds_on_bound = describe(model, model.equations[row], limits, bool(rests[pair, 0]))
         notes[f"{name} ({pair + 1})" if name in notes else name] = text
         on_bound[pair] ^= not binds_on_bound
     return Table.over_time(list(notes), on_bound * 1.0), notes

@@ -68,12 +68,12 @@ def learning_scenario(
 def with_constant_length(scenario: Scenario) -> Scenario:
     """Every belief looks as far ahead as the first."""
     beliefs = tuple(
-        belief._replace(timeline=_lengthened(belief.timeline, belief.period - 1)) for belief in scenario.beliefs
+        belief._replace(timeline=lengthened(belief.timeline, belief.period - 1)) for belief in scenario.beliefs
     )
     return scenario._replace(periods=beliefs[-1].timeline.periods, beliefs=beliefs)
 
 
-def _lengthened(timeline: Timeline, periods: int) -> Timeline:
+def lengthened(timeline: Timeline, periods: int) -> Timeline:
     return timeline._replace(
         periods=timeline.periods + periods, values=np.pad(timeline.values, ((0, 0), (0, periods)), "edge")
     )

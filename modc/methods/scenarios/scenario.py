@@ -12,12 +12,14 @@ from modc.errors import ModelFileError, Notice
 from modc.limits import require_memory
 from modc.methods.context import Context
 from modc.methods.point import Point
+from modc.methods.scenarios.settings import UniquenessSettings
 from modc.methods.scenarios.timeline import DatedShock, Past, Timeline, build_timeline
 from modc.model.model import Model
 from modc.results import Table
 from modc.runtime.arrays import Floats
 
 LOOK_AHEAD = 200
+NOISE = 1e-13
 
 
 class Belief(NamedTuple):
@@ -38,17 +40,33 @@ class Scenario(NamedTuple):
     is_random: bool = False
     initial_sources: Mapping[str, str] | None = None  # where the initial values come from, if not from `point`
     earlier_steady_state: Mapping[str, float] | None = None  # see `Starts`
+    uniqueness: UniquenessSettings | None = (
+        None  # None asks neither whether there are other paths, nor why there is none
+    )
 
     def episodes(self) -> Iterator[tuple[Belief, int]]:
         """Each belief with the number of periods for which it holds."""
         ends = [*(belief.period for belief in self.beliefs[1:]), self.periods + 1]
         return ((belief, end - belief.period) for belief, end in zip(self.beliefs, ends, strict=True))
 
+    def shock_sizes(self, model: Model) -> Floats:
+        """How far each exogenous variable strays from its terminal value."""
+        terminal = np.array([self.beliefs[-1].terminal[name] for name in model.exogenous], float)
+        return np.asarray(np.abs(self.realised_shocks(model) - terminal[:, None]).max(axis=1, initial=0))
+
     def realised_shocks(self, model: Model) -> Floats:
         parts = [
             b.timeline.sample(model, model.exogenous, b.period + np.arange(count), {}) for b, count in self.episodes()
         ]
         return np.hstack(parts) if self.surprises is None else np.add(np.hstack(parts), self.surprises)
+
+
+class Alternative(NamedTuple):
+    """Another path than the chosen one."""
+
+    levels: Floats
+    binding: Table | None
+    linearised: bool = False  # it is one of the linearised model, and was not polished
 
 
 class Solved(NamedTuple):
@@ -61,6 +79,14 @@ class Solved(NamedTuple):
     closest: Mapping[str, str] = MappingProxyType({})  # for each constraint that never binds, how near it came
     parameters: Mapping[str, float] = MappingProxyType({})  # if the solver's own steady states have set some
     restart: Floats | None = None  # what the same solver can start from at similar parameters
+    units: Floats | None = None  # of the variables, the user's first
+    terminal: Floats | None = None  # the steady state that it ends at, if a unit root leads to another
+    alternatives: tuple[Alternative, ...] = ()
+
+    @property
+    def noise(self) -> Floats:
+        """For each variable, the size of a move that may be rounding error."""
+        return np.zeros(len(self.levels)) if self.units is None else NOISE * self.units[: len(self.levels)]
 
 
 def foreseen_scenario(point: Point, timeline: Timeline, reference: Mapping[str, float]) -> Scenario:

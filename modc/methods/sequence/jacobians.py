@@ -81,7 +81,7 @@ class Jacobians:
             matrix[[last], :], direct[last] = 0, 0
             matrix[last, (unknowns.index(self.names.index(terminal)) + 1) * periods - 1] = 1
         try:
-            paths = solve_sparse(matrix.tocsc(), direct).reshape(len(unknowns), periods, -1)
+            paths = solve_sparse(matrix, direct, periods).reshape(len(unknowns), periods, -1)
         except Singular:
             raise SolveError("these equations do not determine the paths of their unknowns", place) from None
         return {self.names[k]: path for k, path in zip(unknowns, paths, strict=True)}

@@ -74,7 +74,7 @@ def random_tables(economy: Economy, shocks: Floats) -> dict[str, Table]:
     return {
         "paths": Table.over_time(own, levels),
         "shocks": Table.over_time(model.exogenous, shocks),
-        **(whole_sample_tables(own, levels.T) if count > 2 else {}),
+        **(whole_sample_tables(own, levels.T, 0.0) if count > 2 else {}),
     }
 
 

@@ -6,9 +6,10 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from modc.errors import ModelFileError, Notice, SolveError
+from modc.errors import ModelFileError, Notice, SolveError, listing
 from modc.methods.context import Context
 from modc.methods.point import Point
+from modc.methods.steady.balance import static_form
 from modc.methods.steady.diagnosis import no_steady_state
 from modc.methods.steady.settings import LMMCP_ALGORITHM, SteadySettings
 from modc.runtime.arrays import largest
@@ -34,21 +35,21 @@ class Move(NamedTuple):
 
 def _solve(point: Point, settings: SteadySettings, context: Context) -> solver.SteadyState:
     from modc.runtime.newton import Settings
+    from modc.runtime.steady.freedom import LARGEST_EXAMINED, nearest_to_guess
     from modc.runtime.steady.solver import solve
 
-    system, model = point.systems.static, point.model
-    point.require_values(system.names_used)
+    static = static_form(point, context.compiles())
     for name, value in point.values.items():
         if math.isnan(value):
             raise point.origins.fault_of(name, context.place)
-    guess = point.vector(model.endogenous)
-    return solve(
-        system.equations(point.parameters, guess, context.compiles()),
-        point.vector(model.exogenous),
-        guess,
-        Settings(settings.tolf, max_iterations=settings.maxit, progress=context.progress),
-        bounds_first=settings.solve_algo == LMMCP_ALGORITHM,
-    )
+    newton = Settings(settings.tolf, max_iterations=settings.maxit, progress=context.progress)
+    result = solve(static.equations, static.shocks, static.values, newton, settings.solve_algo == LMMCP_ALGORITHM)
+    if not (result.precise and result.met_singularity) or len(static.values) > LARGEST_EXAMINED:
+        return result
+    lagged = {name.name for name in point.model.occurrences if name.shift < 0}
+    stocks = [row for row, name in enumerate(point.model.endogenous) if name in lagged]
+    solved = static_form(_reached(point, result), context.compiles())
+    return result._replace(values=nearest_to_guess(solved, static.values, stocks, newton))
 
 
 def _reached(point: Point, result: solver.SteadyState) -> Point:
@@ -66,7 +67,19 @@ def search(guess: Point, settings: SteadySettings, context: Context, starts: Sta
     message = (
         f"the steady state holds only to {largest(result.violations):.1e}: within `tolf`, but no exact one was found"
     )
-    return _reached(guess, result), [] if result.precise else [Notice(message)]
+    point = _reached(guess, result)
+    return point, [Notice(message)] * (not result.precise) + _turned_negative(guess, point)
+
+
+def _turned_negative(guess: Point, steady: Point) -> list[Notice]:
+    poles = guess.systems.static.poles.variables
+    names = [name for name, value in steady.values.items() if name in poles and value < 0 < guess.values[name]]
+    values = listing(f"{name} = {steady.values[name]:.6g}" for name in names)
+    message = (
+        f"the steady state is negative where the guess was positive, under a power, a logarithm or a division: "
+        f"{values}; none with the guess's signs was found"
+    )
+    return [Notice(message)] * bool(names)
 
 
 def _moved(point: Point, moves: Mapping[str, tuple[float, float]], share: float) -> Point:

@@ -2,76 +2,50 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
-import numpy as np
+from collections import Counter
+from collections.abc import Sequence
 
 from modc.errors import listing
 from modc.methods.point import Point
+from modc.methods.steady.balance import static_form, static_residuals
 from modc.syntax.expression import names_in
 
-if TYPE_CHECKING:
-    from modc.runtime.arrays import Floats
 
-SINGULAR_BELOW = 1e-10
-LARGEST_EXAMINED = 500  # equations, unless `model_diagnostics` asks
+def is_examined(point: Point) -> bool:
+    """Whether the model is small enough to look for singularities unasked."""
+    from modc.runtime.steady.freedom import LARGEST_EXAMINED
 
-
-def null_spaces(matrix: Floats) -> tuple[list[int], list[int]]:
-    """The rows that take part in a linear dependence, and the columns that do."""
-    matrix = np.where(np.isfinite(matrix) & (np.abs(matrix) > 1e-14), matrix, 0)
-    for axis in (1, 0):
-        largest = np.abs(matrix).max(axis=axis, keepdims=True)
-        matrix = matrix / np.where(largest > 0, largest, 1)
-    left, sizes, right = np.linalg.svd(matrix)
-    null = sizes < SINGULAR_BELOW
-    rows, columns = (
-        np.flatnonzero(np.abs(vectors).max(axis=1, initial=0) > 1e-6).tolist()
-        for vectors in (left[:, null], right[null].T)
-    )
-    return rows, columns
+    return len(point.model.equations) <= LARGEST_EXAMINED
 
 
-def _static_jacobian(point: Point) -> tuple[Floats, Floats]:
-    system = point.systems.static
-    model, size = system.model, len(system.model.endogenous)
-    values, shocks = point.vector(model.endogenous), point.vector(model.exogenous)
-    jacobian = system.kernel(1, point.parameters, values).dense_at_rest(values, shocks)
-    residuals = system.kernel(0, point.parameters, values).at_rest(values, shocks)
-    for row, condition in model.conditions:
-        if abs(residuals[row]) > 1e-8:  # the bound holds in its place
-            jacobian[row], residuals[row] = (
-                np.arange(jacobian.shape[1]) == size + model.endogenous.index(condition.variable),
-                0,
+def drifts(guess: Point, reached: Point, rows: Sequence[int]) -> list[str]:
+    """Those of the failing equations that no constant values can meet, because a variable cancels in them at rest."""
+    from modc.runtime.steady.freedom import determining_slopes
+
+    model, residuals, found = guess.model, static_residuals(reached), []
+    # Far from the guess, derivatives vanish by underflow, and only what is also so at the guess is a finding.
+    acts = (determining_slopes(static_form(guess)) != 0) | (determining_slopes(static_form(reached)) != 0)
+    for row in rows:
+        equation = model.equations[row]
+        dates = Counter(name for name, _ in dict.fromkeys((n.name, n.shift) for n in names_in(equation.residual)))
+        moving = [name for name, count in dates.items() if count > 1 and name in model.endogenous]
+        if cancelled := [name for name in moving if not acts[row, model.endogenous.index(name)]]:
+            found.append(
+                f"{equation.title_and_line} has a drift of {-residuals[row]:.3g} a period, so {listing(cancelled)} "
+                "never comes to rest: write the model in growth rates or in ratios to the trend, "
+                "or declare a `trend_var`"
             )
-    return jacobian[:, size : 2 * size], residuals
-
-
-def drifts(point: Point) -> list[str]:
-    """The equations that no constant values can meet, because their variables cancel at rest."""
-    model, (jacobian, residuals) = point.model, _static_jacobian(point)
-    return [
-        f"{equation.title_and_line} has a drift of {-residuals[row]:.3g} a period, "
-        f"so {listing(moving)} "
-        "never comes to rest: write the model in growth rates or in ratios to the trend, or declare a `trend_var`"
-        for row, equation in enumerate(model.equations)
-        if abs(residuals[row]) > 1e-10 and not (np.abs(jacobian[row]) > 1e-13).any()
-        if (
-            moving := {
-                name.name: None for name in names_in(equation.residual) if name.shift and name.name in model.endogenous
-            }
-        )
-    ]
+    return found
 
 
 def static_singularities(point: Point) -> list[str]:
+    from modc.runtime.steady.freedom import determining_slopes, null_bases, taking_part
+
     model = point.systems.static.model
-    rows, columns = null_spaces(_static_jacobian(point)[0])
+    rows, columns = map(taking_part, null_bases(determining_slopes(static_form(point))))
     if not rows:
         return []
-    titles = model.titles(rows)
     return [
-        f"at rest, {titles} {'are collinear' if len(rows) > 1 else 'restricts no variable'}",
-        f"nothing fixes the level of {listing(model.endogenous[column] for column in columns)}; "
-        "that is normal for a unit root",
+        f"at rest, {model.titles(rows)} {'are collinear' if len(rows) > 1 else 'restricts no variable'}",
+        f"nothing fixes the level of {listing(model.endogenous[column] for column in columns)}",
     ]

@@ -9,14 +9,14 @@ import numpy as np
 from modc.errors import Notice
 from modc.methods.context import Context, Warnings
 from modc.methods.point import Point
+from modc.methods.residuals import worst_first
+from modc.methods.steady.balance import Balance, balance, balance_of
 from modc.methods.steady.closed_form import apply_closed_form
 from modc.methods.steady.diagnosis import closed_form_fails, not_at_rest
 from modc.methods.steady.search import Starts, search
-from modc.methods.steady.settings import SteadySettings
-from modc.model.functions import evaluate
+from modc.methods.steady.settings import TOLERANCE, SteadySettings
 from modc.model.trends import check_balanced_growth
-from modc.runtime.arrays import Floats, largest
-from modc.runtime.complementarity import violations
+from modc.runtime.arrays import largest
 from modc.syntax.expression import names_in
 
 
@@ -26,55 +26,64 @@ class SteadyState(NamedTuple):
     warnings: tuple[Notice, ...]
 
 
-def static_residuals(point: Point, jit: bool = False) -> tuple[Floats, Floats]:
-    """The residuals of the static equations, without and with their complementarity."""
-    system, model = point.systems.static, point.model
-    point.require_values(system.names_used)
-    values = point.vector(model.endogenous)
-    residuals = system.kernel(0, point.parameters, values, jit).at_rest(values, point.vector(model.exogenous))
-    if not system.model.conditions:
-        return residuals, residuals
-    return residuals, violations(system.bounds(point.parameters), values[:, None], residuals[:, None])[:, 0]
-
-
 def find_steady_state(
     guess: Point, settings: SteadySettings, context: Context, starts: Starts = Starts()
 ) -> SteadyState:
     """For the parameters and the exogenous variables of `guess`."""
-    model, tolerance = guess.model, max(settings.tolf, 1e-10)  # rounding differs from Dynare's
+    model = guess.model
     with Warnings() as warnings:
         if model.steady_state_model is None:
             (point, notices), method = search(guess, settings, context, starts), "solved numerically"
             warnings.extend(notices)
         else:
             point, method = apply_closed_form(guess), "from `steady_state_model`"
-        plain, paired = static_residuals(point, context.compiles())
-        # A closed form may put a variable past its bound while the equation holds, and Dynare accepts that.
-        residuals = np.where(np.abs(plain) < np.abs(paired), plain, paired)
-        if not largest(residuals) <= tolerance:
-            if not settings.nocheck:
-                raise closed_form_fails(point, context, residuals, tolerance)
-            warnings.add(
-                "the values of `steady_state_model` are used, but are no steady state: "
-                f"a residual is {largest(residuals):.2g}"
-            )
-        for row, condition in model.conditions:
-            if abs(plain[row]) <= tolerance < abs(paired[row]):
-                value = point.values[condition.variable]
-                warnings.add(
-                    f"in the steady state `{condition.variable}` is {value:.6g}, outside its bounds", condition.place
-                )
+        met = _checked(point, settings, context, warnings)
         if model.static_equations and not settings.nocheck:
-            _check_dynamic_equations(point, context, tolerance)
+            _check_dynamic_equations(point, context, settings.tolf)
         check_balanced_growth(model, point.known)
-    return SteadyState(point, f"{method}, largest residual {largest(residuals):.1e}", warnings.found)
+    return SteadyState(point, f"{method}, largest residual {largest(met.residuals):.1e}", warnings.found)
+
+
+def _checked(point: Point, settings: SteadySettings, context: Context, warnings: Warnings) -> Balance:
+    met = balance(point, context.compiles(), with_bounds=False)
+    if point.model.conditions:
+        met = _with_bounds(point, met, settings.tolf, context, warnings)
+    if not met.errors.any():
+        return met
+    if failing := met.fails(settings.tolf):
+        if not settings.nocheck:
+            raise closed_form_fails(point, context, met, failing, settings.tolf)
+        warnings.add(
+            "the values of `steady_state_model` are used, but are no steady state: "
+            f"a residual is {largest(met.residuals[failing]):.2g}"
+        )
+    elif point.model.steady_state_model is not None and largest(met.errors) > max(settings.tolf, TOLERANCE):
+        worst = point.systems.static.model.equations[worst_first(met.errors)[0]]
+        share = f"{largest(met.errors):.1e} of its terms"
+        warnings.add(f"`steady_state_model` is within `tolf`, but misses {worst.title} by {share}", worst.place)
+    return met
+
+
+def _with_bounds(point: Point, plain: Balance, tolerance: float, context: Context, warnings: Warnings) -> Balance:
+    """A closed form may put a variable past its bound while the equation holds, and Dynare accepts that."""
+    paired = balance(point, context.compiles())
+    outside = set(paired.fails(tolerance)) - set(plain.fails(tolerance))
+    for row, condition in point.model.conditions:
+        if row in outside:
+            value = point.values[condition.variable]
+            warnings.add(
+                f"in the steady state `{condition.variable}` is {value:.6g}, outside its bounds", condition.place
+            )
+    better = np.abs(plain.errors) < np.abs(paired.errors)
+    return Balance(np.where(better, plain.residuals, paired.residuals), np.where(better, plain.errors, paired.errors))
 
 
 def _check_dynamic_equations(point: Point, context: Context, tolerance: float) -> None:
-    known = point.known
-    for equation in point.model.equations:
-        if "dynamic" in equation.tags and not equation.condition:
-            point.require_values(names_in(equation.residual))
-            residual = float(evaluate(equation.residual, lambda name: known[name.name]))
-            if not abs(residual) <= tolerance:
-                raise not_at_rest(context, equation, residual)
+    equations = [
+        equation for equation in point.model.equations if "dynamic" in equation.tags and not equation.condition
+    ]
+    residuals = [equation.residual for equation in equations]
+    point.require_values(names_in(*residuals))
+    met = balance_of(point, residuals)
+    if failing := met.fails(tolerance):
+        raise not_at_rest(context, equations[failing[0]], met.residuals[failing[0]])

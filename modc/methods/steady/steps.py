@@ -7,24 +7,25 @@ import numpy as np
 from modc.errors import Notice, counted
 from modc.methods.context import Context
 from modc.methods.point import Point
-from modc.methods.steady.singularities import LARGEST_EXAMINED, static_singularities
-from modc.methods.steady.solve import SteadyState, static_residuals
+from modc.methods.steady.balance import PLAINLY_MET, balance
+from modc.methods.steady.singularities import is_examined, static_singularities
+from modc.methods.steady.solve import SteadyState
 from modc.results import Step, Table
 from modc.runtime.arrays import largest
 
 
 def steady_state_step(steady: SteadyState) -> Step:
     point, warnings = steady.point, steady.warnings
-    examined = point.model.steady_state_model is None and len(point.model.equations) <= LARGEST_EXAMINED
+    examined = point.model.steady_state_model is None and is_examined(point)
     if examined and (findings := static_singularities(point)):
         warnings += (Notice(f"this is one of many steady states, and depends on `initval`: {'; '.join(findings)}"),)
     return point.step("steady", {"steady_state": point.steady_state_table()}, steady.summary, warnings=warnings)
 
 
 def residuals_step(point: Point, only_non_zero: bool, context: Context) -> Step:
-    _, residuals = static_residuals(point, context.compiles())
+    residuals, errors = balance(point, context.compiles())
     equations = point.systems.static.model.equations
-    listed = [e for e in equations if not (only_non_zero and abs(residuals[e.number - 1]) < 1e-10)]
+    listed = [e for e in equations if not (only_non_zero and abs(errors[e.number - 1]) <= PLAINLY_MET)]
     numbers = [equation.number for equation in listed]
     table = Table.of_values("equation", numbers, residuals[np.array(numbers, int) - 1], "residual")
     notes = {str(equation.number): equation.tags.get("name") or equation.text(30) for equation in listed}

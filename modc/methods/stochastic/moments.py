@@ -12,9 +12,7 @@ from modc.results import Table
 from modc.runtime.arrays import Floats
 
 FILTERS = ("hp_filter", "one_sided_hp_filter", "bandpass_filter")
-
-
-CONSTANT_BELOW = 1e-24  # a variance that is rounding error
+ROUNDING = 1e-14  # of a variable's mean
 
 
 def chosen_filter(settings: MomentSettings) -> str | None:
@@ -28,11 +26,17 @@ def chosen_filter(settings: MomentSettings) -> str | None:
 
 
 def moment_tables(
-    names: Sequence[str], columns: dict[str, Floats], covariance: Floats, autocorrelations: Floats
+    names: Sequence[str],
+    columns: dict[str, Floats],
+    covariance: Floats,
+    autocorrelations: Floats,
+    noise: Floats | float,
 ) -> dict[str, Table]:
-    names, variance = tuple(names), np.where(np.diag(covariance) <= CONSTANT_BELOW, 0.0, np.diag(covariance))
-    deviation = np.sqrt(np.where(variance > 0, variance, np.nan))
+    """`noise` is for each variable the standard deviation that may be rounding error."""
     mean, *higher = columns.values()
+    constant = np.diag(covariance) <= np.fmax(noise, ROUNDING * np.abs(mean)) ** 2
+    names, variance = tuple(names), np.where(constant, 0.0, np.diag(covariance))
+    deviation = np.sqrt(np.where(variance > 0, variance, np.nan))
     values = np.column_stack(
         [mean, np.sqrt(variance), variance, *(np.where(variance > 0, part, np.nan) for part in higher)]
     )
@@ -66,7 +70,9 @@ def cycle(levels: Floats, settings: MomentSettings, drop: int) -> Floats:
     return np.asarray(kept - kept.mean(axis=0))
 
 
-def sample_tables(names: Sequence[str], levels: Floats, settings: MomentSettings, drop: int) -> dict[str, Table]:
+def sample_tables(
+    names: Sequence[str], levels: Floats, settings: MomentSettings, drop: int, noise: Floats | float
+) -> dict[str, Table]:
     from modc.runtime.statistics.sample import sample_moments
 
     sample = sample_moments(cycle(levels, settings, drop), settings.ar)
@@ -76,9 +82,9 @@ def sample_tables(names: Sequence[str], levels: Floats, settings: MomentSettings
         "kurtosis": sample.kurtosis,
     }
     with np.errstate(all="ignore"):
-        return moment_tables(names, columns, sample.covariance, sample.autocorrelations)
+        return moment_tables(names, columns, sample.covariance, sample.autocorrelations, noise)
 
 
-def whole_sample_tables(names: Sequence[str], levels: Floats) -> dict[str, Table]:
+def whole_sample_tables(names: Sequence[str], levels: Floats, noise: Floats | float) -> dict[str, Table]:
     """Unfiltered, with no period dropped, and with as many lags as the sample allows."""
-    return sample_tables(names, levels, MomentSettings(ar=min(5, max(0, len(levels) - 3))), drop=0)
+    return sample_tables(names, levels, MomentSettings(ar=min(5, max(0, len(levels) - 3))), 0, noise)

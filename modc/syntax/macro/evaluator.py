@@ -34,6 +34,9 @@ def parse(text: str, start: str = "expression") -> Node:
         return found
     rest = text[found:].strip()
     hint = "Macro strings take double quotes." if rest.startswith("'") else ""
+    if rest.startswith("@"):
+        bare = re.sub(r"@\{\s*(\w+)\s*\}|@\{(.*?)\}", lambda braces: braces[1] or f"({braces[2]})", text.strip())
+        hint = f"`@{{...}}` is not used inside a directive or another `@{{...}}`; write `{bare}`."
     if rest.startswith("^") and re.search(r"\^[^^]*\^", text):
         hint = "Write (a^b)^c or a^(b^c)."
     raise MacroFault(f"cannot read the macro expression from `{rest[:40]}`", hint)

@@ -124,7 +124,9 @@ class _Expander:
             try:
                 self.emit(show(self.macros.value_of(found[1])), here, copied=False)
             except MacroFault as fault:
-                raise ModelFileError(str(fault), here, fault.hint) from None
+                if not place.text.lstrip().startswith(("//", "%")):
+                    raise ModelFileError(str(fault), here, fault.hint) from None
+                self.emit(found[0], here, copied=True)  # in a comment it need not mean anything
             done = found.end()
         self.emit(place.text[done:] + "\n", place.moved(done) if done else place, copied=True)
 

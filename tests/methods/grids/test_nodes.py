@@ -16,7 +16,18 @@ def test_an_infinite_slope_is_no_solution():
 
     none = np.empty(0, int)
     problem = nodes.Problem(
-        1, group("sqrt(x) - 2"), group(), Bounds.none(), none, none, Space(()), np.empty((0, 1)), np.ones((1, 1)), ()
+        1,
+        group("sqrt(x) - 2"),
+        group(),
+        Bounds.none(),
+        none,
+        none,
+        Space(()),
+        np.empty((0, 1)),
+        np.ones((1, 1)),
+        (),
+        np.ones((1, 1)),
+        np.zeros((1, 1)),
     )
     points = nodes.Points(np.empty((0, 2)), np.zeros(2, int))
     values, solved = nodes.solve(problem, points, np.array([[0.0, 1.0]]), np.empty((1, 0)))
