@@ -14,8 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from . import complementarity
-from .acceptance import NEAR_ZERO, NEARLY, SMALL_STEP, TIGHT, relative_errors, roughly_met
-from .arrays import Bools, Floats, largest
+from .acceptance import NEAR_ZERO, NEARLY, ROUNDING, SMALL_STEP, TIGHT, relative_errors, roughly_met
+from .arrays import Bools, Floats, Ints, largest
 from .complementarity import Bounds, Reformulation
 from .jacobian import Jacobian
 from .problem import Problem
@@ -74,6 +74,29 @@ def judge(problem: Problem, values: Floats) -> Outcome:
         return search.outcome(search.start, 0, search.errors(search.start, search.first_jacobian))
 
 
+def would_move_on(problem: Problem, values: Floats, start: Floats, fallen: Ints, never_zero: bool) -> bool:
+    """Whether Newton's step is long though the equations all but hold, as on the way to zero or infinity.
+
+    Where variables have `fallen` almost to a pole, even the step that rounding error could ask for must be short.
+    """
+    with np.errstate(all="ignore"):
+        search = _Search(problem, values, Settings())
+        point, jacobian = search.start, search.first_jacobian
+        if len(fallen):
+            rounding = ROUNDING * problem.terms_at(values, point.residuals, jacobian)
+            point = point._replace(residuals=point.residuals + rounding * np.cos(np.arange(len(values)))[:, None])
+        elif not search.errors(point, jacobian).any():
+            return False
+        if (direction := search.newton_direction(point, jacobian)) is None:
+            return False
+        shares = (direction * search.units)[fallen] / values[fallen] * never_zero
+        # At a pole the units are as wild as the slopes, and those at the start may be the stricter.
+        units = np.minimum(search.units, _Search(problem, start, Settings()).units) if len(fallen) else search.units
+        steps = direction * search.units / np.maximum(np.abs(values), NEAR_ZERO * units)
+        is_long = max(largest(steps), largest(shares)) > LONG_STEP
+    return is_long and singularity(problem, values) is None
+
+
 def singularity(problem: Problem, values: Floats) -> Singularity | None:
     """None if `values` is locally the only solution."""
     with np.errstate(all="ignore"):
@@ -83,8 +106,9 @@ def singularity(problem: Problem, values: Floats) -> Singularity | None:
         if largest(direction) <= FREE_ABOVE:
             return None
         noise = np.random.default_rng(0).uniform(0.5, 1, jacobian.values.shape)
-        generic = replace(jacobian, values=np.where(jacobian.values == 0, noise, jacobian.values))
         free = direction > 0.01 * direction.max()
+        near = np.convolve(free.any(axis=0), np.ones(3))[1:-1] > 0
+        generic = replace(jacobian, values=np.where((jacobian.values == 0) & near, noise, jacobian.values))
         return Singularity(free, not free.all(axis=1).any() and largest(generic.null_direction()) <= FREE_ABOVE)
 
 

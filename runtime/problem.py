@@ -21,9 +21,11 @@ class Problem(NamedTuple):
     scales: Scales | None = None  # by default those at the guess
 
     def terms_at(self, values: Floats, residuals: Floats, jacobian: Jacobian) -> Floats:
-        if self.terms is None:
-            return np.asarray(jacobian.absolute().dot(np.abs(values)) + np.abs(residuals))
-        return self.terms(values)
+        terms = np.full(residuals.shape, np.nan) if self.terms is None else self.terms(values)
+        if (known := np.isfinite(terms)).all():
+            return terms
+        # Terms without a value may cancel in the residual, as log(x) - log(x(-1)) does at rest.
+        return np.where(known, terms, jacobian.absolute().dot(np.abs(values)) + np.abs(residuals))
 
     def scales_at(self, values: Floats, jacobian: Jacobian, terms: Floats) -> Scales:
         return scales_of(jacobian.rows, jacobian.columns, peaks(jacobian.values), peaks(values), peaks(terms))

@@ -14,6 +14,7 @@ from .arrays import Bools, Floats, Ints
 from .graphs import matching
 
 NEGLIGIBLE_SHARE = 1e-8  # of an equation's terms
+FAR_BELOW = 9.0  # in logarithms
 
 
 class Scales(NamedTuple):
@@ -53,12 +54,23 @@ def scales_of(rows: Ints, columns: Ints, slopes: Floats, values: Floats, terms: 
 
 
 def evened(sizes: Floats) -> Scales:
-    """For a matrix of magnitudes, with no levels at hand: least squares in logarithms (Curtis and Reid 1972)."""
-    present, count = sizes > 0, len(sizes)
-    logs = np.log(np.where(present, sizes, 1.0))
-    normal = np.block([[np.diag(present.sum(axis=1)), present], [present.T, np.diag(present.sum(axis=0))]])
-    both = np.linalg.lstsq(normal, np.concatenate([logs.sum(axis=1), logs.sum(axis=0)]), rcond=1e-10)[0]
-    units = np.exp(-both[count:])
+    """For a matrix of magnitudes, with no levels at hand: least squares in logarithms (Curtis and Reid 1972).
+
+    Entries that stay far below the others, as rounding error does, count for less in each round.
+    """
+    present = sizes > 0
+    logs, weights = np.log(np.where(present, sizes, 1.0)), present * 1.0
+    for _ in range(3):
+        totals = np.maximum(weights.sum(axis=1, keepdims=True), 1e-300)
+        centred = logs - (weights * logs).sum(axis=1, keepdims=True) / totals
+        normal = np.diag(weights.sum(axis=0) + 1e-9) - weights.T @ (weights / totals)
+        columns = -np.linalg.solve(normal, (weights * centred).sum(axis=0))
+        scaled = np.where(present, logs + columns, -np.inf)
+        below = np.where(present, scaled.max(axis=1, keepdims=True, initial=-1e300) - scaled, 0.0)
+        if below.max(initial=0) < FAR_BELOW:
+            break
+        weights = present / np.maximum(1, 2 * below / FAR_BELOW) ** 4
+    units = np.exp(columns)
     reach = (sizes * units).max(axis=1, keepdims=True)
     return Scales(units[:, None], np.where(reach > 0, reach, 1.0))
 

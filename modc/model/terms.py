@@ -51,6 +51,8 @@ def factors(node: Expr) -> Iterator[Expr]:
     while pending:
         if isinstance(part := pending.pop(), Call) and part.function in ("*", "/", "-"):
             pending += part.arguments
+        elif isinstance(part, Call) and part.function == "^" and isinstance(part.arguments[1], Number):
+            pending.append(part.arguments[0])
         else:
             yield part
 

@@ -80,6 +80,21 @@ class Window:
     def is_among(self, path: Found, others: list[Found]) -> bool:
         return any(are_alike(path.levels, other.levels, self.model.units) for other in others)
 
+    def undecided(self) -> int | None:
+        """A constraint whose condition to return is never true once it has switched, so that any spell would fit."""
+        rules, units = self.rules, self.model.units[self.news.watched]
+        for constraint, source, margin in zip(rules.constraint, rules.source, rules.margin, strict=True):
+            if source and (rules.constraint == constraint).sum() == 2:
+                regimes = self.calm()
+                regimes[constraint, :2] = source
+                _, sizes, moved, exists = steps.impose(regimes, self.levels, rules, self.horizon)
+                if self.model.margins is not None:
+                    self.model.margins(moved)
+                changed = largest((moved - self.levels) / units[:, None]) if exists and sizes.any() else 0.0
+                if changed > 1e-6 and largest(moved[margin, :2]) <= 1e-9 * changed * units[margin]:
+                    return int(constraint)
+        return None
+
     def has_p_matrix(self) -> bool:
         """By two sufficient conditions: a positive definite symmetric part, or a dominant diagonal once scaled."""
         matrix = self._matrix()

@@ -31,6 +31,10 @@ class Experiment(NamedTuple):
         initial, terminal, shocks = (
             (1 - share) * easy + share * hard for easy, hard in zip(self[:3], target[:3], strict=True)
         )
+        # A state that starts orders of magnitude away would otherwise cover most of them in the last step.
+        ratios = target.initial / np.where(self.initial == 0, np.nan, self.initial)
+        far = (ratios > 0) & (np.abs(np.log10(np.abs(ratios))) > 1) & (share < 1)
+        initial = np.where(far, self.initial * np.abs(ratios) ** share, initial)
         return target._replace(initial=initial, terminal=terminal, shocks=shocks)
 
 

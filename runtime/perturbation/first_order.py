@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from enum import Enum
 from functools import reduce
 from typing import NamedTuple
@@ -10,11 +11,11 @@ import numpy as np
 
 from ..arrays import Floats, Ints, largest
 from ..lapack import lapack
-from ..scaling import Scales, scales_of
+from ..scaling import Scales, evened, scales_of
 from ..tensors import accumulate
 
 RANK_THRESHOLD = 1e-13
-EVEN_ENTRIES, EVEN_SCALES = 1e6, 1e3  # ratios up to which sizes need no care
+EVEN_ENTRIES, EVEN_SCALES = 1e7, 1e3  # ratios up to which sizes need no care
 
 
 class Linearization(NamedTuple):
@@ -78,21 +79,25 @@ class FirstOrder(NamedTuple):
 def solve(model: Linearization, steady: Floats, criterium: float, zero_threshold: float) -> FirstOrder:
     sizes = reduce(np.maximum, map(np.abs, model[:3]))
 
-    def attempt(in_own_units: bool) -> FirstOrder:
-        units = np.ones(len(steady))
-        if in_own_units:  # a shock gives its size only to an equation that has none at rest
-            unsized = (sizes @ np.abs(steady) == 0)[:, None]
-            units = model._replace(shock=model.shock * unsized).scales(steady, 1.0).variables[:, 0]
-        return _solve(model, _equilibration(sizes, units), criterium, zero_threshold)
+    def own_units() -> Floats:
+        unsized = (sizes @ np.abs(steady) == 0)[:, None]  # a shock gives its size only to an equation that has none
+        return model._replace(shock=model.shock * unsized).scales(steady, 1.0).variables[:, 0]
 
-    # An entry that is rounding error can spoil the model's own units, so each way backs up the other.
+    # Each choice of units has models that it fails on, and such a failure looks like a fault of the model.
+    starts: list[Callable[[], Floats]] = [
+        lambda: evened(sizes).variables[:, 0],
+        own_units,
+        lambda: np.ones(len(steady)),
+    ]
     is_even = _spread(sizes[sizes > 0]) <= EVEN_ENTRIES
-    first = attempt(not is_even)
-    unclear = first.verdict in (Verdict.SINGULAR, Verdict.RANK)
-    if first.verdict is Verdict.UNIQUE or (is_even and not unclear):
+    results = (
+        _solve(model, _equilibration(sizes, units()), criterium, zero_threshold)
+        for units in (starts[::-1] if is_even else starts)
+    )
+    first = next(results)
+    if first.verdict is Verdict.UNIQUE or (is_even and first.verdict not in (Verdict.SINGULAR, Verdict.RANK)):
         return first
-    second = attempt(is_even)
-    return second if second.verdict is Verdict.UNIQUE else first
+    return next((result for result in results if result.verdict is Verdict.UNIQUE), first)
 
 
 def _spread(sizes: Floats) -> float:
@@ -124,8 +129,10 @@ def _solve(model: Linearization, scales: Scales, criterium: float, zero_threshol
     assert expected is not None
     if largest(rule[model.forward, :states] - expected.T) > 1e-13 * largest(expected):
         rule = _refined(model, rule)
+    if uneven := max(map(_spread, scales)) > EVEN_SCALES:  # one more step makes small entries as precise as large ones
+        today = model.today(rule[model.forward, :states])
+        rule = rule - np.linalg.solve(today, today @ rule + sides)
     rule[:, :states] /= columns[model.states]
-    uneven = max(map(_spread, scales)) > EVEN_SCALES
     return FirstOrder(Verdict.UNIQUE, roots, unstable, rule * columns[:, None], scales if uneven else None)
 
 

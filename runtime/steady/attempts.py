@@ -9,7 +9,7 @@ from itertools import islice, product
 import numpy as np
 
 from .. import homotopy, newton
-from ..acceptance import NEARLY, ROUGH, ROUNDING, errors_of, roughly_met
+from ..acceptance import NEARLY, ROUNDING, SMALL_STEP, errors_of, roughly_met
 from ..arrays import Bools, Floats, largest
 from ..complementarity import Bounds
 from ..jacobian import Jacobian
@@ -19,6 +19,7 @@ from ..scaling import Scales
 from .static import Static
 
 MOST_REGIMES = 16
+DWARFED, UNDERFLOW = 1e-4, 1e-290
 VANISHED = 1e-9  # of a variable's size at the start
 
 
@@ -41,7 +42,7 @@ def _attempts(static: Static, settings: Settings, keep_sides: bool) -> Iterator[
 
         def from_(values: Floats, problem: Problem = problem, start: Floats = start, patience: int = 0) -> Outcome:
             outcome = newton.solve(problem, values, settings._replace(patience=patience))
-            return _verified(static, problem, outcome, start, settings)
+            return _verified(static, problem, outcome, start, settings, keep_sides)
 
         yield (first := from_(start))
         if not np.isfinite(first.error):
@@ -67,7 +68,9 @@ def _starts(problem: Problem, guess: Floats) -> Iterator[Floats]:
         yield from (np.where(guess == 0, 1, guess) * share for share in (0.5, 0.1))
 
 
-def _verified(static: Static, problem: Problem, outcome: Outcome, start: Floats, settings: Settings) -> Outcome:
+def _verified(
+    static: Static, problem: Problem, outcome: Outcome, start: Floats, settings: Settings, keep_sides: bool
+) -> Outcome:
     """Judged anew in the units of the answer itself. An iterate that only tends to zero fails there."""
     if not outcome.converged or np.array_equal(outcome.values, start):
         return outcome
@@ -78,7 +81,11 @@ def _verified(static: Static, problem: Problem, outcome: Outcome, start: Floats,
         outcome = outcome._replace(violations=polished.violations)
         values, errors = _with_exact_zeros(static, problem, polished.values, start)
     converged = bool(roughly_met(outcome.violations, errors, settings.tolerance).all())
-    if converged and _has_run_off(problem, values, start):
+    fallen = static.sided[((np.abs(values) < 1e-6 * np.abs(start)) & (values != 0))[static.sided, 0]]
+    moves_on = (
+        converged and largest(errors) <= SMALL_STEP and newton.would_move_on(problem, values, start, fallen, keep_sides)
+    )
+    if moves_on or (converged and _has_run_off(problem, values, start)):
         return outcome._replace(
             converged=False,
             precise=False,
@@ -90,15 +97,14 @@ def _verified(static: Static, problem: Problem, outcome: Outcome, start: Floats,
 
 
 def _has_run_off(problem: Problem, values: Floats, start: Floats) -> bool:
-    """Equations that contradict each other seem to hold once what they leave free dwarfs the contradiction."""
+    """An equation seems to hold once free variables dwarf what it misses by, or have made all its terms underflow."""
     assert problem.terms is not None
-    before, unsure = (
-        problem.terms(start),
-        np.maximum(np.abs(problem.residuals(values)), ROUNDING * problem.terms(values)),
-    )
-    return (
-        bool(((unsure > ROUGH * before / 10) & (before > 0)).any()) and newton.singularity(problem, values) is not None
-    )
+    before, terms = problem.terms(start), problem.terms(values)
+    unsure = np.maximum(np.abs(problem.residuals(values)), ROUNDING * terms)
+    if not (((unsure > DWARFED * before) | (terms < UNDERFLOW)) & (before > 0)).any():
+        return False
+    grown = np.abs(values) > np.abs(start)
+    return bool(grown.any() and (found := newton.singularity(problem, values)) and (found.free & grown).any())
 
 
 def _with_exact_zeros(static: Static, problem: Problem, values: Floats, start: Floats) -> tuple[Floats, Floats]:

@@ -11,6 +11,7 @@ from .. import newton
 from ..acceptance import NEARLY, errors_of
 from ..arrays import Floats, largest
 from ..complementarity import Bounds
+from ..scaling import evened
 from .static import Static
 
 SINGULAR_BELOW = 1e-10
@@ -36,7 +37,14 @@ def determining_slopes(static: Static) -> Floats:
 
 
 def null_bases(matrix: Floats) -> tuple[Floats, Floats]:
-    """As columns: the combinations of rows that vanish, and those of columns."""
+    """As columns: the combinations of rows that vanish, and those of columns. Poor units must not explain them."""
+    if not (found := _null_bases(matrix))[0].size:
+        return found
+    units, sizes = evened(np.abs(matrix))
+    return min(found, _null_bases(matrix * units.T / sizes), key=lambda bases: bases[0].size)
+
+
+def _null_bases(matrix: Floats) -> tuple[Floats, Floats]:
     for axis in (1, 0):
         peaks = np.abs(matrix).max(axis=axis, keepdims=True)
         matrix = matrix / np.where(peaks > 0, peaks, 1)

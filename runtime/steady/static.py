@@ -15,6 +15,8 @@ from ..kernel import BoundKernel, Equations
 from ..problem import Problem
 from .blocks import Block
 
+NUDGE = 1e-3
+
 
 class Static:
     """The equations of `block` in its variables, with the other variables held at `values`."""
@@ -62,10 +64,12 @@ class Static:
             if not suspect.any():
                 return found
             # Or else the variable is tiny. Its terms then move no more than their sum.
-            gross = self.slopes(self.equations.term_slopes())(column)
-            uncancelled = np.zeros((found.height, found.width))
-            np.add.at(uncancelled, (gross.rows, gross.columns), np.abs(gross.values[:, 0]))
-            noise = suspect & (np.abs(found.values) <= ROUNDING * uncancelled[found.rows, found.columns, None])
+            noise, before = np.zeros_like(suspect), terms(column)
+            for variable in set(found.columns[suspect[:, 0]].tolist()):
+                moved = column.copy()
+                moved[variable] *= 1 + NUDGE
+                gross = np.abs(terms(moved) - before)[found.rows] / NUDGE
+                noise |= (found.columns[:, None] == variable) & suspect & (parts <= ROUNDING * gross)
             return replace(found, values=np.where(noise, 0.0, found.values))
 
         own = self.row_at[bounds.equations] >= 0

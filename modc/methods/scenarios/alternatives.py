@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modc.errors import Notice, counted
+from modc.errors import ModelFileError, Notice, counted
 from modc.methods.scenarios.scenario import Alternative, Solved
 from modc.methods.scenarios.settings import UniquenessSettings
 from modc.model.model import Model
@@ -38,7 +38,13 @@ def search(window: Window, settings: UniquenessSettings) -> Searched:
     """Unless all are asked for, none are returned where there can be only one."""
     with np.errstate(all="ignore"):
         if not settings.all_paths:
-            return Searched([], True) if window.has_p_matrix() else Searched(window.single_spells(), False)
+            unique = window.has_p_matrix()
+            return Searched([] if unique or window.undecided() is not None else window.single_spells(), unique)
+        if (constraint := window.undecided()) is not None:
+            cause = (
+                f"the `relax` condition of constraint {constraint + 1} is never true while it binds, so any spell fits"
+            )
+            raise ModelFileError(cause, hint="For `all_paths`, state it in a shadow value or a multiplier.")
         from modc.runtime.occbin.enumeration import all_paths
 
         return Searched(*all_paths(window, SECONDS_FOR_ALL))

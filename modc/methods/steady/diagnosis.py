@@ -91,7 +91,7 @@ def no_steady_state(point: Point, context: Context, result: SteadyState) -> Solv
         f"no steady state found for {context.title}: "
         f"a block of {counted(len(rows), 'equation')} has no solution near the guess"
     )
-    findings = drifts(point, reached, rows[np.abs(errors) > WORTH_SHOWING].tolist())
+    findings = drifts(point, reached, rows[np.abs(errors) > WORTH_SHOWING].tolist(), columns)
     findings += _vanishing_sides(reached, {model.endogenous[column] for column in columns})
     if not findings and is_examined(point):
         at_guess = static_singularities(point)

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from modc.errors import listing
 from modc.methods.point import Point
 from modc.methods.steady.balance import static_form, static_residuals
+from modc.runtime.arrays import Ints
 from modc.syntax.expression import names_in
 
 
@@ -18,14 +19,14 @@ def is_examined(point: Point) -> bool:
     return len(point.model.equations) <= LARGEST_EXAMINED
 
 
-def drifts(guess: Point, reached: Point, rows: Sequence[int]) -> list[str]:
+def drifts(guess: Point, reached: Point, rows: Sequence[int], unknowns: Ints) -> list[str]:
     """Those of the failing equations that no constant values can meet, because a variable cancels in them at rest."""
     from modc.runtime.steady.freedom import determining_slopes
 
     model, residuals, found = guess.model, static_residuals(reached), []
     # Far from the guess, derivatives vanish by underflow, and only what is also so at the guess is a finding.
     acts = (determining_slopes(static_form(guess)) != 0) | (determining_slopes(static_form(reached)) != 0)
-    for row in rows:
+    for row in (row for row in rows if not acts[row, unknowns].any()):
         equation = model.equations[row]
         dates = Counter(name for name, _ in dict.fromkeys((n.name, n.shift) for n in names_in(equation.residual)))
         moving = [name for name, count in dates.items() if count > 1 and name in model.endogenous]
