@@ -33,6 +33,7 @@ class Settings(NamedTuple):
     patience: int = 5  # full steps in a row that may fail to improve on the best point
     descents: int = 10_000  # the most steps after those, where one in a trust region counts as several
     progress: Callable[[str], None] = lambda _: None
+    as_start: float = 0.0  # a scaled residual that ends the search unjudged, if its result only starts another
 
 
 class Outcome(NamedTuple):
@@ -139,9 +140,13 @@ class _Search:
         jacobian, patience, slow = self.first_jacobian, self.settings.patience, 0
         iteration, foreseen = 0, np.inf  # the second is the next step, judged from the last
         while np.isfinite(point.merit):
+            if point.miss < self.settings.as_start:
+                return Outcome(
+                    point.values, self.violations(point), point.residuals / self.sizes, True, iteration, True
+                )
             # A guess must hold by its own terms, or a value that should decay would stay at what is nearly zero.
             floor = iteration > 0 or jacobian.periods > 1
-            errors = self.errors(point, jacobian, floor) if point.miss <= WORTH_JUDGING or not iteration else None
+            errors = self.errors(point, jacobian, floor) if point.miss <= WORTH_JUDGING or not floor else None
             error, tight = np.inf if errors is None else largest(errors), min(TIGHT, self.settings.tolerance)
             if error == 0 or (error <= tight and foreseen <= SMALL_STEP):
                 return self.outcome(point, iteration, errors)
@@ -152,7 +157,8 @@ class _Search:
                 return self.outcome(point, iteration, errors)
             iteration, self.descents = iteration + 1, self.descents - (not patience)
             following = self.full_step(point, direction) if patience else self.descend(point, jacobian, direction)
-            if following is None or following.merit > point.merit / 4:
+            stalls = following is None or following.merit > point.merit / 4
+            if stalls and (not patience or point.miss <= NEARLY):
                 errors = self.errors(point, jacobian)
                 if largest(errors) <= NEARLY and self.drifting < MOST_DRIFTING:
                     return self.outcome(point, iteration, errors)

@@ -13,7 +13,7 @@ from modc.model.functions import Formula, evaluate
 from modc.model.households import HouseholdBlock
 from modc.model.logarithms import with_log_ratios
 from modc.model.model import Equation, Model
-from modc.model.terms import Poles, a_term_of, poles_of
+from modc.model.terms import Poles, first_term, poles_of, term_sizes
 from modc.model.timing import (
     in_logs,
     one_period_model,
@@ -32,7 +32,7 @@ class System:
     """A model whose variables reach one period at most, with its kernels."""
 
     def __init__(self, model: Model) -> None:
-        self.model = model
+        self.model, self._size_formulas = model, dict[int, Formula]()
         signature = Signature(model.endogenous, model.exogenous, model.parameters)
         self.kernels = Kernels([equation.residual for equation in model.equations], signature)
 
@@ -52,8 +52,14 @@ class System:
         )
 
     @cached_property
-    def one_term_each(self) -> list[Formula]:
-        return [Formula(a_term_of(equation)) for equation in self.model.equations]
+    def left_names(self) -> list[str]:
+        """For each equation, the name that is its left side or the first term of that, if any."""
+        return [term.name if isinstance(term := first_term(e.left), Name) else "" for e in self.model.equations]
+
+    def size_formula(self, row: int) -> Formula:
+        if row not in self._size_formulas:
+            self._size_formulas[row] = Formula(term_sizes([self.model.equations[row].residual])[0])
+        return self._size_formulas[row]
 
     @cached_property
     def poles(self) -> Poles:

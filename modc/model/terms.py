@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from modc.model.model import Equation, Model
+from modc.model.model import Model
 from modc.syntax.expression import Call, Expr, Name, Number, call, fold_all, nodes, show
 
 
@@ -33,12 +33,10 @@ def term_sizes(residuals: Sequence[Expr]) -> list[Expr]:
     return fold_all(residuals, size)
 
 
-def a_term_of(equation: Equation) -> Expr:
-    """One that is quick to evaluate. No term is larger than the size of its equation."""
-    term = equation.right if isinstance(equation.left, Number) and not equation.left.value else equation.left
-    while isinstance(term, Call) and term.function in ("+", "-"):
-        term = term.arguments[0]
-    return term
+def first_term(side: Expr) -> Expr:
+    while isinstance(side, Call) and side.function in ("+", "-"):
+        side = side.arguments[0]
+    return side
 
 
 class Poles(NamedTuple):

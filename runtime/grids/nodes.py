@@ -73,7 +73,12 @@ class Problem:
 
     def sizes_of(self, values: Floats) -> Floats:
         """What a change of each variable is measured by. One that keeps its sign is never as good as zero."""
-        return np.asarray(np.maximum(np.abs(values), np.where(self.signs == 0, self.units, 0.0)))
+        sizes: Floats = np.abs(values)
+        return np.maximum(sizes, self._least_sizes, out=sizes)
+
+    @cached_property
+    def _least_sizes(self) -> Floats:
+        return np.where(self.signs == 0, self.units, 0.0)
 
     def future(self, ahead: Floats) -> Floats:
         """Spline coefficients from the policy of the variables with leads: a column for each of them in each state."""
@@ -138,8 +143,8 @@ def evaluate(problem: Problem, points: Points, values: Floats, future: Floats, o
     residuals, jacobian, by_leads, by_shocks, _ = unscaled(problem, points, values, future, onward)
     bounds, own = problem.bounds, problem.sizes_of(values)
     sizes = np.einsum("evp,vp->ep", np.abs(jacobian), own)
-    if not (usable := (sizes > 0) & (sizes < np.inf)).all():  # an infinite slope must not excuse the residual
-        sizes = np.where(usable, sizes, np.where(residuals == 0, 1.0, np.abs(residuals)))
+    if not 0 < sizes.min() <= sizes.max() < np.inf:  # an infinite slope must not excuse the residual
+        sizes = np.where((sizes > 0) & (sizes < np.inf), sizes, np.where(residuals == 0, 1.0, np.abs(residuals)))
     weights = 1 / sizes
     residuals *= weights
     if points.pinned is not None:
@@ -240,7 +245,7 @@ def _newton(problem: Problem, points: Points, guess: Floats, future: Floats) -> 
             accepted |= np.abs(step / sizes).max(axis=0) < 0.9 * np.abs(direction / sizes).max(axis=0)
         base, direction = np.where(accepted, trial, base), np.where(accepted, step, direction)
         merits = np.where(accepted, np.vstack([merit, merits[:2]]), merits)
-        longest = NEARER_POLE / (-step[sided] / trial[sided]).max(axis=0, initial=NEARER_POLE)
+        longest = -NEARER_POLE / (step[sided] / trial[sided]).min(axis=0, initial=-NEARER_POLE)
         length, taken = np.where(accepted, longest, 0.4 * length), taken + accepted
         going = ~done & (taken < MOST_STEPS) & (accepted | (length > SHORTEST)) & np.isfinite(direction.sum(axis=0))
         if not going.all():

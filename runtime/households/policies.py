@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import largest
+from ..arrays import Floats, largest
 from ..grids import nodes, solver
 from ..grids.nodes import Problem
 from ..grids.small_systems import solve_each
@@ -46,6 +46,11 @@ def first_guess(problem: Problem) -> Guess:
     return Guess(policy)
 
 
+def units_of(problem: Problem) -> Floats:
+    coarse = replace(problem, space=problem.space.thinned(5, 30))
+    return nodes.with_units(coarse, first_guess(coarse).policy).units
+
+
 def _from_coarser_grid(method: TimeIteration) -> list[Guess]:
     """Most steps go to the way from the first guess, and are cheaper with fewer nodes."""
     space = method.problem.space
@@ -69,13 +74,11 @@ def stationary(
     A trial gives up early, since the aggregates can take a shorter step, and may be where no policy exists.
     """
     near = replace(SETTINGS, method="newton", tolerance=tolerance)
-    first = guesses[-1] if guesses else first_guess(method.problem)
-    method = replace(method, problem=nodes.with_units(method.problem, first.policy))
     if guesses:
         return _solve(method, guesses, replace(near, max_iterations=MOST_TRIAL_STEPS) if is_trial else near)
     if (guesses := _from_coarser_grid(method)) and (found := _solve(method, guesses, near))[1].converged:
         return found
-    return _solve(method, [first], replace(near, method="auto"))
+    return _solve(method, [first_guess(method.problem)], replace(near, method="auto"))
 
 
 def _solve(

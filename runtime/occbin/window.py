@@ -18,7 +18,7 @@ from .news import Horizon, NewsModel
 from .regimes import Margins, Rules
 
 CALM_PERIODS = 200  # after the window, in which no condition may call for a switch
-LATEST_START, LONGEST_SPELL = 12, 40
+LATEST_START, LONGEST_SPELL = 8, 32
 SAME_PATH = 1e-7
 
 
@@ -174,8 +174,8 @@ class Window:
             gaps = self.levels.ravel()[targets, None]
             wedges[some[:, None], own] = one_by_one(effects[own[:, None], targets[:, :, None]], -gaps)[:, :, 0]
         moved = self.levels + (wedges @ effects).reshape(len(candidates), *self.levels.shape)
-        side_by_side = np.hstack(list(candidates))
-        update = steps.wanted(side_by_side, np.hstack(list(moved)), rules, self.model.margins)
+        side_by_side, levels = (part.transpose(1, 0, 2).reshape(part.shape[1], -1) for part in (candidates, moved))
+        update = steps.wanted(side_by_side, levels, rules, self.model.margins)
         return np.asarray(
             candidates[(update == side_by_side).reshape(self.constraints, len(candidates), -1).all(axis=(0, 2))]
         )

@@ -16,6 +16,7 @@ from .recursion import period_by_period
 
 SHORTEST_HORIZON = 100
 DESCENTS_IF_LARGE = 16
+GOOD_START = 1e-9
 
 
 class Path(NamedTuple):
@@ -100,8 +101,8 @@ def _all_at_once(
         settings = settings._replace(descents=DESCENTS_IF_LARGE)
     periods, start, earlier = guess.shape[1] // 4, guess, None
     if periods >= SHORTEST_HORIZON and not np.diff(experiment.shocks[:, periods // 2 :]).any():
-        shorter = calm and calm.first(periods)
-        outcome, earlier = _all_at_once(equations, experiment.first(periods), guess[:, :periods], settings, shorter)[:2]
+        shorter, rough = calm and calm.first(periods), settings._replace(as_start=GOOD_START)
+        outcome, earlier = _all_at_once(equations, experiment.first(periods), guess[:, :periods], rough, shorter)[:2]
         if outcome.converged:
             start = np.column_stack([outcome.values, guess[:, periods:]])
         elif calm is not None and earlier and guess.size > homotopy.LARGE:

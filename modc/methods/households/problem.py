@@ -115,7 +115,7 @@ class HouseholdModel:
             ones[:, None],
             kept_signs(system, ones, space, states),
         )
-        self.method = TimeIteration(problem, explicit=True)
+        self.method, self.has_units = TimeIteration(problem, explicit=True), False
         one_bound = len(states) == 1 and bounds.variables.tolist() == states
         if endogenous_grid and one_bound and bounds.equations[0] in problem.forward.rows:
             self.method = EndogenousGrid(problem, True, groups([rewrite(residual, swapped) for residual in residuals]))
@@ -142,6 +142,9 @@ class HouseholdModel:
 
     def at_rest(self, known: Mapping[str, float], guesses: list[Guess], tolerance: float, is_trial: bool) -> AtRest:
         shocks = self.shocks_from(lambda name: known[name.name])
+        if not self.has_units:
+            units = policies.units_of(self.method.with_shocks(shocks).problem)
+            self.method, self.has_units = replace(self.method, problem=replace(self.method.problem, units=units)), True
         method, outcome = policies.stationary(self.method.with_shocks(shocks), guesses, tolerance, is_trial)
         if not outcome.converged:
             error = no_policy("the households have no policy", self.model, method.problem, outcome, self.coordinates)

@@ -22,6 +22,7 @@ from modc.model.piecewise import ON_BOUND
 from modc.results.spells import spells
 from modc.runtime.arrays import Floats
 from modc.runtime.complementarity import Bounds
+from modc.runtime.homotopy import LARGE
 from modc.runtime.newton import Outcome
 from modc.runtime.paths.experiment import Experiment
 from modc.syntax.expression import Name, show
@@ -77,7 +78,8 @@ def solve_exactly(
         else:
             warnings.extend(_not_imposed(point.model, bounds, levels, stacked.scales.variables))
     solved = solved._replace(warnings=warnings.found)
-    if asked is None:
+    # One of many large problems, as in a sweep, is not examined unasked.
+    if asked is None or (neighbour is not None and levels.size > LARGE and not asked.all_paths):
         return solved
     from modc.methods.paths.uniqueness import examined
 

@@ -18,7 +18,7 @@ from modc.syntax.expression import Expr
 if TYPE_CHECKING:
     from modc.runtime.steady.static import Static
 
-PLAINLY_MET = 1e-10  # of one of an equation's terms
+PLAINLY_MET = 1e-10  # of an equation's terms
 
 
 class Balance(NamedTuple):
@@ -50,7 +50,7 @@ def static_residuals(point: Point, jit: bool = False) -> Floats:
 
 def balance(point: Point, jit: bool = False, with_bounds: bool = True) -> Balance:
     residuals = static_residuals(point, jit)
-    if not (with_bounds and point.model.conditions) and _plainly_met(point, residuals):
+    if _plainly_met(point, residuals) and (not with_bounds or _within_bounds(point)):
         return Balance(residuals, np.zeros(len(residuals)))
     from modc.runtime import newton
     from modc.runtime.complementarity import Bounds
@@ -62,14 +62,17 @@ def balance(point: Point, jit: bool = False, with_bounds: bool = True) -> Balanc
 
 
 def _plainly_met(point: Point, residuals: Floats) -> bool:
-    """This settles most closed forms without the derivatives."""
-    known, terms = point.known, point.systems.static.one_term_each
+    """This settles most closed forms without compiling the terms or the derivatives."""
+    known, system, rows = point.known, point.systems.static, np.flatnonzero(residuals).tolist()
+    names, least = system.left_names, (np.abs(residuals) / PLAINLY_MET).tolist()
+    rows = [row for row in rows if not least[row] <= abs(known.get(names[row], 0.0)) < math.inf]
     with np.errstate(all="ignore"):
-        return all(
-            abs(residual) <= PLAINLY_MET * abs(terms[row](known)) < math.inf
-            for row, residual in enumerate(residuals.tolist())
-            if residual
-        )
+        return all(least[row] <= system.size_formula(row)(known) < math.inf for row in rows)
+
+
+def _within_bounds(point: Point) -> bool:
+    values = point.vector(point.model.endogenous)[:, None]
+    return np.array_equal(point.systems.static.bounds(point.parameters).project(values), values)
 
 
 def balance_of(point: Point, residuals: list[Expr]) -> Balance:
