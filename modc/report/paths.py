@@ -155,7 +155,15 @@ def constraint_grids(curves: Sequence[Curves]) -> list[Grid]:
             c.name,
             f"{binds.mean():.1%} of periods"
             if len(runs(binds)) > 8
-            else "; ".join(filter(None, (spells(binds), c.step.display.closest.get(name)))),
+            else "; ".join(
+                filter(
+                    None,
+                    (
+                        spells(binds),
+                        c.step.display.closest.get(name) if c.binding is c.step.tables.get("binding") else "",
+                    ),
+                )
+            ),
         ]
         for c in curves
         if c.binding

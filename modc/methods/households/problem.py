@@ -163,7 +163,11 @@ class HouseholdModel:
         if mass is None and not precise:
             return self.at_rest(known, [stepped.guess], policies.TOLERANCE, is_trial)
         if mass is None:
-            raise SolveError("the households have no unique stationary distribution")
+            hint = (
+                "If a shock never changes, as a permanent type does, nothing sets the shares of its values. "
+                "Give its `markov` chain tiny chances of a change, whose ratios do."
+            )
+            raise SolveError("the households have no unique stationary distribution", hint=hint)
         terms = self.evaluate(self.terms, stepped.policy, stepped.policy, lambda name: known[name.name])
         derivative = outcome.derivative or method.derivative(stepped)
         return AtRest(
