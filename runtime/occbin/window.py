@@ -95,12 +95,12 @@ class Window:
                     return int(constraint)
         return None
 
-    def has_p_matrix(self) -> bool:
+    def has_p_matrix(self, sign: int = 1) -> bool:
         """By two sufficient conditions: a positive definite symmetric part, or a dominant diagonal once scaled."""
         matrix = self._matrix()
-        if matrix is None or not (diagonal := matrix.diagonal()).min() > 0:
+        if matrix is None or not (diagonal := sign * matrix.diagonal()).min() > 0:
             return False
-        matrix = matrix / np.sqrt(np.outer(diagonal, diagonal))
+        matrix = sign * matrix / np.sqrt(np.outer(diagonal, diagonal))
         # Scaling rows against columns keeps every principal minor. This one undoes discounting.
         ahead, behind = (np.abs(matrix.diagonal(k)).sum() for k in (1, -1))
         tilt = np.clip(np.sqrt(ahead / behind) if ahead and behind else 1.0, 0.8, 1.25) ** (

@@ -18,13 +18,13 @@ from modc.runtime.newton import Outcome, Settings
 from modc.runtime.paths.experiment import Experiment
 from modc.runtime.paths.recursion import LEAD, dates_read
 from modc.runtime.scaling import Scales
+from modc.runtime.steady.freedom import LARGEST_EXAMINED
 
 if TYPE_CHECKING:
     from modc.runtime.paths.terminal import Rest
 
 UNSETTLED = 0.05  # of a variable's largest distance from its terminal value, or of its largest step
 STILL = 1e-6  # of a variable's unit
-LARGEST_EXAMINED = 500
 
 
 class Ending:
@@ -70,9 +70,6 @@ class Ending:
         ranges = np.abs(better.values - experiment.terminal[:, None]).max(axis=1, keepdims=True)
         # An error that stays in the last periods is that of any finite horizon, and Dynare's numbers stand.
         if (np.abs(better.values - path)[:, :half] <= ROUGH * ranges + STILL * units).all():
-            import os
-
-            os.environ.get("DBG") and print("DBG unit root kept")
             return outcome, experiment.terminal
         return better._replace(iterations=outcome.iterations + better.iterations), terminal
 

@@ -166,11 +166,12 @@ def examined(solved: Solved, stacked: Stacked, settings: UniquenessSettings) -> 
     units, is_linear = examination.units, is_piecewise_linear(examination.model)
     guesses = [(path, examination.guess_from(linear, window, path)) for path in paths]
     guesses.sort(key=lambda pair: largest((pair[1] - chosen) / units))
-    if settings.all_paths or examination.is_small:
-        others = _polished(
-            examination, linear, guesses if settings.all_paths else guesses[1 : 1 + POLISHED_UNASKED], chosen
-        )
-    else:  # the nearest is the chosen path's own approximation
+    # The nearest is the chosen path's own approximation. Polishing shows that too, unless a unit root moved its end.
+    if settings.all_paths:
+        others = _polished(examination, linear, guesses[stacked.led_to is not None :], chosen)
+    elif examination.is_small:
+        others = _polished(examination, linear, guesses[1 : 1 + POLISHED_UNASKED], chosen)
+    else:
         others = [examination.alternative(linear, path, guess, not is_linear) for path, guess in guesses[1:]]
     scope = scope_of(window.length, complete, is_linear) if settings.all_paths else ""
     return with_alternatives(solved, others, point.model.endogenous, point.values, settings, scope)

@@ -52,7 +52,7 @@ def search(window: Window, settings: UniquenessSettings) -> Searched:
 
 class Existence(NamedTuple):
     paths: list[Found]
-    finding: str  # if it is proved that there is none
+    finding: str  # why none is given, if that is known
 
 
 def existence(window: Window, settings: UniquenessSettings, is_linear: bool) -> Existence:
@@ -62,6 +62,12 @@ def existence(window: Window, settings: UniquenessSettings, is_linear: bool) -> 
     seconds = SECONDS_FOR_ALL if settings.all_paths else SECONDS_AFTER_FAILURE
     with np.errstate(all="ignore"):
         paths, complete = all_paths(window, seconds, most=1)
+        if paths and not settings.all_paths and window.has_p_matrix(sign=-1):
+            finding = (
+                "A path exists far from rest, and `all_paths` gives it. But with each condition's sign reversed there "
+                "would be just one for every shock, so check the signs."
+            )
+            return Existence([], finding)
         if paths or not complete:
             return Existence(paths, "")
         share = largest_share(window, seconds)

@@ -149,3 +149,11 @@ def test_other_paths_are_stored_and_drawn(cli, write, tmp_path):
 @pytest.mark.parametrize("options", [", solver=linear", ", solver=global", ", linear_approximation"])
 def test_a_solver_that_cannot_give_them_refuses(failure, options):
     assert "`all_paths` needs" in failure(experiment("condition", "lmmcp", 0.001, f", all_paths{options}"))
+
+
+@pytest.mark.parametrize("solver", ["lmmcp", "occbin"])
+def test_swapped_sides_are_not_rescued_by_a_distant_path(failure, solver):
+    text = KEYNES.replace("RULE", "1.5*p = i _|_ i >= -0.01;") + "shocks; var d; periods 1:3; values -0.05; end;"
+    message = failure(f"{text} simul(periods=60, solver={solver}, window=8);", status=1)
+    assert "check the signs" in message
+    assert ("swapped" in message) == (solver == "lmmcp")
