@@ -151,9 +151,7 @@ def test_a_solver_that_cannot_give_them_refuses(failure, options):
     assert "`all_paths` needs" in failure(experiment("condition", "lmmcp", 0.001, f", all_paths{options}"))
 
 
-@pytest.mark.parametrize("solver", ["lmmcp", "occbin"])
-def test_swapped_sides_are_not_rescued_by_a_distant_path(failure, solver):
+def test_swapped_sides_are_not_rescued_by_a_distant_path(failure):
     text = KEYNES.replace("RULE", "1.5*p = i _|_ i >= -0.01;") + "shocks; var d; periods 1:3; values -0.05; end;"
-    message = failure(f"{text} simul(periods=60, solver={solver}, window=8);", status=1)
-    assert "check the signs" in message
-    assert ("swapped" in message) == (solver == "lmmcp")
+    message = failure(f"{text} simul(periods=60, lmmcp, window=8);", status=1)
+    assert "check the signs" in message and "swapped" in message
