@@ -20,22 +20,30 @@ LOOP_STEPS = 50_000
 GRID_NODES = 1_000_000
 CHAIN_STATES = 500
 SWEEP_POINTS = 1_000_000
-MATRIX_ELEMENTS = 10_000_000
+MATRIX_ELEMENTS = 25_000_000
+MATLAB_STEPS = 20_000_000
+MATLAB_SECONDS = 120
+MATLAB_BYTES = 2_000_000_000
+MATLAB_OUTPUT = 20_000_000
+MATLAB_CALLS = 256
+MATLAB_FILES = 2_000
 
 
-_recursing = threading.RLock()  # the limit is the whole process's
+_recursing = threading.Lock()  # the limit is the whole process's
+_limits_before: list[int] = []
 
 
 @contextmanager
 def deep_recursion() -> Iterator[None]:
     """Room on the stack for a recursive walk over the deepest expression allowed."""
     with _recursing:
-        before = sys.getrecursionlimit()
-        sys.setrecursionlimit(max(before, 30 * EXPRESSION_DEPTH))
-        try:
-            yield
-        finally:
-            sys.setrecursionlimit(before)
+        _limits_before.append(sys.getrecursionlimit())
+        sys.setrecursionlimit(max(_limits_before[-1], 30 * EXPRESSION_DEPTH))
+    try:
+        yield
+    finally:
+        with _recursing:
+            sys.setrecursionlimit(_limits_before.pop())
 
 
 def require_memory(numbers: float, what: str, place: Place | None = None) -> None:

@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from modc.errors import ModcError, ModelFileError, UnsupportedError, suggestion
-from modc.matlab import values
-from modc.matlab.reader import Unevaluable
-from modc.matlab.workspace import Undefined, Unknown, UnknownValueError, Workspace, as_unevaluable, unknown_from
+from modc.matlab.subset import values
+from modc.matlab.subset.reader import Unevaluable
+from modc.matlab.subset.workspace import Undefined, Unknown, UnknownValueError, Workspace, as_unevaluable, unknown_from
 from modc.methods.point import Point
 from modc.model.functions import ARITIES, CONSTANTS, OPERATIONS, builtin
 from modc.runtime.arrays import Floats

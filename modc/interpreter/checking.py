@@ -12,7 +12,7 @@ from modc.interpreter.running import command_faults, results_of
 from modc.interpreter.session import Session
 from modc.interpreter.statements import Interpreter
 from modc.matlab.structure import Control, Item, flattened
-from modc.matlab.workspace import Unknown
+from modc.matlab.subset.workspace import Unknown
 from modc.methods.grids.specification import check_grids
 from modc.program.reading import Program
 from modc.syntax.expression import names_in

@@ -11,10 +11,10 @@ import numpy as np
 from modc import limits
 from modc.interpreter import matlab_lines
 from modc.interpreter.session import Session
-from modc.matlab.reader import Unevaluable, parse
 from modc.matlab.structure import Branch, Control, Item, Jump, flattened
-from modc.matlab.values import Value, floats, truth
-from modc.matlab.workspace import Unknown, UnknownValueError, unknown_from
+from modc.matlab.subset.reader import Unevaluable, parse
+from modc.matlab.subset.values import Value, floats, truth
+from modc.matlab.subset.workspace import Unknown, UnknownValueError, unknown_from
 from modc.syntax.tree import Assignment, Command, Foreign, Native
 
 LOOP_HEADER = re.compile(r"(\()?\s*(\w+)\s*=(.*)(?(1)\))", re.S)

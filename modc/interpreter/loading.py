@@ -11,9 +11,9 @@ import numpy as np
 from modc.errors import Notice, Place, printable
 from modc.interpreter import structures
 from modc.interpreter.session import Session
-from modc.matlab.reader import Unevaluable
-from modc.matlab.values import floats
-from modc.matlab.workspace import Unknown
+from modc.matlab.subset.reader import Unevaluable
+from modc.matlab.subset.values import floats
+from modc.matlab.subset.workspace import Unknown
 from modc.support import files
 from modc.syntax.source import read_text
 

@@ -16,11 +16,11 @@ from modc.interpreter import structures
 from modc.interpreter.loading import load
 from modc.interpreter.session import Session
 from modc.interpreter.structure_edits import write_field
-from modc.matlab.functions import DISPLAY_ONLY, FUNCTIONS
-from modc.matlab.reader import Node, Unevaluable, dotted_name, parse
 from modc.matlab.structure import first_word
-from modc.matlab.values import Value, scalar, with_elements
-from modc.matlab.workspace import Unknown, UnknownValueError, as_unevaluable, unknown_from
+from modc.matlab.subset.functions import DISPLAY_ONLY, FUNCTIONS
+from modc.matlab.subset.reader import Node, Unevaluable, dotted_name, parse
+from modc.matlab.subset.values import Value, scalar, with_elements
+from modc.matlab.subset.workspace import Unknown, UnknownValueError, as_unevaluable, unknown_from
 from modc.model.model import Kind
 from modc.syntax import keywords
 from modc.syntax.expression import Name

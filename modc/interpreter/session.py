@@ -14,7 +14,7 @@ from modc.commands.state import Earlier, Inputs
 from modc.commands.targets import Target
 from modc.errors import ModcError, Notice, Place
 from modc.interpreter.structures import Structures, read_field
-from modc.matlab.workspace import Workspace
+from modc.matlab.subset.workspace import Workspace
 from modc.methods.grids.specification import Grids
 from modc.methods.point import Origins, Point
 from modc.methods.scenarios.timeline import DatedShock, Past

@@ -14,7 +14,7 @@ from modc.interpreter import values
 from modc.interpreter.blocks import BLOCKS
 from modc.interpreter.session import Session
 from modc.matlab.structure import Control, Item, Jump
-from modc.matlab.workspace import Unknown, UnknownValueError
+from modc.matlab.subset.workspace import Unknown, UnknownValueError
 from modc.syntax import keywords
 from modc.syntax.options import Options
 from modc.syntax.tree import Assignment, Command, Foreign, Native

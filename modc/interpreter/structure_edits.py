@@ -9,8 +9,8 @@ from modc.commands.targets import VIEWS
 from modc.errors import Place
 from modc.interpreter.session import Session
 from modc.interpreter.structures import OFF_BY_DEFAULT, names_behind, simulation_in
-from modc.matlab.reader import Unevaluable
-from modc.matlab.values import Matrix, Value, floats
+from modc.matlab.subset.reader import Unevaluable
+from modc.matlab.subset.values import Matrix, Value, floats
 from modc.syntax.options import FLAG
 
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from modc.commands.registry import option_fields
 from modc.commands.state import Earlier
-from modc.matlab.reader import Unevaluable
-from modc.matlab.values import Matrix, Value, floats, matrix
+from modc.matlab.subset.reader import Unevaluable
+from modc.matlab.subset.values import Matrix, Value, floats, matrix
 from modc.methods.perturbation.settings import PerturbationSettings
 from modc.methods.point import Point
 from modc.methods.scenarios.timeline import Timeline

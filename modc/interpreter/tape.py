@@ -11,8 +11,8 @@ from modc.commands.recipe import Line, Stage
 from modc.commands.state import Inputs
 from modc.commands.targets import VIEWS, Covariance, Meaning, Target
 from modc.errors import ModcError, Notice
-from modc.matlab.reader import Unevaluable
-from modc.matlab.values import Value, scalar
+from modc.matlab.subset.reader import Unevaluable
+from modc.matlab.subset.values import Value, scalar
 from modc.model.functions import CONSTANTS, builtin
 from modc.syntax.expression import PRECEDENCE, Call, Expr, Name, Number, names_in, rewrite
 from modc.syntax.options import Options

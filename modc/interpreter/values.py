@@ -9,8 +9,8 @@ from modc.commands.expressions import single
 from modc.commands.targets import PastValue
 from modc.errors import ModelFileError, UnsupportedError, listing
 from modc.interpreter.session import Session
-from modc.matlab.values import matrix
-from modc.matlab.workspace import Unknown, UnknownValueError
+from modc.matlab.subset.values import matrix
+from modc.matlab.subset.workspace import Unknown, UnknownValueError
 from modc.methods.scenarios.timeline import DatedShock
 from modc.methods.steady.search import Move
 from modc.model.model import Kind

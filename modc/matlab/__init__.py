@@ -1,1 +1,1 @@
-"""A safe subset of the MATLAB that model files mix in. It computes on numbers and texts, and can do nothing else."""
+"""An interpreter of the MATLAB that economists write. It can only compute, and knows nothing of economics."""

@@ -1,185 +1,140 @@
-"""The MATLAB functions that modc evaluates, and those that it knows only to display."""
+"""The functions and scripts of `.m` files."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable
-from functools import partial
-from typing import Any
+from collections.abc import Sequence
+from functools import cached_property, lru_cache
 
-import numpy as np
-
-from modc.matlab.reader import Unevaluable
-from modc.matlab.values import Matrix, Value, floats, matrix, real, scalar, shape_of, within_limit
-from modc.model.functions import ARITIES, OPERATIONS
-
-DISPLAY_ONLY = frozenset(
-    """addpath annotation area assert axes axis bar beep box cla clc clf close colorbar colormap contour contourf
-    csvwrite datatomfile dbstop delete diary disp disp_dr display dlmwrite drawnow dyn_figure dyn_latex_table
-    dyn_saveas dyntable echo exportgraphics fclose figure fill format fprintf fputs grid hist histogram hold legend
-    line linkaxes loglog mesh mkdir more movegui orient patch pause plot plot3 print printf rmpath save saveas
-    savefig scatter semilogx semilogy set sgtitle shading shg skipline sprintf stairs stem subplot suptitle surf
-    table text tic tiledlayout nexttile title toc verbatim view warning writematrix writetable xlabel xlim xline
-    xlswrite xticklabels xticks ylabel ylim yline yticks yyaxis zlabel zlim send_endogenous_variables_to_workspace
-    send_exogenous_variables_to_workspace send_irfs_to_workspace write_latex_prior_table""".split()
-)
+from modc.errors import NOWHERE, ModelFileError, Place
+from modc.matlab import nodes
+from modc.matlab.expressions import Many, bound_arguments, many
+from modc.matlab.frame import Frame, Unit
+from modc.matlab.parser import lines_at, parse_file, parse_lines
+from modc.matlab.problems import BadSyntax, MatlabError
+from modc.matlab.statements import Action, block
+from modc.matlab.values import Handle, Value, contents, is_cell, known
 
 
-def _elementwise(function: Callable[..., Any]) -> Callable[..., Value]:
-    return lambda *arguments: real(function, *map(floats, arguments))
+class Code(Handle):
+    """The user's own."""
+
+    body: nodes.Body
+    unit: Unit
+
+    @cached_property
+    def action(self) -> Action:
+        return block(tuple(statement for statement in self.body if not isinstance(statement, nodes.Function)))
 
 
-def _along(function: Callable[..., Any], keeps: bool = False) -> Callable[..., Value]:
-    """MATLAB works along the first dimension that is not 1, unless it is given one."""
+class Script(Code):
+    def __init__(self, name: str, body: nodes.Body, unit: Unit) -> None:
+        self.name, self.body, self.unit = name, body, unit
 
-    def apply(value: Value, dimension: Value | None = None) -> Value:
-        array = floats(value)
-        axis = int(len(array) == 1) if dimension is None else int(scalar(dimension)) - 1
-        if not array.size:
-            raise Unevaluable("it reduces an empty matrix")
-        return matrix(function(array, axis=axis) if keeps else function(array, axis=axis, keepdims=True))
-
-    return apply
-
-
-def _extreme(pairwise: np.ufunc) -> Callable[..., Value]:
-    def apply(first: Value, second: Value | None = None, dimension: Value | None = None) -> Value:
-        if second is None or dimension is not None:
-            return _along(pairwise.reduce)(first, dimension)
-        return real(pairwise, floats(first), floats(second))
-
-    return apply
+    def call(self, frame: Frame, arguments: Sequence[Value], nargout: int) -> list[Value]:
+        if arguments or nargout:
+            raise MatlabError(f"`{self.name}` is a script, and has neither arguments nor results")
+        machine, unit, place = frame.machine, frame.unit, frame.place
+        machine.defined |= self.unit.functions  # as in Octave, they outlast it
+        machine.enter()
+        frame.unit = self.unit
+        try:
+            self.action(frame)
+        finally:
+            frame.unit = unit
+            machine.depth -= 1
+        frame.place = place
+        return []
 
 
-def shape_from(*sizes: Value) -> tuple[int, ...]:
-    lengths = [length for size in sizes for length in floats(size).ravel()] or [1]
-    rows, columns = lengths * 2 if len(lengths) == 1 else lengths
-    return within_limit(rows, columns)
+class UserFunction(Code):
+    def __init__(self, node: nodes.Function, unit: Unit, parent: UserFunction | None = None) -> None:
+        self.name, self.node, self.body, self.unit, self.parent = node.name, node, node.body, unit, parent
+        inner = [statement for statement in node.body if isinstance(statement, nodes.Function)]
+        self.nested = {function.name: UserFunction(function, unit, self) for function in inner}
+        self.sees_nested = bool(inner or parent)
+
+    @cached_property
+    def own_names(self) -> set[str]:
+        return {*self.node.inputs, *self.node.outputs}
+
+    @cached_property
+    def names(self) -> set[str]:
+        return nodes.names_in(self.body) | self.own_names | (self.parent.names if self.parent else set())
+
+    def nested_function(self, name: str, frame: Frame) -> Handle | None:
+        """One that the code of this function sees, tied to the call whose variables it shares."""
+        if name not in self.nested:
+            return self.parent and self.parent.nested_function(name, frame)
+        while frame.caller and (frame.function is not self or "" not in frame.linked):
+            frame = frame.caller
+        return Nested(self.nested[name], frame)
+
+    def call(self, frame: Frame, arguments: Sequence[Value], nargout: int, outer: Frame | None = None) -> list[Value]:
+        machine, outputs = frame.machine, self.node.outputs
+        if nargout > len(outputs) and outputs[-1:] != ("varargout",):
+            raise MatlabError(f"`{self.name}` gives {len(outputs)} results, and {nargout} are wanted")
+        inner = Frame(machine, self.unit, bound_arguments(self.node.inputs, arguments, self.name), frame)
+        inner.function, inner.nargin, inner.nargout = self, len(arguments), nargout
+        if self.nested:
+            inner.linked[""] = {}  # tells this frame from those of its anonymous functions
+        if outer and self.parent:
+            inner.caller = outer
+            inner.linked |= {name: outer.holder(name) for name in self.parent.names - self.own_names}
+        machine.enter(len(self.body))
+        try:
+            self.action(inner)
+        finally:
+            machine.depth -= 1
+        return self._results(inner, nargout)
+
+    def _results(self, frame: Frame, nargout: int) -> list[Value]:
+        results: list[Value] = []
+        for name in self.node.outputs[: max(1, nargout)]:
+            if (value := frame.find(name)) is None:
+                break
+            if name == "varargout" and is_cell(known(value)):
+                results += contents(value)
+            else:
+                results.append(value)
+        if len(results) < nargout:
+            missing = self.node.outputs[min(len(results), len(self.node.outputs) - 1)]
+            raise MatlabError(f"`{self.name}` ends without a value for its result `{missing}`")
+        # Among several results one may be unknown by itself.
+        return results[:nargout] if nargout > 1 else [known(value) for value in results[:1]]
 
 
-def _filled(number: float) -> Callable[..., Value]:
-    return lambda *sizes: np.full(shape_from(*sizes), number)
+class Nested(Handle):
+    def __init__(self, function: UserFunction, outer: Frame) -> None:
+        self.name, self.function, self.outer = function.name, function, outer
+
+    def call(self, frame: Frame, arguments: Sequence[Value], nargout: int) -> list[Value]:
+        return self.function.call(frame, arguments, nargout, self.outer)
 
 
-def _repeat(value: Value, *sizes: Value) -> Value:
-    within_limit(*np.multiply(shape_from(*sizes), shape_of(value)))
-    return np.tile(matrix(value), shape_from(*sizes))
+@lru_cache(maxsize=512)
+def code_of_file(text: str, file: str, name: str) -> Code:
+    body, unit = parse_file(text, file), Unit(file)
+    functions = [UserFunction(node, unit) for node in body if isinstance(node, nodes.Function)]
+    is_script = not (body and isinstance(body[0], nodes.Function))
+    unit.functions = {function.name: function for function in functions[not is_script :]}
+    if is_script:
+        return Script(name, body, unit)
+    functions[0].name = name  # the file's name counts
+    return functions[0]
 
 
-def _diagonal(value: Value) -> Value:
-    array = floats(value)
-    if 1 not in array.shape:
-        return np.diag(array)[:, None]
-    within_limit(array.size, array.size)
-    return np.diag(array.ravel())
+@lru_cache(maxsize=8192)
+def code_of_text(text: str, place: Place, commands: bool) -> tuple[nodes.Body, Action]:
+    body = parse_lines(lines_at(text, place, commands))
+    return body, block(body)
 
 
-def _texts(value: Value) -> list[str]:
-    items = value if isinstance(value, list) else [value]
-    if not all(isinstance(item, str) for item in items):
-        raise Unevaluable("it needs texts")
-    return [str(item) for item in items]
-
-
-def _same_text(left: Value, right: Value) -> Value:
-    return matrix(np.equal(np.array(_texts(left), object), np.array(_texts(right), object))).T
-
-
-def _match(wanted: Value, names: Value, exact: Value = "") -> Value:
-    (text,) = _texts(wanted)
-    return _find(np.array([[name == text if exact else name.startswith(text)] for name in _texts(names)]))
-
-
-def _indices(wanted: Value, names: Value) -> Value:
-    return matrix(np.array([_texts(names).index(name) + 1 for name in _texts(wanted)])).T
-
-
-def _find(value: Value) -> Matrix:
-    found = np.flatnonzero(matrix(value).ravel(order="F")) + 1.0
-    return found.reshape((1, -1) if len(matrix(value)) == 1 else (-1, 1))
-
-
-def _count(value: Value) -> int:
-    return value.size if isinstance(value, np.ndarray) else len(value)
-
-
-def _size(value: Value, dimension: Value | None = None) -> Value:
-    return matrix(shape_of(value) if dimension is None else shape_of(value)[int(scalar(dimension)) - 1])
-
-
-def _number_as_text(value: Value) -> Value:
-    if not scalar(value).is_integer():
-        raise Unevaluable("it formats a fraction")
-    return str(int(scalar(value)))
-
-
-def _spread(function: Callable[..., Any]) -> Callable[[Value], Value]:
-    return lambda value: _along(partial(function, ddof=int(floats(value).size > 1)))(value)
-
-
-def _linspace(start: Value, stop: Value, count: Value | None = None) -> Matrix:
-    return matrix(np.linspace(scalar(start), scalar(stop), within_limit(100 if count is None else scalar(count))[0]))
-
-
-def _normal_quantile(chance: float, mean: float = 0.0, deviation: float = 1.0) -> float:
-    from statistics import NormalDist
-
-    return NormalDist(mean, deviation).inv_cdf(chance)
-
-
-def _identity(*sizes: Value) -> Value:
-    rows, columns = shape_from(*sizes)
-    return np.eye(rows, columns)
-
-
-FUNCTIONS: dict[str, Callable[..., Value]] = {
-    **{name: _elementwise(OPERATIONS[name]) for name in ARITIES},
-    **{
-        name: _elementwise(getattr(np, name))
-        for name in "floor ceil fix log2 log1p expm1 isnan isinf isfinite power".split()
-    },
-    **{name: _along(getattr(np, name)) for name in "sum prod mean median any all".split()},
-    **{name: _along(getattr(np, name), keeps=True) for name in ("cumsum", "cumprod", "sort")},
-    **{name: _filled(number) for name, number in {"zeros": 0.0, "ones": 1.0, "nan": math.nan, "NaN": math.nan}.items()},
-    **{
-        name: _filled(number)
-        for name, number in {"inf": math.inf, "Inf": math.inf, "true": True, "false": False}.items()
-    },
-    "pi": lambda: matrix(math.pi),
-    "eps": lambda: matrix(np.finfo(float).eps),
-    "round": _elementwise(lambda x: np.copysign(np.floor(np.abs(x) + 0.5), x)),
-    "mod": _elementwise(lambda x, y: np.where(y == 0, x, np.mod(x, y))),
-    "rem": _elementwise(np.fmod),
-    "atan2": _elementwise(np.arctan2),
-    "real": floats,
-    "double": floats,
-    "gamma": _elementwise(np.vectorize(math.gamma)),
-    "gammaln": _elementwise(np.vectorize(math.lgamma)),
-    "norminv": _elementwise(np.vectorize(_normal_quantile)),
-    "max": _extreme(np.fmax),
-    "min": _extreme(np.fmin),
-    "std": _spread(np.std),
-    "var": _spread(np.var),
-    "diff": lambda value: _along(np.diff, keeps=True)(value),
-    "eye": _identity,
-    "repmat": _repeat,
-    "reshape": lambda value, *sizes: matrix(value).reshape(shape_from(*sizes), order="F"),
-    "linspace": _linspace,
-    "diag": _diagonal,
-    "transpose": lambda value: matrix(value).T,
-    "inv": lambda value: np.linalg.inv(floats(value)),
-    "det": lambda value: matrix(np.linalg.det(floats(value))),
-    "chol": lambda value: np.linalg.cholesky(floats(value).T).T,
-    "norm": lambda value: matrix(np.linalg.norm(floats(value), 2)),
-    "size": _size,
-    "numel": lambda value: matrix(_count(value)),
-    "length": lambda value: matrix(max(value.shape) if isinstance(value, np.ndarray) and value.size else _count(value)),
-    "isempty": lambda value: matrix(_count(value) == 0),
-    "find": _find,
-    "strcmp": _same_text,
-    "strmatch": _match,
-    "varlist_indices": _indices,
-    "cellstr": lambda value: list(_texts(value)),
-    "num2str": _number_as_text,
-    "int2str": _number_as_text,
-}
+@lru_cache(maxsize=8192)
+def expression_of_text(text: str) -> Many:
+    try:
+        body = parse_lines(lines_at(text, NOWHERE, commands=False))
+    except ModelFileError:
+        body = ()
+    if len(body) != 1 or not isinstance(body[0], nodes.Evaluate):
+        raise BadSyntax("the text that it evaluates is not one expression")
+    return many(body[0].value)

@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 from modc import limits
 from modc.errors import ModelFileError, Place
-from modc.matlab.reader import split_line
+from modc.matlab.subset.reader import split_line
 from modc.syntax.tree import Command, Native, Statement
 
 OPENERS = ("if", "for", "parfor", "while", "switch", "try", "function")

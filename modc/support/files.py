@@ -21,9 +21,10 @@ class Bundle:
     contents: dict[str, bytes] = field(default_factory=dict)
     exists: dict[str, bool] = field(default_factory=dict)
     sealed: bool = False
+    listings: dict[str, list[str] | None] = field(default_factory=dict)
 
     def copy(self) -> "Bundle":
-        return Bundle(dict(self.contents), dict(self.exists), self.sealed)
+        return Bundle(dict(self.contents), dict(self.exists), self.sealed, dict(self.listings))
 
 
 _bundle: ContextVar[Bundle | None] = ContextVar("bundle", default=None)
@@ -43,6 +44,17 @@ def is_file(path: Path) -> bool:
     if key not in bundle.exists and not bundle.sealed:
         bundle.exists[key] = os.path.isfile(path)  # noqa: PTH113  (never raises, whatever the name)
     return bundle.exists.get(key, False)
+
+
+def listing(folder: Path) -> list[str] | None:
+    """The names in a folder, or None if it is not one."""
+    bundle, key = _bundle.get() or Bundle(), folder.as_posix()
+    if key not in bundle.listings and not bundle.sealed:
+        try:
+            bundle.listings[key] = sorted(path.name for path in folder.iterdir())
+        except (OSError, ValueError):
+            bundle.listings[key] = None
+    return bundle.listings.get(key)
 
 
 def read_bytes(path: Path) -> bytes:

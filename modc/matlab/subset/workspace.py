@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from modc.errors import Place, UnsupportedError
-from modc.matlab import values
-from modc.matlab.functions import FUNCTIONS, shape_from
-from modc.matlab.reader import Node, Unevaluable, dotted_name
-from modc.matlab.values import Index, Value, matrix, scalar, truth
+from modc.matlab.subset import values
+from modc.matlab.subset.functions import FUNCTIONS, shape_from
+from modc.matlab.subset.reader import Node, Unevaluable, dotted_name
+from modc.matlab.subset.values import Index, Value, matrix, scalar, truth
 
 
 class Unknown(NamedTuple):

@@ -1,0 +1,1 @@
+"""The subset that the interpreter of model files still uses."""
