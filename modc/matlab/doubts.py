@@ -40,15 +40,16 @@ def effects_of(code: Any, frame: Frame) -> set[Effect]:
             found.add(Effect.COMPUTES if frame.machine.host.computes(hosted.items[0]) else Effect.ACTS)
         own = {name.partition(".")[0] for name in _assigned(every)}
         declared = {name for node in every if isinstance(node, nodes.Declare) for name, _ in node.names}
+        statements = {_head(node.value) for node in every if isinstance(node, nodes.Evaluate)}
         if declared & own:
             found.add(Effect.ACTS)
         for name in _called(every) - (own - {name for name in own if scope.has(name)}) - declared:
             for function in _functions_behind(name, scope):
-                if isinstance(function, Builtin):
+                if isinstance(function, Builtin) and function.effect not in (Effect.EVALUATES, Effect.LOADS):
                     found.add(function.effect)
-                elif function is None:
-                    is_statement = any(isinstance(n, nodes.Evaluate) and _head(n.value) == name for n in every)
-                    found.add(Effect.ACTS if is_statement and not leaves_variables_alone(name) else Effect.NONE)
+                elif function is None or isinstance(function, Builtin):
+                    is_free = name in statements and (function or not leaves_variables_alone(name))
+                    found.add(Effect.ACTS if is_free else Effect.NONE)
                 elif id(function) not in seen:
                     seen.add(id(function))
                     found |= {Effect.ACTS} if isinstance(function, Script | Nested) else set()
@@ -147,7 +148,7 @@ def recover(frame: Frame, statement: nodes.Statement, problem: Exception) -> Non
     is_simple = isinstance(statement, nodes.Assign | nodes.Evaluate)
     if is_simple and isinstance(statement, nodes.Evaluate) and machine.host.spoil(statement.value, unknown, frame):
         return
-    if effects & {Effect.ACTS, Effect.EVALUATES, Effect.COMPUTES}:
+    if effects & {Effect.ACTS, Effect.COMPUTES}:
         raise Lost(unknown.reason, unknown.place)
     is_echo = is_simple and getattr(statement, "shown", False)
     prints = Effect.PRINTS in effects or (is_echo and (is_certain or isinstance(problem, NeedsUnknown)))

@@ -56,6 +56,10 @@ class Lost(Exception):
         self.remaining: list[Any] = []
 
 
+class Quit(Exception):
+    """`exit`: the run ends here, in good order."""
+
+
 class UnknownValueError(UnsupportedError):
     """Something is needed that comes from a line that could not be evaluated."""
 

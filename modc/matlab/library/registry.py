@@ -30,7 +30,8 @@ class Effect(Enum):
     WRITES = "a file is unknown"
     PRINTS = "a printed number is unknown"
     ACTS = "anything may have changed"
-    EVALUATES = "it runs a text, which may do anything"
+    EVALUATES = "as a statement, it may have done anything"
+    LOADS = "as a statement, it may have set any variable"
     COMPUTES = "results are missing"
 
 
