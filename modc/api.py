@@ -58,22 +58,30 @@ def run(
     out: File | None = None,
     report: bool = True,
     figures: Sequence[str] = (),
+    mat: File | None = None,
     progress: Progress = None,
 ) -> Run:
-    """Run a model file. Raises `ModcError`, whose `run` holds the steps that were finished."""
+    """Run a model file, or a MATLAB script that calls `dynare`. `mat` is a MAT file for the final workspace.
+
+    Raises `ModcError`, whose `run` holds the steps that were finished.
+    """
     request, options = (
         _request(find_model(file), variant, defines, include),
         _options(parameters, solver, until, jit, progress),
     )
     _check_output(out, figures)
+    if mat is not None:
+        _check_mat(Path(mat))
     try:
         result = Runner().run(request, options)
+        if mat is not None:
+            _save_mat(result, mat)
     except ModcError as error:
-        if out is not None and error.run is not None and error.run.steps:
+        if out is not None and error.run is not None and (error.run.steps or any(error.run.script)):
             folder = error.run.save(out, report, figures)
             error.hint = f"{error.hint}\nThe results up to here are in {folder}.".lstrip()
         raise
-    if out is not None and (result.steps or result.documents):
+    if out is not None and (result.steps or result.documents or any(result.script)):
         result.save(out, report, figures)
     return result
 
@@ -256,6 +264,20 @@ def _check_output(out: File | None, figures: Sequence[str]) -> None:
         check_destination(Path(out), figures)
     elif figures:
         raise UsageError("`figures` needs `out`, the folder to save them in")
+
+
+def _check_mat(file: Path) -> None:
+    if file.suffix.lower() != ".mat" or files.listing(file) is not None:
+        raise UsageError(f"`mat` is the name of a file that ends in .mat, not {file}")
+    check_destination(file.parent, ())
+
+
+def _save_mat(result: Run, file: File) -> None:
+    try:
+        result.save_mat(file)
+    except ModcError as error:
+        error.run = result
+        raise
 
 
 def _texts(given: Names) -> list[str]:

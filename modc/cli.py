@@ -54,7 +54,8 @@ def build_parser() -> argparse.ArgumentParser:
         subparser.set_defaults(action=action)
         return subparser
 
-    command("run", [solving], _run, "run a model file and write its results")
+    run = command("run", [solving], _run, "run a model file, or a MATLAB driver, and write its results")
+    run.add_argument("--mat", metavar="OUT.mat", help="also write M_, oo_ and the workspace as they stand at the end")
     check = command("check", [file], _check, "find the faults of a file without solving it")
     check.add_argument("--json", action="store_true", help="print the errors and warnings as JSON")
     compare = command("compare", [solving], _compare, "set variants, or files, side by side")
@@ -148,7 +149,7 @@ def _solve(
             _show(error.run)
         raise
     _show(result)
-    if getattr(result, "steps", True) or getattr(result, "documents", None):
+    if getattr(result, "steps", True) or getattr(result, "documents", None) or any(getattr(result, "script", ())):
         print(f"Results: {out}{os.sep}" + ("" if options.no_report else f"\nReport:  {out / REPORT}"))
     return result
 
@@ -156,7 +157,7 @@ def _solve(
 def _run(options: argparse.Namespace) -> None:
     from modc.api import run
 
-    _solve(options, run, "results")
+    _solve(options, run, "results", mat=options.mat)
 
 
 def _compare(options: argparse.Namespace) -> int:
@@ -204,11 +205,9 @@ def _show(result: Result) -> None:
     for section in sections(result):
         if section.printed:
             print(section_text(section), end="\n\n", flush=True)
-    if lines := [str(notice.place.line) for notice in getattr(result, "skipped", ()) if notice.place]:
-        print(
-            f"note: passed over, as the report explains: line{'s' * (len(lines) > 1)} {listing(lines, 40)}",
-            file=sys.stderr,
-        )
+    if lines := [notice.place.line_in(result.file) for notice in getattr(result, "skipped", ()) if notice.place]:
+        passed = f"line{'s' * (len(lines) > 1)} {listing(lines, 12)}"
+        print(f"note: passed over {passed}; the report and results.json say why", file=sys.stderr)
     runs = getattr(result, "runs", {"": result}).values()
     _warn(list({str(warning): warning for run in runs for warning in getattr(run, "warnings", ())}.values()))
 

@@ -20,6 +20,11 @@ class Place(NamedTuple):
     def __str__(self) -> str:
         return f"{self.file}:{self.line}:{self.column}"
 
+    def line_in(self, main_file: str) -> str:
+        """The line's number, after the name of its file unless that is the main one."""
+        name = self.file.replace("\\", "/").rpartition("/")[2]
+        return f"{self.line}" if name == main_file else f"{name}:{self.line}"
+
     def moved(self, columns: int) -> Place:
         return Place(self.file, self.line, self.column + columns, self.text, self.trail)
 

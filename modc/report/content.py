@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from modc.results.script import Drawing
 from modc.runtime.arrays import Floats
 
 # Distinct also to readers with the common kinds of colour blindness (Okabe and Ito).
@@ -68,8 +69,17 @@ class Figure(NamedTuple):
         return list({line.label: line for panel in self.panels for line in panel.lines if line.label}.values())
 
 
+class Text(NamedTuple):
+    """Lines that are shown as they are."""
+
+    lines: str
+    title: str = ""
+    note: str = ""
+    detail: bool = False
+
+
 class Section(NamedTuple):
     title: str
     remarks: list[str]
-    items: list[Grid | Figure]
+    items: list[Grid | Figure | Text | Drawing]
     printed: bool = True

@@ -17,6 +17,7 @@ import numpy as np
 from modc.errors import UsageError, listing
 from modc.report.content import Figure
 from modc.report.csv_table import csv_bytes
+from modc.report.scripts import is_shown
 from modc.report.sections import sections
 from modc.results import Run, Table, store
 from modc.support.files import as_usage_error
@@ -82,8 +83,10 @@ def _files(run: Result, report: bool, formats: Sequence[str]) -> Iterator[tuple[
         return name
 
     if isinstance(run, Run):
+        yield from run.script.files.items()
+        taken |= {Path(name).stem.lower() for name in run.script.files}
         for position, step in enumerate(run.steps, start=1):
-            for name, table in step.tables.items():
+            for name, table in step.tables.items() if is_shown(run, position - 1) else ():
                 if table.values.size:
                     yield f"{unique(f'{position} {(step.label or step.command)[:40]} {name}')}.csv", csv_bytes(table)
         for name, text in run.documents.items():
@@ -109,6 +112,11 @@ def _files(run: Result, report: bool, formats: Sequence[str]) -> Iterator[tuple[
 
         name = unique(figure.title.lower())
         yield from ((f"{name}.{file_format}", figure_bytes(figure, file_format)) for file_format in formats)
+    for drawing in run.script.drawings if isinstance(run, Run) and formats else ():
+        from modc.report.drawing_files import drawing_bytes
+
+        name = unique(drawing.title.lower())
+        yield from ((f"{name}.{file_format}", drawing_bytes(drawing, file_format)) for file_format in formats)
 
 
 def _study_tables(study: Comparison | Sweep) -> Iterator[tuple[str, bytes]]:

@@ -5,46 +5,22 @@ than the solution takes, so it draws only the figures that are saved on request.
 """
 
 import html
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
+from modc.report.axis import BOTTOM, HEIGHT, LEFT, RIGHT, TOP, WIDTH, Axis
 from modc.report.content import Figure, Line, Panel, Section
 from modc.report.heat import picture_of
 from modc.report.sections import sections
 from modc.results import Run, Step, Variable
+from modc.results.script import Axes
 from modc.results.studies import Comparison, Result
 from modc.runtime.arrays import Floats
 from modc.support.rendering import render
-from modc.support.text import number
 from modc.version import __version__
 
-WIDTH, HEIGHT = 320, 190
-LEFT, RIGHT, TOP, BOTTOM = 52, 308, 8, 166
 MOST_POINTS = 2000
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Axis:
-    low: float
-    high: float
-    start: float
-    end: float
-
-    def __call__(self, value: float | Floats) -> Floats:
-        position: Floats = np.round(
-            self.start + (np.asarray(value) - self.low) / (self.high - self.low) * (self.end - self.start), 1
-        )
-        return position
-
-    def ticks(self, least_step: float = 0.0) -> list[tuple[float, str]]:
-        """A few round values, each with its position."""
-        rough = max((self.high - self.low) / 7, least_step)
-        magnitude = 10.0 ** math.floor(math.log10(rough))
-        step = next(factor * magnitude for factor in (1, 2, 5, 10) if factor * magnitude >= rough)
-        values = [k * step for k in range(math.ceil(self.low / step), math.floor(self.high / step) + 1)]
-        return [(float(self(value)), number(value, 10)) for value in values]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -81,16 +57,23 @@ class Drawing:
         return left, round(right - left, 1)
 
 
+def _sketch_of(axes: Axes) -> object:
+    from modc.report.sketches import Sketch
+
+    return Sketch.of(axes)
+
+
 def html_page(result: Result, content: list[Section]) -> str:
     runs = [result] if isinstance(result, Run) else list(result.runs.values()) if isinstance(result, Comparison) else []
     return render(
         "report.html.j2",
         title=result.file,
         stopped_by=result.stopped_by if isinstance(result, Run) else "",
-        warnings=list({(w.message, w.place and w.place.line): w for run in runs for w in run.warnings}.values()),
+        warnings=list({(w.message, w.place and w.place[:2]): w for run in runs for w in run.warnings}.values()),
         sections=content,
         version=__version__,
         is_figure=lambda item: isinstance(item, Figure),
+        sketch_of=_sketch_of,
         drawing_of=Drawing.of,
         picture_of=picture_of,
         frame={"width": WIDTH, "height": HEIGHT, "left": LEFT, "right": RIGHT, "top": TOP, "bottom": BOTTOM},

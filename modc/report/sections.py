@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from modc.report import scripts
 from modc.report.content import Grid, Section
 from modc.report.items import heading, table_grid
 from modc.report.perturbation import check_section, stoch_simul_section
@@ -29,7 +30,7 @@ def sections(result: Result) -> list[Section]:
     return comparison_sections(result) if isinstance(result, Comparison) else sweep_sections(result)
 
 
-def _run_sections(run: Run) -> list[Section]:
+def _step_sections(run: Run) -> list[scripts.Placed]:
     """One section for each command, except that simulated paths share one, to be seen side by side."""
     groups = by_experiment(run.steps)
     paths = [
@@ -37,15 +38,24 @@ def _run_sections(run: Run) -> list[Section]:
         for step, *others in groups
         if step.solver and not others and "moments" not in step.tables and step.is_experiment
     ]
-    found = []
+    found: list[scripts.Placed] = []
     for step, *others in groups:
         if not step.solver:
-            found.append(_section_of(step.command)(run, step))
+            found.append((run.steps.index(step), _section_of(step.command)(run, step)))
         elif step not in paths[1:]:
             from modc.report.experiments import experiments_section, solvers_section
 
             together = paths if step in paths else [step]
-            found.append(solvers_section(run, [step, *others]) if others else experiments_section(run, together))
+            section = solvers_section(run, [step, *others]) if others else experiments_section(run, together)
+            found.append((run.steps.index(step), section))
+    if run.script.calls and run.steps[0].table("parameters").rows:
+        found.append((len(run.steps), Section("Parameters", [], [parameter_grid(run)], printed=False)))
+    return found
+
+
+def _run_sections(run: Run) -> list[Section]:
+    placed = scripts.of_calls(run, _step_sections) if run.script.calls else _step_sections(run)
+    found = [section for _, section in sorted([*placed, *scripts.of_script(run)], key=lambda pair: pair[0])]
     if run.calibrated:
         rows = [[name, number(value, 8)] for name, value in run.calibrated.items()]
         found.insert(0, Section("Calibration by targets", [], [Grid("Parameters", ["parameter", "value"], rows)]))
@@ -69,7 +79,7 @@ def _run_sections(run: Run) -> list[Section]:
                 [Grid("Values", ["statistic", "", "unit", "value", *["published"] * published], rows, 3)],
             )
         )
-    if run.steps and run.steps[0].table("parameters").rows:
+    if run.steps and not run.script.calls and run.steps[0].table("parameters").rows:
         found.append(Section("Parameters", [], [parameter_grid(run)], printed=False))
     if run.skipped:
         found.append(Section("MATLAB and other lines", [], [skipped_lines(run)], printed=False))
@@ -114,7 +124,7 @@ def _description(run: Run, step: Step) -> Section:
 
 def skipped_lines(run: Run) -> Grid:
     rows = [
-        [str(notice.place.line), notice.place.text.strip()[:80], notice.message]
+        [notice.place.line_in(run.file), notice.place.text.strip()[:80], notice.message]
         for notice in run.skipped
         if notice.place
     ]

@@ -4,13 +4,16 @@ import time
 from typing import TextIO
 
 from modc.errors import printable
-from modc.report.content import Grid, Section
+from modc.report.content import Grid, Section, Text
 
 QUIET_SECONDS = 0.5
 LONGEST_CELL = 160
 
 
 def section_text(section: Section) -> str:
+    if texts := [item for item in section.items if isinstance(item, Text)]:
+        lines = [line for text in texts for line in (*text.lines.split("\n"), *filter(None, [text.note]))]
+        return "\n".join(printable(line.expandtabs()) for line in lines)
     grids = [item for item in section.items if isinstance(item, Grid) and not item.detail]
     head = [printable(section.title), *(f"  {printable(remark)}" for remark in section.remarks)]
     if not grids and any(isinstance(item, Grid) for item in section.items):

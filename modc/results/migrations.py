@@ -6,10 +6,11 @@ Content = dict[str, Any]
 
 
 def upgraded(content: Content) -> Content:
-    if content["format_version"] == 1:
-        runs = [content] if content["kind"] == "run" else content.get("runs", {}).values()
-        for step in (step for run in runs for step in run["steps"]):
+    for run in [content] if content["kind"] == "run" else content.get("runs", {}).values():
+        for step in run["steps"] if content["format_version"] < 2 else ():
             _facts_from_notes(step)
+        if content["format_version"] < 3:
+            run.update(printed=[], drawings=[], saved=[], calls=[])
     return content
 
 

@@ -6,13 +6,14 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from modc.errors import Notice
+from modc.errors import MissingResultError, Notice
 from modc.results.gaps import Gap, largest_gaps
+from modc.results.script import Script, Workspace
 from modc.results.step import Step
 from modc.results.table import Table
-from modc.support import presenter
+from modc.support import cache, files, presenter
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -61,6 +62,33 @@ class Run(Reported):
     variants: tuple[str, ...] = ()  # those in force, the defaults among them
     figures: Mapping[str, Figure] = field(default_factory=dict, repr=False)
     calibrated: Mapping[str, float] = field(default_factory=dict, repr=False)  # the parameters that targets decided
+    script: Script = field(default=Script(), repr=False)
+    final: Workspace | None = field(default=None, repr=False)
+
+    @property
+    def output(self) -> str:
+        """What the file's MATLAB printed."""
+        return "".join(text for _, text in self.script.printed)
+
+    @property
+    def workspace(self) -> dict[str, Any]:
+        """`M_`, `oo_`, `options_` and MATLAB's variables at the end, as `loadmat(simplify_cells=True)` gives them."""
+        return self._final().variables()
+
+    def save_mat(self, file: str | os.PathLike[str]) -> None:
+        """Write the same as a MAT file. If it lacks what modc could not evaluate, that is an error afterwards."""
+        final = self._final()
+        with files.as_usage_error(Path(file)):
+            Path(file).parent.mkdir(parents=True, exist_ok=True)
+            cache.replace_file(Path(file), final.mat_file())
+        if gap := final.gap():
+            gap.hint = f"{gap.hint} {os.fspath(file)} holds the rest.".lstrip()
+            raise gap
+
+    def _final(self) -> Workspace:
+        if self.final is None:
+            raise MissingResultError("only the result of `run` has a workspace; `--mat` stores it")
+        return self.final
 
     @property
     def statistics(self) -> pd.Series[float]:

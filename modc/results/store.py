@@ -17,6 +17,7 @@ from modc.errors import Notice, Place, UsageError, printable
 from modc.results.migrations import upgraded
 from modc.results.perturbation_solution import Solution
 from modc.results.run import Figure, Run, Variable
+from modc.results.script import Axes, Curve, Drawing, ModelCall, Printed, Script
 from modc.results.step import Display, Step
 from modc.results.table import Table
 from modc.runtime.arrays import Floats
@@ -29,7 +30,7 @@ if TYPE_CHECKING:
 
 FILE_NAME = "results.json"
 FORMAT = "modc-results"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 def to_json(result: Result, files: Sequence[str]) -> bytes:
@@ -71,7 +72,37 @@ def _run(run: Run) -> dict[str, Any]:
         "documents": dict(run.documents),
         "variables": {name: asdict(variable) for name, variable in run.variables.items()},
         "steps": [_step(step) for step in run.steps],
+        "printed": [piece._asdict() for piece in run.script.printed],
+        "drawings": [_drawing(drawing) for drawing in run.script.drawings],
+        "saved": list(run.script.files),
+        "calls": [call._asdict() for call in run.script.calls],
     }
+
+
+def _drawing(drawing: Drawing) -> dict[str, Any]:
+    def curve(given: Curve) -> dict[str, Any]:
+        return {key: _numbers(part) if isinstance(part, np.ndarray) else part for key, part in given._asdict().items()}
+
+    return drawing._asdict() | {"axes": [a._asdict() | {"curves": list(map(curve, a.curves))} for a in drawing.axes]}
+
+
+def _load_script(stored: dict[str, Any], folder: Path | None) -> Script:
+    def curve(given: dict[str, Any]) -> Curve:
+        arrays = {key: np.array(part, float) for key, part in given.items() if isinstance(part, list)}
+        return Curve._make({**given, **arrays}[key] for key in Curve._fields)
+
+    def axes(given: dict[str, Any]) -> Axes:
+        limits = {key: tuple(given[key]) for key in ("x_limits", "y_limits")}
+        ticks, curves = tuple(map(tuple, given["x_ticks"])), tuple(map(curve, given["curves"]))
+        return Axes._make({**given, **limits, "x_ticks": ticks, "curves": curves}[key] for key in Axes._fields)
+
+    paths = [folder / Path(name).name for name in stored["saved"]] if folder else []
+    return Script(
+        tuple(Printed(**piece) for piece in stored["printed"]),
+        tuple(Drawing(**drawing | {"axes": tuple(map(axes, drawing["axes"]))}) for drawing in stored["drawings"]),
+        {path.name: path.read_bytes() for path in paths if path.is_file()},
+        tuple(ModelCall(**call) for call in stored["calls"]),
+    )
 
 
 def _notice(notice: Notice) -> dict[str, Any]:
@@ -185,12 +216,12 @@ def load(path: str | os.PathLike[str]) -> Result:
         if content["kind"] == "sweep":
             columns = {name: np.array(column, float) for name, column in content["columns"].items()}
             return Sweep(content["file"], content["axes"], columns, dict(content["causes"]), content["titles"])
-        return _load_run(content)
+        return _load_run(content, file.parent)
     except (KeyError, TypeError, ValueError, AttributeError) as problem:
         raise UsageError(f"{file} is damaged: {problem!r}") from None
 
 
-def _load_run(stored: dict[str, Any]) -> Run:
+def _load_run(stored: dict[str, Any], folder: Path | None = None) -> Run:
     return Run(
         stored["file"],
         tuple(map(_load_step, stored["steps"])),
@@ -202,6 +233,7 @@ def _load_run(stored: dict[str, Any]) -> Run:
         tuple(stored["variants"]),
         {name: Figure(**fields | {"value": float(fields["value"])}) for name, fields in stored["statistics"].items()},
         stored["calibrated"],
+        _load_script(stored, folder),
     )
 
 

@@ -33,9 +33,9 @@ class Case(NamedTuple):
 def solve_case(case: Case) -> Run:
     """A case that cannot be solved is a run that says why."""
     try:
-        return Runner().run(*case)
+        return replace(Runner().run(*case), final=None)
     except SolveError as error:
-        return error.run or Run(case.request.path.name, (), stopped_by=str(error))
+        return replace(error.run or Run(case.request.path.name, (), stopped_by=str(error)), final=None)
 
 
 def _equations(program: Program) -> dict[str, str]:

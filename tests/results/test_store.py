@@ -1,4 +1,4 @@
-"""The folders in `format_1` were saved by the release that wrote format version 1."""
+"""The folders `format_N` were saved by the release that wrote format version N."""
 
 import dataclasses
 import importlib
@@ -72,3 +72,9 @@ def test_released_import_paths(path):
     found = getattr(importlib.import_module(f"modc.{module}"), name)
     assert found.__name__ == name
     assert getattr(modc, name, found) is found
+
+
+def test_format_2_opens_without_anything_of_matlabs():
+    run = modc.load(STORED.with_name("format_2"))
+    assert list(run.steps[0].irfs["e"]["y"]) == [1, 0.5]
+    assert (run.output, run.script.drawings) == ("", ())
