@@ -55,7 +55,7 @@ def encoded(value):
     if isinstance(value, values.Object):
         return [kind, shape, []]
     flat = values.numeric(value).ravel("F")
-    return [kind, shape, [*flat.real, *(flat.imag if flat.dtype.kind == "c" else ())]]
+    return [kind, shape, [*flat.real.tolist(), *(flat.imag.tolist() if flat.dtype.kind == "c" else ())]]
 
 
 def agree(ours, theirs, tolerance):

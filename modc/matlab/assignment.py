@@ -13,7 +13,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from modc.matlab.indexing import checked_positions, folded, is_all, pick, positions
+from modc.matlab.indexing import block_at, checked_positions, element_at, folded, is_all, pick, positions, reach
 from modc.matlab.problems import MatlabError, Unevaluable, Unknown
 from modc.matlab.values import (
     EMPTY,
@@ -24,12 +24,12 @@ from modc.matlab.values import (
     array,
     blank,
     cell,
+    check_nesting,
     class_of,
     count_of,
     elements_of,
     fields_of,
     is_cell,
-    is_nothing,
     is_struct,
     known,
     numeric,
@@ -55,6 +55,10 @@ def assigned(old: Value | None, path: Path, value: Value, alone: bool) -> Value:
     if not path:
         return value
     (kind, key), rest = path[0], path[1:]
+    if type(old) is dict and kind == ".":
+        return _with_field(old, key, rest, value, alone)
+    if alone and type(old) is np.ndarray and old.base is None and _changed_in_place(old, kind, key, rest, value):
+        return old
     if isinstance(old := known(old), Object):
         return old.with_part(kind, key, assigned(old.get(kind, key), rest, value, False) if rest else value)
     if kind == ".":
@@ -68,7 +72,9 @@ def assigned(old: Value | None, path: Path, value: Value, alone: bool) -> Value:
         inner = _existing(cells, key) if rest else None
         return put(cells, key, cell([assigned(None if inner is None else inner.item(), rest, value, False)]), alone)
     if not rest:
-        return without(old, key) if value is DELETE else put(EMPTY if old is None else old, key, value, alone)
+        return (
+            without(old, key) if value is DELETE else put(_start_for(value) if old is None else old, key, value, alone)
+        )
     element = assigned(None if old is None else _existing(old, key), rest, value, False)
     if is_struct(element) and is_struct(old) and (added := [n for n in fields_of(element) if n not in fields_of(old)]):
         old, alone = _with_fields(array(old), [*fields_of(old), *added]), True
@@ -77,9 +83,58 @@ def assigned(old: Value | None, path: Path, value: Value, alone: bool) -> Value:
     return put(EMPTY if old is None else old, key, element, alone)
 
 
+def _start_for(value: Value) -> Value:
+    """What does not exist yet takes the class of its first element, and `[]` stays a matrix of numbers."""
+    return EMPTY if isinstance(value, Object | Unknown) else blank((0, 0), array(value).dtype)
+
+
+def _changed_in_place(values: Array, kind: str, key: Any, rest: Path, value: Value) -> bool:
+    """The assignments that loops are made of, if this is one of them."""
+    sort = values.dtype.kind
+    if kind == "." or not values.flags.writeable:
+        return False
+    if kind == "(" and not rest:
+        is_number = (sort == "f" and type(value) is float) or (sort == "b" and type(value) is bool)
+        if is_number and (at := element_at(values, key) or _appended(values, key) or block_at(values, key)):
+            values[at] = value
+            return True
+        if sort == "f" and type(value) is np.ndarray and value.dtype.kind == "f" and (block := block_at(values, key)):
+            part = values[block]
+            if fits := part.shape == value.shape or part.squeeze().shape == value.squeeze().shape:
+                part[...] = value.reshape(part.shape)
+            return bool(fits)
+        return False
+    if kind == "(" and sort == "V" and rest[0][0] == "." and rest[0][1] in (values.dtype.names or ()):
+        holder, rest = values[rest[0][1]], rest[1:]
+    elif kind == "{" and sort == "O":
+        holder = values
+    else:
+        return False
+    if type(value) is np.ndarray and value.dtype.hasobject:
+        check_nesting([value])
+    if not (element := element_at(values, key) or (holder is values and not rest and _appended(values, key))):
+        return False
+    is_alone = held_once(holder, element)
+    holder[element] = assigned(holder[element], rest, value, is_alone) if rest else value
+    return True
+
+
+def _appended(vector: Array, indices: Sequence[Value]) -> tuple[int, int] | None:
+    """Lengthens it, if the index is just past its end. That is seldom a copy, so appending is cheap."""
+    size = vector.size
+    if len(indices) != 1 or type(indices[0]) is not float or indices[0] != size + 1 or size < 2:
+        return None
+    if vector.shape not in ((1, size), (size, 1)):
+        return None
+    within_limit(size + 1)
+    is_row = len(vector) == 1
+    vector.resize((1, size + 1) if is_row else (size + 1, 1), refcheck=False)
+    return (0, size) if is_row else (size, 0)
+
+
 def _existing(value: Value, indices: Sequence[Value]) -> Value | None:
     lengths = folded(shape_of(value), len(indices))
-    if not count_of(value) or any(positions(i, n).max(initial=-1) >= n for i, n in zip(indices, lengths, strict=True)):
+    if not count_of(value) or any(reach(positions(i, n)) > n for i, n in zip(indices, lengths, strict=True)):
         return None
     return pick(value, indices)
 
@@ -113,7 +168,7 @@ def _alike(old: Value, new: Value) -> tuple[Array, Array]:
     values, given = array(old), array(new)
     if values.dtype == given.dtype:
         return values, given
-    if is_nothing(old) or (not values.size and given.dtype.kind in "OV" and not is_struct(old)):
+    if not values.size and given.dtype.kind in "OV" and not is_struct(old):
         return blank(values.shape, given.dtype), given
     if is_struct(old) and is_struct(new):
         if set(fields_of(old)) != set(fields_of(new)):
@@ -121,7 +176,11 @@ def _alike(old: Value, new: Value) -> tuple[Array, Array]:
         return values, structs(elements_of(new), fields_of(old), given.shape)
     if {values.dtype.kind, given.dtype.kind} & {"O", "V"}:
         raise MatlabError(f"a {class_of(new)} cannot be an element of a {class_of(old)} array")
-    if "U" in (values.dtype.kind, given.dtype.kind) and values.dtype.kind != "f":
+    if values.dtype.kind == "b":  # MATLAB keeps the class, and Octave does not
+        if ((given := numeric(given)) == (given != 0)).all():
+            return values, given != 0
+        raise Unevaluable("it puts a number among truth values, where MATLAB and Octave differ")
+    if "U" in (values.dtype.kind, given.dtype.kind) and values.dtype.kind not in "fc":
         raise Unevaluable("it mixes numbers into a text, where MATLAB and Octave differ")
     values, given = numeric(values), numeric(given)
     return values.astype(np.result_type(values, given), copy=False), given
@@ -148,7 +207,7 @@ def put(old: Value, indices: Sequence[Value], new: Value, alone: bool = False) -
         return old
     if not any(values.shape):
         lengths = (0,) * len(indices)
-    needed = tuple(max(n, int(at.max(initial=-1)) + 1) for n, at in zip(lengths, wanted, strict=True))
+    needed = tuple(max(n, reach(at)) for n, at in zip(lengths, wanted, strict=True))
     if needed != lengths or not any(values.shape):
         if len(indices) < values.ndim:
             raise MatlabError("an array cannot grow through fewer indices than it has dimensions")
@@ -188,19 +247,18 @@ def _put_linear(values: Array, index: Value, given: Array, alone: bool) -> Array
     at = positions(index, values.size)
     if given.size not in (1, len(at)):
         raise MatlabError(f"{given.size} values cannot fill {len(at)} places")
-    if (needed := int(at.max(initial=-1)) + 1) > values.size:
+    if (needed := reach(at)) > values.size:
         if values.ndim > 2 or (len(values) > 1 and values.shape[1] != 1):
             raise MatlabError(f"the index {needed} is past the end of a {size_text(values.shape)} matrix")
-        if values.shape == (0, 1):
+        if values.shape == (0, 1) and needed > 1:
             raise Unevaluable("an empty column grows into a column in MATLAB and into a row in Octave")
-        shape = within_limit(*((needed, 1) if len(values) > 1 else (1, needed)))
-        if alone and values.dtype.kind == "f" and values.size:
-            values.resize(shape, refcheck=False)  # seldom a copy, so appending is cheap
-        else:
-            values = _grown(values, shape)
+        values = _grown(values, (needed, 1) if len(values) > 1 else (1, needed))
     elif not alone:
         values = values.copy(order="F")
-    values[np.unravel_index(at, values.shape, order="F") if at.size else slice(0)] = given.ravel("F") if at.size else 0
+    if values.flags.f_contiguous:
+        values.reshape(-1, order="F")[at] = given.ravel("F")
+    elif at.size:
+        values[np.unravel_index(at, values.shape, order="F")] = given.ravel("F")
     return values
 
 
@@ -211,14 +269,18 @@ def without(old: Value | None, indices: Sequence[Value]) -> Value:
     values = array(old)
     if len(indices) == 1:
         at = checked_positions(indices[0], values.size, values.shape)
-        if is_all(indices[0]) or (at.size and (values.ndim > 2 or 1 not in values.shape)):
-            raise Unevaluable("it deletes from a matrix by one index, where MATLAB and Octave give different shapes")
-        return simple(np.delete(values, at, axis=int(len(values) == 1))) if at.size else old
+        is_masked_matrix = 1 not in values.shape and array(indices[0]).dtype.kind == "b"
+        if is_all(indices[0]) or (at.size and (values.ndim > 2 or is_masked_matrix)):
+            raise Unevaluable("it deletes by one index where MATLAB and Octave give different shapes")
+        kept = np.delete(values.ravel("F"), at)
+        return simple(kept[:, None] if len(values) > 1 == values.shape[1] else kept[None]) if at.size else old
     if len(indices) < values.ndim:
         raise Unevaluable("it deletes through fewer indices than the array has dimensions")
     values = padded(values, len(indices))
     wanted = [checked_positions(i, n, values.shape) for i, n in zip(indices, values.shape, strict=True)]
     partial = [axis for axis, index in enumerate(indices) if not is_all(index)]
+    if len(partial) > 1:
+        partial = [k for k in partial if not np.array_equal(wanted[k], np.arange(values.shape[k]))] or partial
     if len(partial) > 1:
         if not all(map(len, wanted)):
             return old

@@ -6,8 +6,10 @@ from typing import Any
 
 import lark
 
+from modc.errors import NOWHERE
 from modc.matlab import nodes as n
-from modc.matlab.lexer import Token
+from modc.matlab.lexer import MOST_NESTED, Token
+from modc.matlab.values import ALL
 
 Parts = list[Any]
 
@@ -38,15 +40,23 @@ class Builder(lark.Transformer[Any, Any]):
         return n.Evaluate(n.Index(n.Name(name), (n.Step("(", tuple(map(n.Constant, words))),)), shown, place, written)
 
     def assign(self, parts: Parts) -> n.Statement:
-        left, value, stop = parts
-        if targets := _targets(left):
-            shown, place = stop.value
-            return n.Assign(targets, value, shown, place, isinstance(left, n.Matrix))
-        return n.Evaluate(n.Unreadable("nothing can be assigned to its left side", ()), *stop.value)
+        return self._placed(self.assigning(parts[:-1]), *parts[-1].value)
 
     def update(self, parts: Parts) -> n.Statement:
-        left, operator, value, stop = parts
-        return self.assign([left, n.Operation(operator.value[0], (left, value)), stop])
+        return self._placed(self.updating(parts[:-1]), *parts[-1].value)
+
+    def _placed(self, node: n.Expr, shown: bool, place: Any) -> n.Statement:
+        return node._replace(shown=shown, place=place) if isinstance(node, n.Assign) else n.Evaluate(node, shown, place)
+
+    def assigning(self, parts: Parts) -> n.Expr:
+        left, value = parts
+        if targets := _targets(left):
+            return n.Assign(targets, value, False, NOWHERE, isinstance(left, n.Matrix))
+        return n.Unreadable("nothing can be assigned to its left side", ())
+
+    def updating(self, parts: Parts) -> n.Expr:
+        left, operator, value = parts
+        return self.assigning([left, n.Operation(operator.value[:-1], (left, value))])
 
     def clause(self, parts: Parts) -> n.Clause:
         return n.Clause(parts[0], parts[2], parts[1].value[1])
@@ -60,12 +70,19 @@ class Builder(lark.Transformer[Any, Any]):
     def switch(self, parts: Parts) -> n.Statement:
         return n.Choice(parts[0], tuple(filter(None, parts[2:-1])), parts[1].value[1])
 
-    def counter(self, parts: Parts) -> tuple[str, n.Expr]:
-        return (parts[0].value, parts[1]) if len(parts) > 1 else ("ans", parts[0].value)
+    def counted(self, parts: list[Token]) -> list[str]:
+        return [part.value for part in parts]
+
+    def counter(self, parts: Parts) -> tuple[list[str], n.Expr]:
+        return (parts[0], parts[1]) if len(parts) > 1 else (["ans"], parts[0].value)
 
     def for_loop(self, parts: Parts) -> n.Statement:
-        (name, over), stop, body, _ = parts
-        return n.For(name, over, body, stop.value[1])
+        (names, over), stop, body, _ = parts
+        if len(names) > 1:  # Octave's loop over the values and names of fields
+            pair = n.Index(n.Name(names[0]), (n.Step("{", (n.Constant(ALL),)),))
+            body = n.Assign(tuple(map(n.Name, names)), pair, False, stop.value[1], True), *body
+            over = n.Operation("fields", (over,))
+        return n.For(names[0], over, body, stop.value[1])
 
     def while_loop(self, parts: Parts) -> n.Statement:
         return n.While(*parts[0])
@@ -104,7 +121,10 @@ class Builder(lark.Transformer[Any, Any]):
         return n.Operation(parts[1].value, (parts[0], parts[2]))
 
     def span(self, parts: Parts) -> n.Expr:
-        return n.Operation(":", tuple(parts))
+        found = n.Operation(":", tuple(parts[:3]))
+        for start in range(3, len(parts), 2):
+            found = n.Operation(":", (found, *parts[start : start + 2]))
+        return found
 
     def unary(self, parts: Parts) -> n.Expr:
         return n.Operation(parts[0].value, (parts[1],))
@@ -118,6 +138,8 @@ class Builder(lark.Transformer[Any, Any]):
 
     def index(self, parts: Parts) -> n.Expr:
         base, step = parts
+        if isinstance(base, n.Index) and len(base.steps) > MOST_NESTED:
+            return n.Unreadable(f"its fields and indices nest deeper than the limit of {MOST_NESTED}", ())
         return n.Index(base.base, (*base.steps, step)) if isinstance(base, n.Index) else n.Index(base, (step,))
 
     def brackets(self, parts: Parts) -> n.Step:
@@ -133,7 +155,8 @@ class Builder(lark.Transformer[Any, Any]):
         return n.Step(".", (parts[0],))
 
     def named(self, parts: Parts) -> Parts:
-        return [n.Constant(parts[0].value), parts[1]]
+        """MATLAB's `f(name=value)`."""
+        return [n.Constant(parts[0].name), parts[1]] if isinstance(parts[0], n.Name) else [self.assigning(parts)]
 
     def constant(self, parts: list[Token]) -> n.Expr:
         return n.Constant(parts[0].value)

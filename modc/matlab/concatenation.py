@@ -16,6 +16,7 @@ from modc.matlab.values import (
     array,
     as_characters,
     cell,
+    char_matrix,
     count_of,
     elements_of,
     fields_of,
@@ -39,7 +40,10 @@ def concatenate(items: Sequence[Value], axis: int) -> Value:
     kinds = set(map(type, items))
     if kinds == {float} and axis < 2:
         return np.array(items).reshape((1, -1) if axis else (-1, 1))
+    if axis < 2 and kinds <= {float, np.ndarray} and (joined_reals := _real_matrices(items, axis)) is not None:
+        return joined_reals
     if kinds == {Quoted}:
+        within_limit(sum(map(len, items)))
         joined = Quoted("".join(items))
         joined.parts = tuple(part for item in items for part in texts(item))
         return joined
@@ -47,7 +51,7 @@ def concatenate(items: Sequence[Value], axis: int) -> Value:
         within_limit(sum(map(len, items)))
         return "".join(items)
     if any(map(is_cell, items)):
-        items = [item if is_cell(item) else cell([item]) for item in items if is_cell(item) or _has_size(item)]
+        items = [item if is_cell(item) else cell([item]) for item in items if is_cell(item) or count_of(item)]
     elif first := next((item for item in items if isinstance(item, Object)), None):
         return first.operate("[]", items, axis)
     elif any(map(is_struct, items)):
@@ -57,9 +61,15 @@ def concatenate(items: Sequence[Value], axis: int) -> Value:
     return simple(_joined(list(map(array, items)), axis))
 
 
-def _has_size(item: Value) -> bool:
-    """Beside cells an empty matrix vanishes. An empty text does so in Octave only."""
-    return bool(count_of(item)) or is_char(item)
+def _real_matrices(items: Sequence[Value], axis: int) -> Array | None:
+    """The common case: none is empty, and they fit."""
+    arrays, size = [np.array([[item]]) if type(item) is float else item for item in items], 0
+    for values in arrays:
+        if values.dtype.kind != "f" or values.ndim > 2 or values.shape[1 - axis] != arrays[0].shape[1 - axis]:
+            return None
+        size += values.size
+    within_limit(size)
+    return np.concatenate(arrays, axis) if size > 1 else None
 
 
 def _alike_structs(items: Sequence[Value]) -> list[Array]:
@@ -89,12 +99,18 @@ def _joined(arrays: list[Array], axis: int) -> Array:
 
 
 def matrix(rows: Sequence[Sequence[Value]]) -> Value:
-    return concatenate([concatenate(items, 1) for items in rows], 0)
+    if len(rows) == 1:
+        return concatenate(rows[0], 1)
+    lines = [concatenate(items, 1) for items in rows]
+    if lines and all(type(line) is str and line for line in lines):
+        return char_matrix(lines)  # Octave fills up the short ones, where MATLAB fails
+    return concatenate(lines, 0)
 
 
 def cell_array(rows: Sequence[Sequence[Value]]) -> Value:
     if not any(rows):
         return cell([], (len(rows[:1]), 0))
+    within_limit(sum(map(len, rows)))
     if len({len(items) for items in rows if items}) > 1:
         raise MatlabError("the rows of this cell array differ in length")
     return np.concatenate([cell(items) for items in rows if items])

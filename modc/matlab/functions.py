@@ -7,7 +7,8 @@ from functools import cached_property, lru_cache
 
 from modc.errors import NOWHERE, ModelFileError, Place
 from modc.matlab import nodes
-from modc.matlab.expressions import Many, bound_arguments, many
+from modc.matlab.calls import CALL_STEPS, Many, bound_arguments
+from modc.matlab.expressions import many
 from modc.matlab.frame import Frame, Unit
 from modc.matlab.parser import lines_at, parse_file, parse_lines
 from modc.matlab.problems import BadSyntax, MatlabError
@@ -35,7 +36,7 @@ class Script(Code):
             raise MatlabError(f"`{self.name}` is a script, and has neither arguments nor results")
         machine, unit, place = frame.machine, frame.unit, frame.place
         machine.defined |= self.unit.functions  # as in Octave, they outlast it
-        machine.enter()
+        machine.enter(CALL_STEPS + len(self.body))
         frame.unit = self.unit
         try:
             self.action(frame)
@@ -80,11 +81,13 @@ class UserFunction(Code):
         if outer and self.parent:
             inner.caller = outer
             inner.linked |= {name: outer.holder(name) for name in self.parent.names - self.own_names}
-        machine.enter(len(self.body))
+        machine.enter(CALL_STEPS + len(self.body))
         try:
             self.action(inner)
         finally:
             machine.depth -= 1
+        if nargout == 1 and outputs[0] != "varargout" and (value := inner.variables.get(outputs[0])) is not None:
+            return [known(value)]
         return self._results(inner, nargout)
 
     def _results(self, frame: Frame, nargout: int) -> list[Value]:

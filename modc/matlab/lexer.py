@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from modc.errors import ModelFileError, Place
 from modc.matlab.values import ALL, Quoted, simple
 
 
@@ -29,33 +30,57 @@ class Piece(NamedTuple):
     shown: bool
 
 
+class Line(NamedTuple):
+    """A piece with its place."""
+
+    word: str
+    tokens: list[Token]
+    shown: bool
+    place: Place
+
+
 HEADED = ("if", "elseif", "while", "for", "parfor", "switch", "case", "until")
 ALONE = "else otherwise try catch break continue return do unwind_protect unwind_protect_cleanup".split()
+MOST_TOKENS = 400_000  # a matrix of plain numbers is one
+MOST_NESTED = 200
 CLOSER = re.compile(r"end(if|for|parfor|while|switch|function|_try_catch|_unwind_protect)?")
-BETWEEN = re.compile(r"(?:\s|[;,]|[%#](?!\{[ \t]*$)[^\n]*|\.\.\.[^\n]*)*", re.M)
-BLOCK_MARK = re.compile(r"^[ \t]*[%#]([{}])[ \t]*$", re.M)
+NEXT_CLAUSE = re.compile(rf"(?:{CLOSER.pattern}|else|elseif|case|otherwise|catch)\b")
+BETWEEN = re.compile(r"(?:[\s;,]+|[%#](?!\{[ \t\r]*$)[^\n]*|\.\.\.[^\n]*)*+", re.M)
+BLOCK_MARK = re.compile(r"^[ \t]*[%#]([{}])[ \t\r]*$", re.M)
 WORD = re.compile(r"[A-Za-z_]\w*", re.A)
-SPACE = re.compile(r"(?:[ \t]+|\.\.\.[^\n]*\n?(?:[ \t]*[%#][^\n]*\n)*)*")
+REST_OF_LINE = re.compile(r"[^\n]*")
+SPACE = re.compile(r"(?:[ \t\r\f\xa0]+|\.\.\.[^\n]*\n?(?:[ \t]*[%#][^\n]*\n)*+)*+")
 TOKEN = re.compile(
-    r"""(?P<number>0[xX][\da-fA-F]+|(?:\d+(?:\.(?![*/\\^']|\.\.)\d*)?|\.\d+)(?:[eEdD][-+]?\d+)?(?:[ijIJ]\b)?)
-    |(?P<name>[A-Za-z_]\w*)|(?P<comment>[%\#][^\n]*)
-    |(?P<sign>\.?\*\*|\.[*/\\^']|[=~!<>]=|&&|\|\||[-+*/^|&]=(?!=)|.)""",
+    r"""(?P<number>0[xX](?:_?[\da-fA-F]){1,16}
+    |(?:\d[\d_]*(?:\.(?![*/\\^']|\.\.)\d*)?|\.\d+)(?:[eEdD][-+]?\d+)?(?:[ijIJ]\b)?)
+    |(?P<name>[A-Za-z_]\w*)|(?P<sign>(?:\.?[*/\\^]|[-+|&])=(?!=)|\.?\*\*|\.[*/\\^']|[=~!<>]=|&&|\|\||.)""",
     re.X | re.S | re.A,
 )
-SINGLE_QUOTED = re.compile(r"'((?>(?:[^'\n]|'')*))'")
-DOUBLE_QUOTED = re.compile(r'"((?>(?:[^"\\\n]|""|\\.)*))"|"([^"\n]*)"')
+SINGLE_QUOTED = re.compile(r"'((?:[^'\n]+|'')*+)'")
+# In MATLAB a backslash may end the text.
+DOUBLE_QUOTED = re.compile(r'"((?:[^"\\\n]+|""|\\[\s\S]){0,2000}+)"|"([^"\n]*)"(?!")')
 STARTS_OPERAND = re.compile(r"""[\w(\[{@'"]|\.\d|[-+][^\s=]|[~!](?!=)""")
+STARTS_STATEMENT = re.compile(r"[\w\[]|[~!](?!=)")
 # A word, a space, and then neither `=`, a bracket, nor an operator with a space after it.
 COMMAND = re.compile(
-    r"""[ \t]+(?![\s;,%#(]|=(?!=)|\.\.\.|[-+*/\\^<>=&|~!.:]+[ \t(]|[-+*/^]=|(?:\+\+|--)\s*(?:[;,\n]|$)|$)"""
+    r"""[ \t]++(?![\s;,%#(]|=(?!=)|\.\.\.|[-+*/\\^<>=&|~!.:]+[ \t(]|[-+*/^]=|(?:\+\+|--)\s*(?:[;,\n]|$)|$)"""
 )
 COMMAND_WORD = re.compile(
-    r"""[ \t]*((?:'(?:[^'\n]|'')*'|"[^"\n]*"|\([^()\n]*\)|\[[^\[\]\n]*\]|(?!\.\.\.)[^\s;,%'"])+)"""
+    r"""((?:'(?:[^'\n]+|'')*+'|"[^"\n]*"|\([^()\n]*\)|\[[^\[\]\n]*\]|\{[^{}\n]*\}|\w+|(?!\.\.\.)[^\s;,%'"])++)"""
 )
-HEADER = re.compile(r"\s*(?:(\[[^\]]*\]|\w+)\s*=\s*)?([\w.]+)[ \t]*(?:\.\.\.[^\n]*\n\s*)?(\([^)]*\))?")
-CAUGHT = re.compile(r"[ \t]+([A-Za-z]\w*)[ \t]*(?=[;,\n%#]|$)")
-ONLY_NUMBERS = re.compile(r"\[([-+\d\s.,;eE]{80,})\]")
-STEP = re.compile(r"(\+\+|--)(?=[ \t]*(?:[;,\n%#]|$))")
+_GAP = r"(?:[ \t]|\.\.\.[^\n]*\n\s*+)*+"
+_NAMES = r"(?:\.\.\.[^\n]*|[%#][^\n]*|[\w\s,~])*+"
+HEADER = re.compile(rf"{_GAP}(?:(\[{_NAMES}\]|\w+){_GAP}={_GAP})?((?:\w|\.(?!\.))+){_GAP}(\({_NAMES}\))?")
+ARGUMENTS = re.compile(r"arguments(?=[ \t\r]*(?:\([A-Z][\w ,]*\)[ \t\r]*)?[\n%])")
+HANDLE = re.compile(rf"@{_GAP}(?:(\({_NAMES}\))|([A-Za-z_]\w*(?:\.\w+)*))")
+FIELD = re.compile(rf"\.{_GAP}([A-Za-z_]\w*)")
+CAUGHT = re.compile(r"[ \t]+([A-Za-z]\w*)(?=[ \t\r]*(?:[;,\n%#]|$)|[ \t]+[A-Za-z])")
+ONLY_NUMBERS = re.compile(r"\[((?:[-+\d\s.,;eE]+|NaN|%(?![{}])[^\n]*)++)\]", re.A)
+NO_NUMBERS = re.compile(r"\.\.\.[^\n]*\n(?:[ \t]*%[^\n]*\n)*+|%[^\n]*")
+STEP = re.compile(r"(\+\+|--)(?=[ \t\r]*(?:[;,\n%#)\]}]|[<>=]=? |$))")
+STEP_FIRST = re.compile(r"(\+\+|--)([A-Za-z]\w*)(?=[ \t]*(?:[;,\n)<>=]|$))")
+ENDS_ITEM = re.compile(r"\s*[,)}\]]")
+AMONG_TARGETS = re.compile(r"[ \t][\w\s,~]{0,500}\]\s*=(?!=)")
 ESCAPES = dict(zip("abfnrtv\\'\"", "\a\b\f\n\r\t\v\\'\"", strict=True))
 SAME = {"**": "^", ".**": ".^", "!=": "~=", "!": "~"}
 TYPES = {
@@ -65,7 +90,7 @@ TYPES = {
         "MULTIPLY": "* / \\ .* ./ .\\",
         "POWER": "^ .^",
         "COMPARE": "== ~= < > <= >=",
-        "UPDATE": "+= -= *= /= ^= |= &=",
+        "UPDATE": "+= -= *= /= \\= ^= .*= ./= .\\= .^= |= &=",
         "TRANSPOSE": "' .'",
         "NOT": "~",
         "OR": "|",
@@ -86,6 +111,7 @@ TYPES = {
     }.items()
     for sign in signs.split()
 }
+STRAY = Token("STRAY")
 ENDS_OPERAND = {"CONSTANT", "NAME", "FIELD", "MARK", "HANDLE", "TRANSPOSE", "_CLOSE", "_CLOSE_MATRIX", "_CLOSE_CELLS"}
 
 
@@ -102,23 +128,35 @@ def unescaped(text: str) -> str:
 
 
 def pieces(text: str, commands: bool = True) -> Iterator[Piece]:
-    """Without `commands`, no statement is read as words."""
-    lexer = _Lexer(text)
+    """Without `commands`, no statement is read as words. A text past the limits raises an error that has no place."""
+    lexer, may_declare, declaring = _Lexer(text), False, False
     while lexer.skip_between():
         start = lexer.position
-        word, tokens = lexer.statement(commands)
+        lexer.count(1)
+        if may_declare and lexer.take(ARGUMENTS):
+            word, tokens, declaring = "arguments", lexer.expression(), True
+        else:
+            word, tokens = lexer.statement(commands and not declaring)
+            may_declare, declaring = word == "function" or declaring, declaring and word != "end"
         stop = lexer.position
         lexer.take(SPACE)
         yield Piece(word, tokens, start, stop, not text.startswith(";", lexer.position))
 
 
 def _names(text: str | None) -> tuple[str, ...]:
-    return tuple(re.findall(r"\w+|~", re.sub(r"(\.\.\.|%).*", "", text or "")))
+    return tuple(re.findall(r"\w+|~", re.sub(r"(\.\.\.|[%#]).*", "", text or "")))
 
 
 class _Lexer:
     def __init__(self, text: str) -> None:
-        self.text, self.position = text, 0
+        self.text, self.position, self.tokens = text, 0, 0
+
+    def count(self, tokens: int, depth: int = 0) -> None:
+        self.tokens += tokens
+        if self.tokens > MOST_TOKENS:
+            raise ModelFileError(f"the MATLAB code is longer than the limit of {MOST_TOKENS:,} words and signs")
+        if depth > MOST_NESTED:
+            raise ModelFileError(f"brackets nest deeper than the limit of {MOST_NESTED}")
 
     def take(self, pattern: re.Pattern[str]) -> re.Match[str] | None:
         if found := pattern.match(self.text, self.position):
@@ -134,7 +172,7 @@ class _Lexer:
         line_start, depth = self.text.rfind("\n", 0, self.position) + 1, 0
         opening = BLOCK_MARK.match(self.text, line_start)
         if not (opening and opening[1] == "{"):
-            self.take(TOKEN)
+            self.take(REST_OF_LINE)
             return
         self.position = len(self.text)
         for mark in BLOCK_MARK.finditer(self.text, line_start):
@@ -148,6 +186,8 @@ class _Lexer:
         following = self.text[self.position : self.position + 40].lstrip(" \t")
         is_variable = word in ("do", "until") and re.match(r"=(?!=)" if word == "until" else r"[^\w\n%#,]", following)
         if word in HEADED and not is_variable:
+            if word in ("elseif", "case"):
+                self.skip_between()  # as Octave allows
             return word, self.expression(is_header=True)
         if CLOSER.fullmatch(word):
             return "end", []
@@ -156,21 +196,23 @@ class _Lexer:
         if word in ("global", "persistent"):
             return word, self.expression()
         if word == "function":
-            header = self.take(HEADER)
-            return word, [Token("HEADER", (header[2], _names(header[3]), _names(header[1])))] if header else []
+            if not (header := self.take(HEADER)):
+                return word, []
+            defaults = self.expression(is_header=True) if self.text.startswith("(", self.position) else []
+            return word, [Token("HEADER", (header[2], _names(header[3]), _names(header[1]))), *defaults]
         if word and commands and COMMAND.match(self.text, self.position):
             return "", [Token("WORDS", (word, tuple(self.words()), self.text[start : self.position]))]
         if not word and commands and self.text.startswith("!", start):
-            self.position = start + len(self.text[start:].partition("\n")[0])
+            self.take(REST_OF_LINE)
             return "", [Token("WORDS", ("system", (self.text[start + 1 : self.position],), ""))]
-        if prefixed := re.compile(r"(\+\+|--)(\w+)(?=[ \t]*(?:[;,\n]|$))").match(self.text, start):
-            self.position = prefixed.end()
-            return "", [Token("NAME", prefixed[2]), Token("UPDATE", prefixed[1][0] + "="), Token("CONSTANT", 1.0)]
         self.position = start
-        return "", self.expression()
+        if prefixed := self.take(STEP_FIRST):
+            return "", [Token("NAME", prefixed[2]), *_step(prefixed[1])]
+        return "", self.expression() or [self.token(False, [])]
 
     def words(self) -> Iterator[str]:
         while self.take(SPACE) and (found := self.take(COMMAND_WORD)):
+            self.count(1)
             yield re.sub(
                 r"'((?:[^']|'')*)'|^\"([^\"]*)\"$", lambda m: m[2] or (m[1] or "").replace("''", "'"), found[1]
             )
@@ -183,11 +225,14 @@ class _Lexer:
         while True:
             before = self.position
             self.take(SPACE)
+            self.count(1, len(opened) + len(lambdas))
             at, in_matrix = self.position, opened[-1:] == ["["]
             character, after_operand = text[at : at + 1], bool(tokens) and tokens[-1].type in ENDS_OPERAND
             separates = in_matrix and after_operand and at > before and bool(STARTS_OPERAND.match(text, at))
+            separates &= not (character == "(" and lambdas and lambdas[-1][1] == len(opened))  # `{@(x) f (x)}`
             ends = not character or (not opened and character in ";,\n%#")
-            ends |= is_header and not opened and after_operand and (character.isalnum() or character in "[_")
+            if after_operand and not opened and STARTS_STATEMENT.match(text, at):
+                ends |= is_header or bool(NEXT_CLAUSE.match(text, at))
             while lambdas and (ends or (lambdas[-1][1] == len(opened) and (separates or character in ",;\n)]}"))):
                 number, _, start = lambdas.pop()
                 tokens[number] = Token("LAMBDA", (tokens[number].value, text[start:before]))
@@ -201,8 +246,15 @@ class _Lexer:
             elif character == "\n":
                 self.position += 1
                 tokens += [Token("_ROW")] * in_matrix
-            elif not opened and after_operand and (step := self.take(STEP)):
-                tokens += [Token("UPDATE", step[0][0] + "="), Token("CONSTANT", 1.0)]
+            elif after_operand and character in "+-" and (step := self.take(STEP)):
+                if opened or "_EQUALS" in (token.type for token in tokens[:20]) or is_header:
+                    undone = [Token("SIGN", "-" if character == "+" else "+"), Token("CONSTANT", 1.0)]
+                    is_name = tokens[-1].type == "NAME"
+                    tokens += _grouped(*_grouped(tokens.pop(), *_step(step[0])), *undone) if is_name else [STRAY]
+                else:
+                    tokens += _step(step[0])
+            elif character == "+" and tokens[-1:] and tokens[-1].type == "_OPEN" and (step := self.take(STEP_FIRST)):
+                tokens += _grouped(Token("NAME", step[2]), *_step(step[1]))
             else:
                 tokens.append(token := self.token(after_operand, opened))
                 lambdas += [(len(tokens) - 1, len(opened), at)] * (token.type == "LAMBDA")
@@ -212,15 +264,15 @@ class _Lexer:
         if character == "'" and not after_operand and (found := self.take(SINGLE_QUOTED)):
             return Token("CONSTANT", found[1].replace("''", "'"))
         if character == '"' and (found := self.take(DOUBLE_QUOTED)):
-            written = found[1] or found[2] or ""
+            written = (found[1] or found[2] or "").replace("\\\n", "")
             quoted = Quoted(unescaped(re.sub(r'(\\.)|""', lambda m: m[1] or '\\"', written)))
             quoted.written = written.replace('""', '"')
             return Token("CONSTANT", quoted)
-        if character == "@" and (found := self.take(re.compile(r"@\s*(?:(\([^()]*\))|([A-Za-z_][\w.]*))"))):
+        if character == "@" and (found := self.take(HANDLE)):
             return Token("HANDLE", found[2]) if found[2] else Token("LAMBDA", _names(found[1]))
         if character == "[" and (numbers := self.numbers()) is not None:
             return Token("CONSTANT", numbers)
-        if character == "." and after_operand and (found := self.take(re.compile(r"\.[ \t]*([A-Za-z_]\w*)"))):
+        if character == "." and after_operand and (found := self.take(FIELD)):
             return Token("FIELD", found[1])
         found = self.take(TOKEN)
         assert found
@@ -233,19 +285,19 @@ class _Lexer:
             opened.append("(" if sign == "(" or (sign == "{" and after_operand) else "[")
         elif sign in (")", "]", "}"):
             del opened[-1:]
-        elif sign in (":", "~") and opened and re.compile(r"\s*[,)}\]]").match(self.text, self.position):
+        elif sign in (":", "~") and opened and ENDS_ITEM.match(self.text, self.position):
             return Token("CONSTANT", ALL) if sign == ":" else Token("MARK", "~")
-        elif sign == "~" and re.compile(r"[ \t][\w\s,~]*\]\s*=(?!=)").match(self.text, self.position):
+        elif sign == "~" and AMONG_TARGETS.match(self.text, self.position):
             return Token("MARK", "~")
         return Token(TYPES.get(sign, "STRAY"), sign)
 
     def numbers(self) -> Any:
-        """A long matrix of plain numbers at once, since data files hold many thousands."""
+        """A matrix of plain numbers at once, since data files hold many thousands."""
         if not (found := ONLY_NUMBERS.match(self.text, self.position)):
             return None
         try:
-            rows = [[float(item) for item in line.replace(",", " ").split()] for line in re.split(r"[;\n]", found[1])]
-            values = np.array([line for line in rows if line])
+            lines = NO_NUMBERS.sub(" ", found[1]).replace(",", " ").replace(";", "\n").split("\n")
+            values = np.array([list(map(float, items)) for line in lines if (items := line.split())])
         except ValueError:
             return None
         if not values.size:
@@ -254,8 +306,17 @@ class _Lexer:
         return simple(values)
 
 
+def _step(sign: str) -> list[Token]:
+    """What follows the variable in Octave's `k++`."""
+    return [Token("UPDATE", sign[0] + "="), Token("CONSTANT", 1.0)]
+
+
+def _grouped(*tokens: Token) -> list[Token]:
+    return [Token("_OPEN"), *tokens, Token("_CLOSE")]
+
+
 def _number(text: str) -> float | complex:
     if text.startswith("0x"):
         return float(int(text, 16))
-    number = float(text.rstrip("ij").replace("d", "e"))
+    number = float(text.rstrip("ij").replace("d", "e").replace("_", ""))
     return complex(0, number) if text[-1] in "ij" and number else number

@@ -57,9 +57,6 @@ class Unreadable(NamedTuple):
     names: tuple[Name, ...]  # those in its text
 
 
-Expr: TypeAlias = Constant | Name | Mark | Index | Operation | Matrix | Lambda | HandleTo | Unreadable
-
-
 class Evaluate(NamedTuple):
     value: Expr
     shown: bool  # no semicolon follows
@@ -68,11 +65,16 @@ class Evaluate(NamedTuple):
 
 
 class Assign(NamedTuple):
+    """In Octave an expression too."""
+
     targets: tuple[Expr, ...]
     value: Expr
     shown: bool
     place: Place
     bracketed: bool = False  # its targets stand in square brackets
+
+
+Expr: TypeAlias = Constant | Name | Mark | Index | Operation | Matrix | Lambda | HandleTo | Unreadable | Assign
 
 
 class Clause(NamedTuple):

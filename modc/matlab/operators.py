@@ -23,6 +23,7 @@ from modc.matlab.values import (
     reals,
     simple,
     size_text,
+    truth,
     within_limit,
 )
 
@@ -131,7 +132,44 @@ ELEMENTWISE: dict[str, Callable[[Array, Array], Any]] = {
 }
 
 
+# For real arrays of one size, or one of them and a number.
+ON_ARRAYS: dict[str, Callable[[Any, Any], Any]] = {
+    "+": np.add,
+    "-": np.subtract,
+    ".*": np.multiply,
+    "./": np.divide,
+    **{symbol: ON_NUMBERS[symbol] for symbol in ("<", ">", "<=", ">=", "==", "~=")},
+}
+WITH_NUMBER_LEFT = ON_ARRAYS | {"*": np.multiply}
+WITH_NUMBER_RIGHT: dict[str, Callable[[Any, Any], Any]] = WITH_NUMBER_LEFT | {
+    "/": np.divide,
+    ".^": lambda base, exponent: base**exponent if exponent.is_integer() else simple(power(base, np.array(exponent))),
+}
+
+
 def binary(symbol: str, left: Value, right: Value) -> Value:
+    """With short ways for what is real and needs no expanding."""
+    quick = None
+    if type(left) is np.ndarray and left.dtype.kind == "f":
+        if type(right) is float:
+            quick = WITH_NUMBER_RIGHT.get(symbol)
+        elif type(right) is np.ndarray and right.dtype.kind == "f":
+            if symbol == "*" and left.ndim == right.ndim == 2 and left.shape[1] == len(right):
+                within_limit(len(left), right.shape[1])
+                return simple(left * right if len(right) == 1 else left.dot(right))
+            quick = ON_ARRAYS.get(symbol) if left.shape == right.shape else None
+    elif type(left) is float or type(left) is bool:
+        if type(right) is np.ndarray and right.dtype.kind == "f":
+            quick = WITH_NUMBER_LEFT.get(symbol)
+        elif type(right) is float or type(right) is bool:
+            if symbol in ON_NUMBERS:
+                return ON_NUMBERS[symbol](float(left), float(right))
+            if symbol in ("&", "|"):
+                return truth(left) & truth(right) if symbol == "&" else truth(left) | truth(right)
+    return quick(left, right) if quick else _general(symbol, left, right)
+
+
+def _general(symbol: str, left: Value, right: Value) -> Value:
     for side in (left, right):
         if isinstance(side, Object):
             return side.operate(symbol, left, right)
@@ -203,13 +241,15 @@ def unary(symbol: str, operand: Value) -> Value:
         if (values := array(operand)).ndim > 2:
             raise MatlabError("only a matrix of two dimensions has a transpose")
         return simple(values.T.conj() if symbol == "'" and values.dtype.kind == "c" else values.T)
+    if symbol == "~" and type(operand) is float:
+        return not truth(operand)
     values = numeric(operand)
     return simple(~logical(values) if symbol == "~" else -values if symbol == "-" else values)
 
 
 def range_length(start: float, step: float, stop: float) -> float:
     """An end that is missed only by rounding counts."""
-    if not step or (stop - start) * step < 0:
+    if not step or (stop < start if step > 0 else stop > start):
         return 0
     steps = (stop - start) / step
     if not math.isfinite(steps):
@@ -219,7 +259,7 @@ def range_length(start: float, step: float, stop: float) -> float:
 
 
 def range_parts(*bounds: Value) -> tuple[float, float, float]:
-    if not all(map(count_of, bounds)):
+    if not all(type(bound) is float or count_of(bound) for bound in bounds):
         return 1.0, 1.0, 0.0
     start, *step, stop = (bound if type(bound) is float else float(reals(bound).flat[0]) for bound in bounds)
     if math.isnan(start) or math.isnan(stop) or (step and math.isnan(step[0])):
@@ -228,11 +268,22 @@ def range_parts(*bounds: Value) -> tuple[float, float, float]:
 
 
 def span(*bounds: Value) -> Value:
+    first, last = bounds[0], bounds[-1]
+    if (
+        len(bounds) == 2
+        and type(first) is type(last) is float
+        and first.is_integer()
+        and first < last < 1e15
+        and last.is_integer()
+    ):
+        within_limit(last - first + 1)
+        return np.arange(first, last + 1)[None]
     for bound in bounds:
         if isinstance(bound, Object):
             return bound.operate(":", bounds, None)
     start, step, stop = range_parts(*bounds)
     values = start + step * np.arange(*within_limit(range_length(start, step, stop)))
+    values[:1] = start  # whatever the step
     values[-1:] = (np.minimum if step > 0 else np.maximum)(values[-1:], stop)
     of_characters = isinstance(bounds[0], str) and isinstance(bounds[-1], str)
     return simple(as_characters(values[None, :]) if of_characters else values)

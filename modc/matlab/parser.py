@@ -2,32 +2,28 @@
 
 from __future__ import annotations
 
-import re
-from bisect import bisect_right
 from collections.abc import Sequence
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import lark
 
 from modc.errors import ModelFileError, Place
 from modc.matlab import nodes
+from modc.matlab.arguments import with_plain_arguments
 from modc.matlab.builder import Builder
-from modc.matlab.lexer import HEADED, Token, pieces
+from modc.matlab.lexer import BETWEEN, HEADED, MOST_NESTED, Line, Token, pieces
 from modc.syntax.grammars import load_parser
+
+__all__ = ["Line", "lines_at", "parse_file", "parse_lines"]
 
 OPENERS = ("if", "for", "parfor", "while", "switch", "try", "function", "do", "unwind_protect")
 KEYWORDS = {"parfor": "_FOR", **dict.fromkeys(("break", "continue", "return"), "JUMP")}
 KEYWORDS |= dict.fromkeys(("global", "persistent"), "DECLARE")
 MOST_UNREADABLE = 30
-
-
-class Line(NamedTuple):
-    word: str
-    tokens: list[Token]
-    shown: bool
-    place: Place
+MOST_READ_AGAIN = 200_000  # tokens, since the parser starts anew after each line that it cannot read
 
 
 @cache
@@ -37,47 +33,54 @@ def _parser() -> lark.Lark:
 
 def lines_at(text: str, place: Place, commands: bool = True) -> list[Line]:
     """Those of a text that stands, as a whole, at one place."""
-    return [Line(piece.word, piece.tokens, piece.shown, place) for piece in pieces(text, commands)]
+    try:
+        return [Line(piece.word, piece.tokens, piece.shown, place) for piece in pieces(text, commands)]
+    except ModelFileError as error:
+        raise ModelFileError(error.cause, place) from None
 
 
 def parse_file(text: str, file: str) -> nodes.Body:
-    texts, starts, lines = text.split("\n"), [0, *(found.end() for found in re.finditer("\n", text))], []
-    for piece in pieces(text):
-        number = bisect_right(starts, piece.start)
-        place = Place(file, number, piece.start - starts[number - 1] + 1, texts[number - 1][:1000])
-        lines.append(Line(piece.word, piece.tokens, piece.shown, place))
-    return parse_lines(_with_function_ends(_without_validation(lines)))
+    lines, number, line_start, done = list[Line](), 1, 0, 0
+
+    def place_at(position: int) -> Place:
+        nonlocal number, line_start, done
+        if breaks := text.count("\n", done, position):
+            number, line_start = number + breaks, text.rfind("\n", done, position) + 1
+        done, line = position, text[line_start : line_start + 1000].partition("\n")[0]
+        return Place(file, number, position - line_start + 1, line)
+
+    stop = 0
+    try:
+        for word, tokens, start, stop, shown in pieces(text):  # noqa: B007
+            lines.append(Line(word, tokens, shown, place_at(start)))
+    except ModelFileError as error:
+        following = BETWEEN.match(text, stop)
+        raise ModelFileError(error.cause, place_at(following.end() if following else stop)) from None
+    return parse_lines(_with_function_ends(with_plain_arguments(lines)))
 
 
-def _without_validation(lines: list[Line]) -> list[Line]:
-    """An `arguments` block may give defaults and convert values, so its function cannot be run."""
-    kept, skipping = list[Line](), False
-    for line in lines:
-        if not skipping and line.tokens == [Token("NAME", "arguments")] and kept and not line.word:
-            kept.append(line._replace(tokens=[Token("NAME", "inputParser")]))
-            skipping = True
-        elif skipping:
-            skipping = line.word != "end"
-        else:
-            kept.append(line)
-    return kept
+def _deepening(line: Line) -> int:
+    return (line.word in OPENERS) - (line.word in ("end", "until"))
 
 
 def _with_function_ends(lines: list[Line]) -> list[Line]:
     """In a file whose functions lack their `end`, each runs up to the next."""
-    unclosed = sum((line.word in OPENERS) - (line.word in ("end", "until")) for line in lines)
+    unclosed = sum(map(_deepening, lines))
     heads = [k for k, line in enumerate(lines) if line.word == "function"]
     if not heads or unclosed < len(heads):
         return lines
-    ended = list(lines)
-    for position in reversed([*heads[1:], len(lines)]):
-        ended.insert(position, Line("end", [], False, lines[position - 1].place))
+    ended = lines[: heads[0]]
+    for start, stop in pairwise([*heads, len(lines)]):
+        ended += [*lines[start:stop], Line("end", [], False, lines[stop - 1].place)]
     return ended
 
 
 def parse_lines(given: Sequence[Line]) -> nodes.Body:
     """Raises if the blocks do not nest."""
-    lines, mended = list(given), dict[int, int]()
+    lines, mended, read, depth = list(given), dict[int, int](), 0, 0
+    for line in lines:
+        if (depth := depth + _deepening(line)) > MOST_NESTED:
+            raise ModelFileError(f"blocks nest deeper than the limit of {MOST_NESTED}", line.place)
     while True:
         found = _tree_or_failure(lines)
         if isinstance(found, tuple):
@@ -86,7 +89,13 @@ def parse_lines(given: Sequence[Line]) -> nodes.Body:
             raise _unclosed(lines)
         mended[found] = mended.get(found, 0) + 1
         line = lines[found]
-        if mended[found] > 2 or len(mended) > MOST_UNREADABLE or line.word not in ("", *HEADED):
+        read += sum(1 + len(before.tokens) for before in lines[:found])
+        if (
+            mended[found] > 2
+            or len(mended) > MOST_UNREADABLE
+            or read > MOST_READ_AGAIN
+            or line.word not in ("", *HEADED)
+        ):
             what = f"this `{line.word}`" if line.word else "this line"
             cause = "this `end` closes nothing" if line.word == "end" else f"{what} cannot be read here as MATLAB"
             raise ModelFileError(cause, line.place)
@@ -97,7 +106,13 @@ def _as_unreadable(line: Line, keeps_target: bool) -> list[Token]:
     kinds = [token.type for token in line.tokens]
     kept = kinds.index("_EQUALS") + 1 if keeps_target and "_EQUALS" in kinds else 0
     names = [nodes.Name(token.value) for token in line.tokens if token.type == "NAME"]
-    names += [name for token in line.tokens if token.type == "UNREADABLE" for name in token.value.names]
+    names += [
+        name
+        for token in line.tokens
+        if token.type == "UNREADABLE"
+        for name in nodes.walk(token.value)
+        if type(name) is nodes.Name
+    ]
     reason = "it is not valid MATLAB"
     if sum(kind.startswith("_OPEN") - kind.startswith("_CLOSE") for kind in kinds):
         reason += ": its brackets do not match"

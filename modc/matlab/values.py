@@ -27,6 +27,7 @@ Shape: TypeAlias = tuple[int, ...]
 
 EMPTY: Array = np.zeros((0, 0))
 CHARACTER = np.dtype("<U1")
+MOST_LEVELS = 100
 CLASSES = {"f": "double", "c": "double", "b": "logical", "U": "char", "O": "cell", "V": "struct"}
 
 
@@ -108,6 +109,8 @@ def array(value: Value) -> Array:
 def simple(result: Any) -> Value:
     """What NumPy or Python gave, as a value. Whole numbers become floats, and one dimension a row."""
     if type(result) is not np.ndarray:
+        if type(result) is str or type(result) is bool:
+            return result
         if isinstance(result, np.ndarray):
             return simple(np.asarray(result))
         result = result.item() if isinstance(result, np.generic) else result
@@ -115,6 +118,8 @@ def simple(result: Any) -> Value:
             return result.real
         return float(result) if type(result) is int else result
     kind = result.dtype.kind
+    if kind == "f" and result.ndim == 2 and result.size != 1:
+        return result
     if result.size == 1 and kind != "O":
         if kind == "V":
             return dict(zip(result.dtype.names or (), result.item(), strict=True))
@@ -190,6 +195,8 @@ def is_nothing(value: Value) -> bool:
 
 def numeric(value: Value) -> Array:
     """An array of floats or complex numbers. Truth values and characters count as their codes."""
+    if type(value) is np.ndarray and value.dtype.kind == "f":
+        return value
     if type(value) is Quoted and value.parts:
         raise Unevaluable(AMBIGUOUS)
     values = array(value)
@@ -258,8 +265,10 @@ def char_matrix(lines: Sequence[str]) -> Value:
 
 def truth(value: Value) -> bool:
     """As a condition."""
-    if type(value) is bool:
-        return value
+    if type(value) is bool or (type(value) is float and value == value):
+        return bool(value)
+    if type(value) is np.ndarray and value.dtype.kind == "b":
+        return bool(value.size and value.all())
     values = numeric(value)
     if np.isnan(values).any():
         raise MatlabError("NaN is neither true nor false")
@@ -268,15 +277,20 @@ def truth(value: Value) -> bool:
 
 def within_limit(*lengths: float) -> Shape:
     """The shape of an array that is about to be made. Every result that can outgrow its arguments must ask."""
-    if any(length != length for length in lengths):
-        raise MatlabError("a size is NaN")
-    if not math.prod(max(1.0, float(length)) for length in lengths) <= limits.MATRIX_ELEMENTS:
-        raise Unevaluable(f"its matrix is past the limit of {limits.MATRIX_ELEMENTS:,} elements")
-    return tuple(max(0, int(length)) for length in lengths)
+    count, shape = 1.0, []
+    for length in lengths:
+        if length != length:
+            raise MatlabError("a size is NaN")
+        if length > 1 and (count := count * float(length)) > limits.MATRIX_ELEMENTS:
+            raise Unevaluable(f"its matrix is past the limit of {limits.MATRIX_ELEMENTS:,} elements")
+        shape.append(int(length) if length > 0 else 0)
+    return tuple(shape)
 
 
 def shape_from(sizes: Sequence[Value]) -> Shape:
     """As `zeros` reads its arguments."""
+    if len(sizes) == 2 and all(type(size) is float and size.is_integer() for size in sizes):
+        return within_limit(*sizes)
     lengths = [size for given in sizes for size in (reals(given).ravel() if len(sizes) == 1 else [given])]
     if len(sizes) == 1 and (isinstance(sizes[0], str) or not lengths):
         raise Unevaluable("its size is a text or empty")
@@ -295,7 +309,19 @@ def column(numbers: Any) -> Value:
 def cell(items: Iterable[Value], shape: Shape | None = None) -> Array:
     """The items by columns; by default in a row."""
     listed = list(items)
+    check_nesting(listed)
     return np.fromiter(listed, object, len(listed)).reshape(shape or (1, len(listed)), order="F")
+
+
+def check_nesting(items: list[Value]) -> None:
+    """Of what goes into cells or an array of structures. NumPy frees these by a recursion that has no limit."""
+    for _ in range(MOST_LEVELS):
+        inner = {id(item): item for item in items if type(item) is np.ndarray and item.dtype.hasobject}
+        if not inner:
+            return
+        items = [item for held in inner.values() for item in held.ravel().tolist()]
+        items = [part for item in items for part in (item if type(item) is tuple else (item,))]
+    raise Unevaluable(f"its cells or structures nest deeper than the limit of {MOST_LEVELS}")
 
 
 def cell_column(items: Iterable[Value]) -> Array:
@@ -314,6 +340,7 @@ def record_type(names: Iterable[str]) -> np.dtype[Any]:
 def structs(items: Sequence[Struct], names: Sequence[str], shape: Shape) -> Array:
     """An array of structures, from its elements by columns."""
     rows = [tuple(item[name] for name in names) for item in items]
+    check_nesting([value for values in rows for value in values])
     return np.array(rows, record_type(names)).reshape(shape, order="F")
 
 
@@ -333,5 +360,5 @@ def blank(shape: Shape, dtype: np.dtype[Any]) -> Array:
     """What an array of this type grows by."""
     made = np.zeros(within_limit(*shape), dtype, order="F")
     for part in [made] if dtype.kind == "O" else [made[name] for name in dtype.names or ()]:
-        part[...] = cell([EMPTY])[0]
+        part.fill(EMPTY)
     return made

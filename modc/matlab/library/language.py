@@ -7,29 +7,34 @@ import re
 from collections.abc import Sequence
 
 from modc.errors import printable
+from modc.matlab.exceptions import Caught, attempt
 from modc.matlab.frame import Frame
 from modc.matlab.library.registry import Builtin, Call, Effect, builtin, exists_elsewhere
 from modc.matlab.problems import MatlabError, Unevaluable, Unknown
 from modc.matlab.values import (
+    EMPTY,
     Handle,
-    Quoted,
     Value,
     cell_column,
     count_of,
     is_char,
     is_struct,
+    known,
     numeric,
     scalar,
     text,
     texts,
     truth,
+    whole,
 )
 
+KEYWORDS = "break case catch classdef continue else elseif end for function global if otherwise parfor".split()
+KEYWORDS += "persistent return spmd switch try while".split()
 IDENTIFIER = re.compile(r"[A-Za-z][\w-]*(:[\w-]+)+")
 
 
 def _run(frame: Frame, code: Value, nargout: int) -> tuple[Value, ...]:
-    source = "\n".join(texts(code)) if is_char(code) and not isinstance(code, Quoted) else text(code)
+    source = code if type(code) is str else text(code)
     if nargout:
         return tuple(frame.machine.values_of(source, frame, nargout))
     frame.machine.jump = frame.machine.evaluate(source, frame)
@@ -37,8 +42,6 @@ def _run(frame: Frame, code: Value, nargout: int) -> tuple[Value, ...]:
 
 
 def _evaluate(frame: Frame, nargout: int, code: Value, otherwise: Value | None) -> tuple[Value, ...]:
-    from modc.matlab.statements import attempt
-
     if otherwise is None:
         return _run(frame, code, nargout)
     results: list[Value] = []
@@ -58,6 +61,7 @@ def evaluate_capturing(call: Call, code: Value) -> tuple[Value, ...]:
         results = _run(call.frame, code, max(0, call.nargout - 1))
     finally:
         call.machine.capturing.pop()
+        call.machine.jump = None
     return "".join(captured), *results
 
 
@@ -131,6 +135,26 @@ builtin("nargout", call=True)(lambda call, function=None: _count(call, function,
 def check_count(call: Call, least: Value, most: Value) -> None:
     if not scalar(least) <= call.frame.nargin <= scalar(most):
         raise MatlabError(f"the function is called with {call.frame.nargin} arguments", deliberate=True)
+
+
+@builtin("nargoutchk", call=True, effect=Effect.ACTS)
+def check_results(call: Call, least: Value, most: Value) -> None:
+    if not scalar(least) <= call.frame.nargout <= scalar(most):
+        raise MatlabError(f"the function is asked for {call.frame.nargout} results", deliberate=True)
+
+
+@builtin("nargchk")
+def count_message(least: Value, most: Value, count: Value, form: Value = "string") -> Value:
+    if scalar(least) <= scalar(count) <= scalar(most):
+        return EMPTY
+    if text(form) != "string":
+        raise Unevaluable("modc's `nargchk` gives its message only as a text")
+    return "Not enough input arguments." if count < least else "Too many input arguments."
+
+
+@builtin("nthargout", call=True)
+def nth_result(call: Call, number: Value, function: Value, *arguments: Value) -> Value:
+    return known(call.invoke(function, arguments, whole(number))[-1])
 
 
 @builtin("deal", call=True)
@@ -209,7 +233,7 @@ def is_global(call: Call, name: Value) -> Value:
 
 @builtin("isvarname")
 def is_name(name: Value) -> Value:
-    return isinstance(name, str) and name.isidentifier() and name.isascii()
+    return isinstance(name, str) and name.isidentifier() and name.isascii() and name not in KEYWORDS
 
 
 @builtin("syms", call=True, effect=Effect.ACTS)
@@ -226,16 +250,21 @@ def file_name(call: Call, form: Value = "") -> Value:
 
 
 def _message(call: Call, arguments: Sequence[Value]) -> tuple[str, str]:
-    """With its identifier."""
+    """With its identifier. As in MATLAB, a text that stands alone is no template."""
     if is_struct(first := arguments[0]):
-        return text(first["message"]), text(first.get("identifier", ""))
+        return text(first["message"]), text(known(first.get("identifier", "")))
     identifier = first if len(arguments) > 1 and IDENTIFIER.fullmatch(text(first)) else ""
-    return text(call.invoke("sprintf", arguments[bool(identifier) :])[0]).removesuffix("\n"), identifier
+    message = call.invoke("sprintf", arguments[bool(identifier) :])[0] if len(arguments) > 1 else first
+    return text(message).removesuffix("\n"), identifier
 
 
-@builtin("error rethrow throw", call=True, effect=Effect.ACTS)
+@builtin("error rethrow throw throwAsCaller", call=True, effect=Effect.ACTS)
 def error(call: Call, *arguments: Value) -> None:
-    if count_of(arguments[0]):
+    if isinstance(first := arguments[0], Caught):
+        raise first.again()
+    if type(first) is dict and type(first.get("identifier")) is Unknown:
+        raise MatlabError(text(first["message"]))
+    if count_of(first):
         raise MatlabError(*_message(call, arguments), deliberate=True)
 
 
@@ -270,13 +299,19 @@ def last_warning(call: Call, message: Value | None = None) -> Value:
     return call.machine.state.get("last warning", ("", ""))
 
 
-builtin("lasterr", call=True)(lambda call: tuple(call.machine.last_error[key] for key in ("message", "identifier")))
+@builtin("lasterr", call=True)
+def last_error(call: Call, message: Value | None = None) -> Value:
+    if message is not None:
+        call.machine.last_error = {"message": text(message), "identifier": ""}
+        return None
+    return call.machine.last_error["message"], call.machine.last_error["identifier"]
+
+
 builtin("lasterror", call=True)(lambda call: call.machine.last_error)
-builtin("getReport")(lambda caught, *_: caught["message"])
+builtin("getReport")(lambda caught, *_: caught.error.message)
 
 
 @builtin("MException", call=True)
-def exception(call: Call, *arguments: Value) -> Value:
-    from modc.matlab.statements import exception_value
-
-    return exception_value(*_message(call, arguments))
+def exception(call: Call, identifier: Value, *template: Value) -> Value:
+    message = text(call.invoke("sprintf", template)[0])
+    return Caught(MatlabError(message, text(identifier), deliberate=True), call.frame.place)
