@@ -15,6 +15,8 @@ from modc.support import files
 # Bytes; the variables of a MAT file; or either, made when it is first read.
 Content = bytes | bytearray | Struct | Callable[[], "bytes | Struct"]
 
+MOST_WALKED = 50_000
+
 
 class Disk:
     """A name is what the code wrote, and a path is what `path_of` makes of it."""
@@ -26,11 +28,13 @@ class Disk:
         self.unasked: set[str] = set()  # written by the host, and so not among the results
         self.deleted: set[str] = set()
         self.made_folders: set[str] = set()
+        self.diary: str | None = None  # the file that gets a copy of what is printed
         self.version = 0  # grows when a name may have come to mean another function
 
     def copy(self) -> Disk:
         other = Disk(Path(self.home))
         vars(other).update({key: v.copy() if hasattr(v, "copy") else v for key, v in vars(self).items()})
+        other.written = {path: bytes(c) if isinstance(c, bytearray) else c for path, c in self.written.items()}
         return other
 
     def path_of(self, name: str, folder: str | None = None) -> str:
@@ -112,6 +116,27 @@ class Disk:
         (self.unasked.discard if asked else self.unasked.add)(path)
         self.make_folder(posixpath.dirname(path) or ".")
         self.version += path.endswith(".m")
+
+    def buffer(self, path: str) -> bytearray:
+        """The bytes of a file, to be changed in place."""
+        if not isinstance(content := self.written.get(path), bytearray):
+            self.write(path, content := bytearray(self.read_bytes(path) if self.is_file(path) else b""))
+        self.version += path.endswith(".m")
+        return content
+
+    def note(self, printed: str) -> None:
+        if self.diary:
+            self.buffer(self.diary).extend(printed.encode(errors="replace"))
+
+    def below(self, folder: str) -> Iterator[str]:
+        """The folder and all that it holds, each folder before its contents."""
+        pending, count = [folder], 0
+        while pending:
+            yield (path := pending.pop())
+            if (count := count + 1) > MOST_WALKED:
+                raise Unevaluable(f"{folder} holds more than {MOST_WALKED:,} files")
+            if not self.is_file(path):
+                pending += [self.path_of(name, path) for name in reversed(self.listing(path))]
 
     def delete(self, path: str) -> None:
         self.written.pop(path, None)

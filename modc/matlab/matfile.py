@@ -1,4 +1,4 @@
-"""MAT files, read and written through SciPy."""
+"""MAT files, and values as plain Python."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from modc.errors import Place
-from modc.matlab.problems import Unevaluable, Unknown
+from modc.matlab.problems import MISFITS, Unevaluable, Unknown
 from modc.matlab.values import (
     EMPTY,
     Array,
@@ -79,36 +79,15 @@ def is_mat(content: bytes) -> bool:
     )
 
 
-def _value(found: Any, place: Place) -> Value:
-    if hasattr(found, "toarray"):
-        within_limit(*found.shape)
-        found = found.toarray()
-    if found is None:
-        return {}
-    if type(found) is not np.ndarray:
-        return Unknown(place, "the file holds an object or a function handle there, which modc cannot load")
-    if names := found.dtype.names:
-        items = [{name: _value(item[name], place) for name in names} for item in found.ravel("F")]
-        return simple(structs(items, names, found.shape))
-    if found.dtype.kind == "O":
-        if found.size == 1 and found.item() is None:  # a structure without fields
-            return {}
-        return cell((_value(item, place) for item in found.ravel("F")), found.shape)
-    kind = found.dtype.kind
-    return simple(found.astype({"U": "<U1", "b": bool, "c": complex}.get(kind, float)))
-
-
 def variables_in(content: bytes, place: Place) -> Struct:
-    from scipy.io import loadmat
+    from modc.matlab.mat_reader import Reader
 
     if content.startswith((b"MATLAB 7.3", b"\x89HDF")):
         raise Unevaluable("modc cannot read MAT files of version 7.3; save it with the option -v7")
     try:
-        with warnings.catch_warnings(action="ignore"):
-            found = loadmat(io.BytesIO(content), chars_as_strings=False)
-    except (OSError, ValueError, TypeError, zlib.error) as problem:
+        return Reader(content, place).variables()
+    except (*MISFITS, struct.error, zlib.error) as problem:
         raise Unevaluable("the MAT file is damaged") from problem
-    return {name: _value(value, place) for name, value in found.items() if not name.startswith("__")}
 
 
 def plain(value: Value) -> Any:

@@ -10,12 +10,12 @@ import numpy as np
 from modc.matlab.library.formatting import as_written, formatted
 from modc.matlab.library.language import matching
 from modc.matlab.library.registry import Call, Effect, builtin
+from modc.matlab.library.scanning import NUMBER, number_in
 from modc.matlab.matfile import is_mat, variables_in
 from modc.matlab.problems import MatlabError, NeedsUnknown, Unevaluable
 from modc.matlab.values import EMPTY, Array, Struct, Value, known, reals, simple, texts
 from modc.syntax.source import decode
 
-NUMBER = r"[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?|[Ii]nf|INF|NaN|nan|NAN|NA)"
 FORMATS = {
     "-mat",
     "-v4",
@@ -30,10 +30,6 @@ FORMATS = {
     "-nocompression",
     "-text",
 }
-
-
-def number_in(word: str) -> float:
-    return float("nan" if word.endswith("NA") else word.lower().replace("d", "e"))
 
 
 def data_file(call: Call, name: Value, suffixes: tuple[str, ...] = ("",)) -> str:
@@ -54,14 +50,13 @@ def target_file(call: Call, name: Value, suffix: str = "") -> str:
 
 def _numbers_in(source: str, path: str) -> Array:
     rows: list[list[float]] = []
-    is_number = re.compile(NUMBER).fullmatch
     for number, line in enumerate(source.splitlines(), 1):
         line = re.split("[%#]", line)[0].strip().rstrip(",;")
         if re.search(r"\d,\d", line) and re.search(r";|[^,\s]\s+[^,\s]", line):
             raise Unevaluable(f"line {number} of {path} seems to have decimal commas; read it with `readmatrix`")
         if not (words := re.split(r"\s*[,;]\s*|\s+", line) if line else []):
             continue
-        if (odd := next((word for word in words if not is_number(word)), None)) is not None:
+        if (odd := next((word for word in words if not NUMBER.fullmatch(word)), None)) is not None:
             raise Unevaluable(f"line {number} of {path} has '{odd[:20]}' where a number belongs")
         if rows and len(words) != len(rows[0]):
             raise Unevaluable(f"line {number} of {path} has {len(words)} numbers, and those above {len(rows[0])}")
@@ -77,10 +72,10 @@ def file_contents(call: Call, path: str) -> Struct | Array:
     try:
         if is_mat(content) or content.startswith(b"\x89HDF"):
             return variables_in(content, call.frame.place)
-        if re.search(rb"^# name: .*\n# type: ", content[:2000], re.MULTILINE):
-            from modc.matlab.octave_text import variables_in_text
+        if re.search(rb"^[#%] name: .*\n[#%] type: ", content[:2000], re.MULTILINE):
+            from modc.matlab.octave_file import variables_in_text
 
-            return variables_in_text(decode(content), call.frame.place)
+            return variables_in_text(content, call.frame.place)
     except Unevaluable as problem:
         raise Unevaluable(f"{path}: {problem}") from None
     if path.lower().endswith(".mat") and b"\0" in content:
