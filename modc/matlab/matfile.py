@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import io
 import struct
-import warnings
 import zlib
 from typing import Any
 
@@ -26,10 +25,8 @@ from modc.matlab.values import (
     is_cell,
     is_char,
     is_struct,
-    simple,
     structs,
     texts,
-    within_limit,
 )
 
 LONGEST_NAME = 63
