@@ -121,7 +121,12 @@ def check(
     """Find what is wrong with a file without solving it. Raises `ModcError`, or returns the warnings."""
     from modc.interpreter.checking import check_program
 
-    return check_program(read_program(_request(find_model(file), variant, defines, include)), _options(parameters))
+    request = _request(find_model(file), variant, defines, include)
+    if request.path.suffix == ".m":
+        from modc.interpreter.driver import check_driver
+
+        return check_driver(request)
+    return check_program(read_program(request), _options(parameters))
 
 
 def compare(

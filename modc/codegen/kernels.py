@@ -17,6 +17,7 @@ from typing import Any
 import numpy as np
 
 from modc.codegen.signature import Signature
+from modc.model.external import external
 from modc.model.terms import term_sizes
 from modc.runtime import functions
 from modc.runtime.kernel import Kernel, joined
@@ -33,16 +34,17 @@ _loading = threading.Lock()
 class Kernels:
     """The kernels of some expressions, each order made when it is first asked for."""
 
-    def __init__(self, expressions: Sequence[Expr], signature: Signature) -> None:
+    def __init__(self, expressions: Sequence[Expr], signature: Signature, calls_matlab: bool = False) -> None:
         self.signature, shared = signature, disk.content_key(_generator_digest(), repr(signature))
         firsts = range(0, max(1, len(expressions)), EQUATIONS_PER_UNIT)
         self._units = {first: expressions[first : first + EQUATIONS_PER_UNIT] for first in firsts}
         self._keys = {first: disk.content_key(shared, str(first), _content(own)) for first, own in self._units.items()}
+        self._calls_matlab = calls_matlab
         self._made: dict[tuple[int, bool, bool], Kernel] = {}
 
     def of_order(self, order: int, jit: bool = False, of_terms: bool = False) -> Kernel:
         """With `of_terms`, the kernel is that of the expressions' `term_sizes`."""
-        if (key := (order, jit, of_terms)) not in self._made:
+        if (key := (order, jit and not self._calls_matlab, of_terms)) not in self._made:
             self._made[key] = joined([self._unit(first, *key) for first in self._units])
         return self._made[key]
 
@@ -95,6 +97,7 @@ def _on_numpy(code: CodeType) -> dict[str, Any]:
         return function
 
     namespace = {**functions.ON_ARRAYS, "inf": math.inf, "nan": math.nan, "on_point": unchanged, "on_path": unchanged}
+    namespace["external"] = external
     exec(code, namespace)
     return namespace
 

@@ -112,6 +112,8 @@ def _statements(targets: Sequence[tuple[str, Expr]], signature: Signature, slots
 
 
 def _python(node: Call, parts: list[tuple[str, int]]) -> tuple[str, int]:
+    if node.function.startswith("@"):
+        return f"external({node.function!r}, {', '.join(text for text, _ in parts)})", ATOM
     if node.function == "^" and re.fullmatch(r"-\d+", parts[1][0]):
         parts = [parts[0], (f"{parts[1][0]}.0", parts[1][1])]  # numba raises on zero to a negative whole power
     text, binding = show_node(node, parts)

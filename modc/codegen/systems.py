@@ -18,6 +18,7 @@ from modc.model.timing import (
     in_logs,
     one_period_model,
     static_model,
+    with_differences,
     without_expectations,
     without_long_nonlinear_leads,
 )
@@ -34,7 +35,7 @@ class System:
     def __init__(self, model: Model) -> None:
         self.model, self._size_formulas = model, dict[int, Formula]()
         signature = Signature(model.endogenous, model.exogenous, model.parameters)
-        self.kernels = Kernels([equation.residual for equation in model.equations], signature)
+        self.kernels = Kernels([equation.residual for equation in model.equations], signature, bool(model.externals))
 
     @cached_property
     def names_used(self) -> list[Name]:
@@ -123,6 +124,11 @@ class Systems:
     @cached_property
     def deterministic(self) -> System:
         return System(one_period_model(without_expectations(self.model)))
+
+    @cached_property
+    def for_paths(self) -> System:
+        plain = self.deterministic
+        return System(with_differences(plain.model, self.declared)) if self.declared.differenced else plain
 
     @cached_property
     def first_order(self) -> System:

@@ -17,6 +17,7 @@ from modc.methods.context import JIT_CHOICES, Context, silent
 from modc.methods.experiments.settings import SOLVERS
 from modc.methods.point import Point
 from modc.methods.stochastic.problem import Draws
+from modc.model.external import calling
 from modc.results import Step
 from modc.syntax.options import Options
 from modc.syntax.tree import Command
@@ -91,7 +92,8 @@ def execute(
     call = Call(command, options, inputs, earlier, context, random, solvers, output)
     try:
         spec.require_model(command.keyword, inputs)
-        call = spec.run(call)
+        with calling(inputs.matlab):
+            call = spec.run(call)
     except ModcError as error:
         failure, error.place = error, error.place or place
     except MemoryError:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from modc.commands.call import Call
 from modc.commands.spec import CommandSpec, Needs
-from modc.errors import ModelFileError
+from modc.errors import ModelFileError, listing
 from modc.methods.experiments.settings import SolverSettings
 from modc.methods.perturbation.settings import PerturbationSettings
 from modc.methods.point import Point
@@ -44,6 +44,16 @@ def run_scenario(call: Call, point: Point, scenario: Scenario, usual_solver: str
             step = measured_from(step, baseline)
         call = call.remembering(name, solved.restart).report(step)
     return call, solved
+
+
+def warn_of_shock_means(call: Call, difference: str) -> None:
+    """Dynare takes it for granted that the shocks of some commands rest at zero."""
+    point, surprises = call.point, {shock.name for shock in call.inputs.surprises}
+    variances = dict(zip(point.model.exogenous, call.inputs.covariance.diagonal(), strict=True))
+    if names := [
+        name for name in point.model.stochastic if point.values[name] and (variances[name] or name in surprises)
+    ]:
+        call.warn(f"{listing(names)} does not rest at zero: `{call.command.keyword}` {difference}")
 
 
 def simulate_with_solvers(call: Call, steady: Point, settings: PerturbationSettings) -> Call:

@@ -5,15 +5,18 @@ from __future__ import annotations
 import copy
 import math
 from collections.abc import Iterable, Mapping
-from functools import reduce
+from functools import partial, reduce
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from modc.errors import ModcError, ModelFileError, UnsupportedError, suggestion
-from modc.matlab.subset import values
-from modc.matlab.subset.reader import Unevaluable
-from modc.matlab.subset.workspace import Undefined, Unknown, UnknownValueError, Workspace, as_unevaluable, unknown_from
+from modc.matlab.disk import Disk
+from modc.matlab.machine import Machine
+from modc.matlab.problems import MatlabError, Undefined, Unevaluable, UnknownValueError, unknown_from
+from modc.matlab.values import Value, reals, simple
+from modc.matlab.workspace import Workspace
 from modc.methods.point import Point
 from modc.model.functions import ARITIES, CONSTANTS, OPERATIONS, builtin
 from modc.runtime.arrays import Floats
@@ -34,7 +37,7 @@ class Scope(NamedTuple):
             except Undefined as problem:
                 known = [
                     *self.point.model.symbols,
-                    *self.workspace.variables,
+                    *self.workspace.frame.names(),
                     *(ARITIES if isinstance(node, Call) else ()),
                 ]
                 what = "a function that modc has" if isinstance(node, Call) else "declared or assigned"
@@ -42,7 +45,7 @@ class Scope(NamedTuple):
                 raise copy.copy(self.blocker) or error(
                     f"`{problem.name}` is not {what}", node.place, suggestion(problem.name, known)
                 ) from None
-            except Unevaluable as problem:
+            except (Unevaluable, MatlabError) as problem:
                 raise UnknownValueError(
                     unknown_from(problem, node.place),
                     f"{target[0].upper()}{target[1:]} depends on it, at {node.place}.",
@@ -56,7 +59,7 @@ class Scope(NamedTuple):
             for scope in (self.point.parameters, self.point.values, {node.name: CONSTANTS.get(node.name.lower())}):
                 if scope.get(node.name) is not None:
                     return np.float64(scope[node.name])
-            return _plain(self.workspace.apply(node.name, []))
+            return _plain(self.workspace.apply(node.name, [], node.place))
         if node.function in self.point.model.symbols:
             hint = f"For a product, write `{node.function}*(...)`."
             raise ModelFileError(f"`{node.function}` takes no lead or lag outside the model block", node.place, hint)
@@ -64,13 +67,14 @@ class Scope(NamedTuple):
         if node.function in PRECEDENCE and (on_numbers or node.function == "-"):
             return OPERATIONS[node.function](*arguments)
         if node.function in PRECEDENCE:
-            with as_unevaluable():
-                return _plain(reduce(lambda left, right: values.binary(node.function, left, right), arguments))
+            from modc.matlab.operators import binary
+
+            return _plain(reduce(partial(binary, node.function.replace("!", "~")), map(simple, arguments)))
         known = builtin(node) if on_numbers else None
         return (
             OPERATIONS[known.function](*arguments)
             if known
-            else _plain(self.workspace.apply(node.function, list(map(values.matrix, arguments))))
+            else _plain(self.workspace.apply(node.function, list(map(simple, arguments)), node.place))
         )
 
     def explain_nan(self, expression: Expr, target: str) -> ModcError:
@@ -101,30 +105,27 @@ class Scope(NamedTuple):
 class FrozenScope(NamedTuple):
     """Those of MATLAB's variables that some expressions read, to evaluate them later at any point."""
 
-    variables: Mapping[str, values.Value | Unknown]
+    variables: Mapping[str, Value]
+    disk: Disk
     blocker: ModcError | None
 
     @staticmethod
     def of(scope: Scope, expressions: Iterable[Expr]) -> FrozenScope:
-        variables: dict[str, values.Value | Unknown] = {}
-        for node in (node for node in nodes(*expressions) if not isinstance(node, Number)):
-            name = node.name if isinstance(node, Name) else node.function
-            try:
-                if name not in scope.point.model.symbols and (found := scope.workspace.find(name)) is not None:
-                    variables[name] = found
-            except Unevaluable as problem:
-                variables[name] = unknown_from(problem, node.place)
-        return FrozenScope(variables, scope.blocker)
+        frame, named = scope.workspace.frame, [node for node in nodes(*expressions) if not isinstance(node, Number)]
+        names = {(node.name if isinstance(node, Name) else node.function).partition(".")[0] for node in named}
+        variables = {n: frame.find(n) for n in names if n not in scope.point.model.symbols and scope.workspace.has(n)}
+        return FrozenScope(variables, frame.machine.disk.copy() if names else frame.machine.disk, scope.blocker)
 
     def at(self, point: Point) -> Scope:
-        workspace = Workspace(lambda name: None, lambda: np.random.default_rng(0))
-        workspace.variables |= self.variables
-        return Scope(point, workspace, self.blocker)
+        machine = Machine(Path())
+        machine.disk = self.disk.copy()
+        machine.base.variables |= self.variables
+        return Scope(point, Workspace(machine.base), self.blocker)
 
 
-def _plain(value: values.Value) -> Any:
-    array = values.floats(value)
-    return array[0, 0] if array.size == 1 else array
+def _plain(value: Value) -> Any:
+    array = reals(value)
+    return array.flat[0] if array.size == 1 else array
 
 
 def single(found: Floats, expression: Expr, target: str) -> float:

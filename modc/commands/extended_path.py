@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+import numpy as np
+
 from modc.commands.call import Call
-from modc.commands.experiments import run_scenario
+from modc.commands.experiments import run_scenario, warn_of_shock_means
 from modc.commands.shared_options import EXPERIMENT, LMMCP, NEWTON_ON_PATHS, REPORTING, SEED
 from modc.commands.spec import CommandSpec
 from modc.commands.steady import at_steady_state
@@ -13,6 +15,7 @@ from modc.errors import ModelFileError, UnsupportedError
 from modc.methods.paths.settings import ExtendedPathSettings, PathSettings
 from modc.methods.point import Point
 from modc.methods.scenarios.scenario import dated_surprises, surprise_scenario
+from modc.methods.scenarios.timeline import Past
 from modc.runtime.arrays import Floats
 from modc.syntax.options import (
     COUNT,
@@ -46,6 +49,17 @@ def _surprises(call: Call, steady: Point, settings: ExtendedPathSettings) -> Flo
     return call.problem(steady).random_shocks(periods, call.random)
 
 
+def _start(call: Call, steady: Point) -> Past:
+    """As in Dynare: `histval`, or else the values that the file has last given to the variables."""
+    given, own = call.point, call.point.model.endogenous
+    if call.inputs.past.history is not None or given.origins.sources.keys().isdisjoint(own):
+        return call.problem(steady).start
+    if np.allclose(given.vector(own), steady.vector(own), rtol=1e-9, atol=0):
+        return Past()
+    call.warn("as in Dynare, `extended_path` starts from the present values, which are no steady state; see `steady`")
+    return Past(given.values)
+
+
 def extended_path(call: Call) -> Call:
     settings = call.settings(ExtendedPathSettings)
     if not settings.periods:
@@ -53,7 +67,9 @@ def extended_path(call: Call) -> Call:
     if settings.order:
         raise UnsupportedError("modc has `extended_path` at `order=0` only")
     call, steady = at_steady_state(call)
-    scenario = surprise_scenario(steady, _surprises(call, steady, settings), call.context, call.problem(steady).start)
+    scenario = surprise_scenario(steady, _surprises(call, steady, settings), call.context, _start(call, steady))
+    if settings.innovation_distribution != "calibrated":
+        warn_of_shock_means(call, "adds each draw to that value, where Dynare puts the draw in its place")
     call.warn_of(call.inputs.past.warnings(steady.model))
     return run_scenario(call, steady, scenario._replace(look_ahead=settings.solver_periods, moving_horizon=True))[0]
 

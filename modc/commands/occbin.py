@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from modc.commands.call import Call
-from modc.commands.experiments import SHOWING, run_scenario
+from modc.commands.experiments import SHOWING, run_scenario, warn_of_shock_means
 from modc.commands.shared_options import EXPERIMENT, REPORTING, UNIQUENESS
 from modc.commands.spec import CommandSpec, Needs
 from modc.commands.steady import at_steady_state
@@ -29,6 +29,7 @@ def solver(call: Call) -> Call:
     if call.inputs.past.history is not None:
         call.warn("as in Dynare, `occbin_solver` starts from the steady state and not from `histval`")
     (call, steady), settings = at_steady_state(call), call.settings(OccbinSettings)
+    warn_of_shock_means(call, "linearises around that value, where Dynare takes the shock for zero")
     scenario = surprise_scenario(steady, dated_surprises(steady, shocks, settings.simul_periods), call.context)
     # The nonlinear solver cannot lengthen its horizon, so it gets no shorter one than the default.
     look_ahead = max(LOOK_AHEAD, settings.simul_check_ahead_periods)

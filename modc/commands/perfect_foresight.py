@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 from modc.commands.call import Call
 from modc.commands.experiments import SHOWING, run_scenario
 from modc.commands.shared_options import EXPERIMENT, LMMCP, NEWTON_ON_PATHS, REPORTING, SOLVE_ALGO, UNIQUENESS
 from modc.commands.spec import CommandSpec
 from modc.commands.state import PreparedPath
 from modc.commands.steady import at_steady_state
-from modc.errors import ModelFileError
+from modc.errors import ModelFileError, listing
 from modc.limits import require_memory
 from modc.methods.paths.settings import PathSettings
+from modc.methods.point import Point
 from modc.methods.scenarios.scenario import foreseen_scenario
 from modc.methods.scenarios.timeline import build_timeline
 from modc.methods.stochastic.settings import SimulationSettings
@@ -36,6 +39,17 @@ def horizon_of(call: Call) -> int:
     return periods
 
 
+def _with_earlier_parameters(call: Call, terminal: Point, before: Mapping[str, float]) -> Point:
+    """Of those that the closed form sets, Dynare keeps none here. We keep those that had no value."""
+    moved = {name: old for name, old in before.items() if abs(old - terminal.parameters[name]) > 1e-9 * abs(old)}
+    if moved:
+        call.warn(
+            f"{terminal.model.closed_form_title} gives new values to {listing(moved)}, and as in Dynare "
+            f"`{call.command.keyword}` does not keep them; `steady` before it does"
+        )
+    return terminal.at(moved)
+
+
 def setup(call: Call) -> Call:
     periods, inputs, to_steady_state = horizon_of(call), call.inputs, call.options.get("endval_steady", False)
     for item in (item for item in (*inputs.shocks, *inputs.revisions) if item.learnt_in > 1):
@@ -43,10 +57,10 @@ def setup(call: Call) -> Call:
         raise ModelFileError(f"{call.context.title} foresees all, and cannot take `learnt_in`", item.place, hint)
     if inputs.surprises:
         call.warn(f"`{call.command.keyword}` takes no account of `shocks(surprise)`, as in Dynare")
-    if call.point.model.steady_state_model is not None or to_steady_state:
+    if call.point.model.has_closed_form or to_steady_state:
         # Dynare ends a path at the closed form whether or not that is a steady state.
-        call, terminal = at_steady_state(call, required=to_steady_state)
-        call = call.at(terminal)
+        before, (call, terminal) = call.point.parameters, at_steady_state(call, required=to_steady_state)
+        call = call.at(terminal if to_steady_state else _with_earlier_parameters(call, terminal, before))
     timeline = build_timeline(call.point, periods, call.context, inputs.past, inputs.shocks)
     call.warn_of(inputs.past.warnings(call.point.model))
     return call.leaving(path=PreparedPath(timeline, inputs.shocks, inputs.past.levels or call.point.values))
@@ -57,6 +71,8 @@ def solver(call: Call) -> Call:
         raise ModelFileError(f"`{call.command.keyword}` needs `perfect_foresight_setup(periods=...);` before it")
     if prepared.shocks != call.inputs.shocks:
         call.warn("the shocks changed after `perfect_foresight_setup`; as in Dynare, this solves for the earlier ones")
+    if call.options.get("endogenous_terminal_period"):
+        call.warn("`endogenous_terminal_period` is not used: modc solves all periods, where Dynare cuts the path short")
     call, solved = run_scenario(call, call.point, foreseen_scenario(call.point, prepared.timeline, prepared.reference))
     # A further solver command starts from this solution, as in Dynare.
     return call.leaving(path=prepared._replace(timeline=prepared.timeline.with_path(solved.levels)))
@@ -83,7 +99,8 @@ PATH_OPTIONS: OptionTable = {
     **SOLVE_ALGO,
     **REPORTING,
     **EXPERIMENT,
-    **no_effect("tolx markowitz minimal_solving_periods robust_lin_solve endogenous_terminal_period"),
+    **no_effect("tolx markowitz minimal_solving_periods robust_lin_solve"),
+    "endogenous_terminal_period": Setting(FLAG, "Only warns, since all periods are solved", once=True),
     **not_in_dynare(
         no_effect(
             """homotopy_initial_step_size homotopy_min_step_size homotopy_step_size_increase_success_count

@@ -28,9 +28,8 @@ from modc.syntax.expression import Expr
 from modc.syntax.options import Options
 from modc.syntax.tree import Command
 
-# MATLAB's names whose values depend on the commands that have run.
-
-RESULTS = VIEWS | {"info", "rand", "randn"}
+# MATLAB's names whose values depend on the commands that have run. `rand` stands for every draw.
+RESULTS = VIEWS | {"info", "rand", "ys0_", "ex0_"}
 
 
 class NeedsInterpreter(Exception):
@@ -106,6 +105,7 @@ class Stage(NamedTuple):
         """What its command may change."""
         point = self.inputs.point
         in_closed_form = [line.target.name for line in point.model.steady_state_model or ()]
+        in_closed_form += point.parameters if point.model.steady_state_file else ()
         sums = point.systems.households.sums if point.systems.households else ()
         moved = [move.name for move in self.inputs.homotopy]
         return {*point.model.endogenous, *sums, *in_closed_form, *moved, *RESULTS}

@@ -59,7 +59,7 @@ class CommandSpec(NamedTuple):
                 model.expect(name, *self.variables)
 
     def require_model(self, keyword: str, inputs: Inputs) -> None:
-        """Equations of the right kind, and no MATLAB file that would change them behind our back."""
+        """Equations of the right kind."""
         households = inputs.point.systems.households
         if self.needs is Needs.NOTHING:
             return
@@ -71,10 +71,3 @@ class CommandSpec(NamedTuple):
         if self.needs is Needs.MODEL and households:
             hint = "Use `heterogeneity_compute_steady_state`, `heterogeneity_solve` and `heterogeneity_simulate`."
             raise UnsupportedError(f"`{keyword}` does not take a model with households", hint=hint)
-        if inputs.has_steady_state_file:
-            cause = f"Dynare would run {inputs.file.stem}_steadystate.m here, and modc runs no MATLAB functions"
-            hint = (
-                "It may set parameters, so it cannot be ignored. "
-                "Put its formulas in a `steady_state_model` block and remove it."
-            )
-            raise UnsupportedError(cause, hint=hint)

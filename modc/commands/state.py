@@ -12,6 +12,7 @@ from modc.methods.point import Point
 from modc.methods.scenarios.scenario import Scenario
 from modc.methods.scenarios.timeline import DatedShock, Past, Timeline
 from modc.methods.steady.search import Move
+from modc.model.external import Matlab
 from modc.results import Step
 from modc.runtime.arrays import Floats
 
@@ -38,7 +39,7 @@ class Inputs(NamedTuple):
     grids: Grids
     matrices: Mapping[str, Figure]
     file: Path
-    has_steady_state_file: bool
+    matlab: Matlab | None  # what runs the model's MATLAB functions, if it has any
 
     @property
     def initial_sources(self) -> Mapping[str, str] | None:

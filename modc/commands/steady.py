@@ -32,7 +32,7 @@ def starts_of(call: Call) -> Starts:
 
 
 def remembering_steady_state(call: Call, steady: Point) -> Call:
-    if steady.model.steady_state_model is not None:
+    if steady.model.has_closed_form:
         return call
     # Where a unit root leaves a level free, the file's guess decides it, and a neighbour's must not.
     if call.earlier.neighbours is not None and not static_singularities(steady):

@@ -25,4 +25,4 @@ Meaning: TypeAlias = Literal["value", "stderr", "correlation"]
 
 
 def variance_of(stderr: float) -> float:
-    return stderr**2 if abs(stderr) < 1e150 else math.inf
+    return math.inf if abs(stderr) >= 1e150 else stderr**2

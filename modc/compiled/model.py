@@ -18,6 +18,7 @@ from modc.methods.context import Warnings
 from modc.methods.scenarios.timeline import Past
 from modc.methods.steady.closed_form import apply_closed_form
 from modc.methods.steady.settings import SteadySettings
+from modc.model.external import calling
 from modc.model.model import Kind
 from modc.results import Run, Step, Table
 from modc.syntax.options import Options
@@ -67,8 +68,9 @@ class CompiledModel:
 
     @property
     def parameters(self) -> pd.Series[float]:
-        """With those that `steady_state_model` and `calibration` compute."""
-        parameters = apply_closed_form(self._start.inputs.point, lenient=True).parameters
+        """With those that the steady state's formulas and `calibration` compute."""
+        with calling(self._start.inputs.matlab):
+            parameters = apply_closed_form(self._start.inputs.point, lenient=True).parameters
         return Table.of_values("parameter", list(parameters), list(parameters.values())).series()
 
     @property
@@ -148,7 +150,8 @@ class CompiledModel:
             inputs = self._with_dated("surprises", shocks)._replace(covariance=0 * inputs.covariance, shocks=())
             options = {"periods": max((shock.last for shock in inputs.surprises), default=None), **options}
         options = {"lmmcp": self._file.imposes_constraints({"extended_path"}), **options}
-        return self._solve("extended_path", options, (), inputs)
+        warnings: list[Notice] = []
+        return self._step("extended_path", options, (), self._at_rest(inputs, warnings), warnings)
 
     def global_solution(self, *, variables: Sequence[str] = (), **options: object) -> Step:
         """`global_solver`."""

@@ -7,12 +7,11 @@ import math
 from modc.commands.execution import RunOptions
 from modc.commands.spec import CommandSpec
 from modc.errors import ModcError, Notice, UnsupportedError, raise_all
-from modc.interpreter import matlab_lines
 from modc.interpreter.running import command_faults, results_of
 from modc.interpreter.session import Session
 from modc.interpreter.statements import Interpreter
+from modc.matlab.problems import Quit, Unknown, UnknownValueError
 from modc.matlab.structure import Control, Item, flattened
-from modc.matlab.subset.workspace import Unknown
 from modc.methods.grids.specification import check_grids
 from modc.program.reading import Program
 from modc.syntax.expression import names_in
@@ -43,10 +42,13 @@ class _Checker(Interpreter):
 
     def execute(self, item: Item) -> None:
         try:
-            if isinstance(item, Control) and self.session.results_unknown:
-                self.check_branches(item)
+            if isinstance(item, Native | Control) and self.session.results_unknown:
+                self.pass_over(item)
             else:
                 super().execute(item)
+        except UnknownValueError:
+            if not self.session.results_unknown:
+                raise
         except UnsupportedError as error:
             error.place = error.place or item.place
             raise
@@ -54,22 +56,28 @@ class _Checker(Interpreter):
             error.place = error.place or item.place
             self.errors.append(error)
 
-    def check_branches(self, block: Control) -> None:
-        """Without results it is unknown which branch runs, so look at the commands of all."""
-        for statement in flattened([block]):
+    def pass_over(self, item: Native | Control) -> None:
+        """Without results it is unknown what MATLAB does, and which of its branches runs."""
+        from modc.interpreter.matlab_lines import compiled, refuse_misspelt_command
+
+        machine = self.session.machine
+        refuse_misspelt_command(compiled(item)[0], machine.base)
+        machine.needs(Unknown(item.place, "it needs results"), "")
+        for statement in flattened([item]):
             if isinstance(statement, Foreign):
                 self.execute(statement)
-            elif isinstance(statement, Native) and statement.text not in ("break", "continue"):
-                matlab_lines.give_up(self.session, statement, Unknown(block.place, "it needs results"))
 
     def call(self, command: Command, spec: CommandSpec, options: Options) -> None:
         """The first computing command needs a value for each parameter. From there on, values are unknown."""
         session, model = self.session, self.session.model
+        if self.mirror.is_function:
+            raise Quit
         if not spec.computes or session.results_unknown or command.keyword == "model_info":
             return
-        session.results_unknown = True
+        session.results_unknown = session.around.is_quiet = True
         spec.require_model(command.keyword, session.inputs())
         computed = {line.target.name for line in model.steady_state_model or ()}
+        computed |= set(model.parameters if model.steady_state_file else ())
         read = [*model.occurrences, *names_in(*(line.value for line in model.steady_state_model or ()))]
         try:
             session.point.require_values([name for name in read if name.name not in computed])

@@ -8,6 +8,7 @@ from modc.commands.execution import Enough, RunOptions
 from modc.commands.registry import spec_of
 from modc.commands.state import Inputs
 from modc.errors import ModcError, UsageError, raise_all, suggestion
+from modc.interpreter.leavings import FinalWorkspace, script_of
 from modc.interpreter.session import Session
 from modc.interpreter.statements import Interpreter, Watch
 from modc.methods.grids.specification import check_grids
@@ -37,10 +38,11 @@ def run_program(
 def inputs_before(program: Program, options: RunOptions, commands: Container[str]) -> Inputs:
     """The file as it stands at the first of these commands, or else at its end."""
     session = Session(program, options)
-    Interpreter(session, before=commands).run_file()
-    if session.matlab.blocker:
-        raise session.matlab.blocker
-    return session.inputs()
+    interpreter = Interpreter(session, before=commands)
+    interpreter.run_file()
+    if session.machine.blocker:
+        raise session.machine.blocker
+    return session.inputs(interpreter.matlab(frozen=True))
 
 
 def last_command(options: RunOptions) -> str | None:
@@ -76,7 +78,7 @@ def command_faults(model: Model, statements: Sequence[Statement]) -> list[ModcEr
     return errors
 
 
-def results_of(session: Session, stopped_by: str = "") -> Run:
+def variables_of(session: Session) -> dict[str, Variable]:
     variables = {}
     for name in session.values:
         symbol = session.model.symbols[name]
@@ -87,13 +89,19 @@ def results_of(session: Session, stopped_by: str = "") -> Run:
                 symbol.place,
             )
         variables[name] = Variable(symbol.attributes.get("long_name", ""), unit if unit in UNITS else "")
+    return variables
+
+
+def results_of(session: Session, stopped_by: str = "") -> Run:
     return Run(
         session.program.request.path.name,
         session.earlier.steps,
-        variables,
+        variables_of(session),
         tuple(session.warnings),
         stopped_by,
-        tuple(session.skipped.values()),
+        tuple(session.around.skipped.values()),
         session.documents,
         tuple(variant.name for variant in session.program.variants),
+        script=script_of(session.around),
+        final=FinalWorkspace(session.around),
     )

@@ -2,23 +2,25 @@
 
 from __future__ import annotations
 
+import copy
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from modc.commands.execution import Outcome, RandomNumbers, RunOptions
+from modc.commands.execution import Outcome, RunOptions
 from modc.commands.expressions import FrozenScope, Scope
 from modc.commands.state import Earlier, Inputs
 from modc.commands.targets import Target
 from modc.errors import ModcError, Notice, Place
-from modc.interpreter.structures import Structures, read_field
-from modc.matlab.subset.workspace import Workspace
+from modc.interpreter.surroundings import Surroundings
+from modc.matlab.workspace import Workspace
 from modc.methods.grids.specification import Grids
 from modc.methods.point import Origins, Point
 from modc.methods.scenarios.timeline import DatedShock, Past
 from modc.methods.steady.search import Move
+from modc.model.external import Matlab
 from modc.program.reading import Program
 from modc.syntax.expression import Expr, names_in
 from modc.syntax.options import Options
@@ -28,9 +30,13 @@ if TYPE_CHECKING:
 
 
 class Session:
-    def __init__(self, program: Program, options: RunOptions, tape: Tape | None = None) -> None:
+    def __init__(
+        self, program: Program, options: RunOptions, tape: Tape | None = None, around: Surroundings | None = None
+    ) -> None:
         self.program, self.model, self.run_options = program, program.model, options
-        self.tape = tape
+        self.tape, self.around = tape, around or Surroundings(program.path.parent)
+        self.machine = self.around.machine
+        self.settle: Callable[[], None] = lambda: None  # takes in what MATLAB has written to `M_` and its kin
         # The numbers that the file has set.
         self.overrides = program.checked_overrides(options.parameters)
         self.parameters = dict.fromkeys(self.model.parameters, math.nan) | self.overrides
@@ -41,21 +47,20 @@ class Session:
         self.past = Past()
         self.sources_before_endval: dict[str, str] = {}
         self.covariance = np.zeros((len(self.model.exogenous),) * 2)
+        self.variance_fault: ModcError | None = None  # why one of them is NaN
         self.shocks: list[DatedShock] = []
         self.surprises: list[DatedShock] = []
         self.revisions: list[DatedShock] = []
         self.homotopy: list[Move] = []
         self.options: Options = {}
-        self.random = RandomNumbers()
         # What has come of them.
         self.earlier = Earlier(neighbours=options.warm)
-        self.warnings = list(program.warnings)
-        self.skipped: dict[tuple[str, int], Notice] = {}
+        self.warnings = self.around.warnings
+        self.warnings += [notice for notice in program.warnings if notice not in self.warnings]
         self.documents: dict[str, str] = {}
         self.saved_values: dict[str, str] = {}  # the texts of `save_params_and_steady_state`, by their file's name
         self.results_unknown = False  # true once `modc check` has passed over a computing command
-        self.matlab = MatlabState()
-        self.workspace = Workspace(lambda name: read_field(self.view(), name), lambda: self.random())
+        self.edited_path = False
 
     @property
     def point(self) -> Point:
@@ -65,12 +70,16 @@ class Session:
 
     @property
     def scope(self) -> Scope:
-        return Scope(self.point, self.workspace, self.matlab.blocker)
+        return Scope(self.point, Workspace(self.machine.base), self.machine.blocker)
 
-    def view(self) -> Structures:
-        return Structures(self.point, self.covariance, self.earlier, self.options)
+    def copy(self) -> Session:
+        """One whose numbers can change without changing these."""
+        other = copy.copy(self)
+        for name in "parameters values places sources faults covariance shocks surprises revisions".split():
+            setattr(other, name, copy.copy(getattr(self, name)))
+        return other
 
-    def inputs(self) -> Inputs:
+    def inputs(self, matlab: Matlab | None = None) -> Inputs:
         """The file as it stands, in values that nothing changes."""
         program, origins = self.program, Origins(dict(self.places), dict(self.sources), dict(self.faults))
         return Inputs(
@@ -85,7 +94,7 @@ class Session:
             Grids(program.grids, FrozenScope.of(self.scope, program.grids.values()).at),
             program.matrices,
             program.path,
-            program.has_steady_state_file,
+            matlab,
         )
 
     def adopt(self, outcome: Outcome) -> None:
@@ -100,6 +109,7 @@ class Session:
         self, name: str, value: float, place: Place, fault: ModcError | None = None, formula: Expr | None = None
     ) -> None:
         """Set a parameter or a variable. An override takes the place of every assignment of its parameter."""
+        self.settle()
         if name in self.overrides:
             return
         self.note(name, formula)
@@ -123,23 +133,9 @@ class Session:
         self.expose(name.name for name in names_in(expression))
         return self.scope.number(expression, target)
 
-    def skip(self, place: Place, reason: str, warn: bool = False) -> None:
-        self.skipped.setdefault((place.file, place.line), Notice(reason, place))
-        if warn and not self.results_unknown:
-            self.warn(f"this line is {reason}", place)
+    def skip(self, place: Place, reason: str) -> None:
+        self.around.skip(place, reason)
 
     def warn(self, message: str, place: Place | None = None) -> None:
         if (notice := Notice(message, place)) not in self.warnings:
             self.warnings.append(notice)
-
-
-class MatlabState:
-    """What the file's MATLAB lines have done, apart from setting variables."""
-
-    def __init__(self) -> None:
-        self.blocker: ModcError | None = None  # a line that was not evaluated and could have changed anything
-        self.own_code: dict[str, str | None] = {}  # the `.m` files beside the model that have been looked at
-        self.saved_options: dict[str, Options] = {}  # by the variable that `options_` was copied to
-        self.loop_steps = 0
-        self.left_folder = False
-        self.edited_path = False

@@ -62,11 +62,11 @@ def shocks(session: Session, command: Command, options: Options) -> None:
         elif only_dated:
             raise ModelFileError("an entry of this block is `var e; periods ...; values ...;`", head.place)
         elif shape == (["var", "stderr"], 1, 0):
-            stderr = session.scope.number(group[1].values[0], "this standard error")
+            stderr = _spread(session, group[1].values[0], "this standard error")
             _set_covariance(session, head, variance_of(stderr), group[1].values[0], "stderr")
         elif shape in ((["var"], 1, 1), (["var"], 2, 1)):
             _set_covariance(
-                session, head, session.scope.number(head.values[0], "this variance"), head.values[0], "value"
+                session, head, _spread(session, head.values[0], "this variance"), head.values[0], "value"
             )
         elif shape == (["corr"], 2, 1):
             correlations.append(head)
@@ -78,6 +78,16 @@ def shocks(session: Session, command: Command, options: Options) -> None:
             raise ModelFileError(f"a correlation of {correlation:g} is outside -1 to 1", head.place)
         first, second = (session.covariance[i, i] for i in _positions(session, head))
         _set_covariance(session, head, correlation * math.sqrt(first * second), head.values[0], "correlation")
+
+
+def _spread(session: Session, expression: Expr, what: str) -> float:
+    """The steady-state file may be yet to set a parameter. Then only a command that needs the variance fails."""
+    scope, file = session.scope, session.model.steady_state_file
+    if not (file and np.isnan(scope.value_of(expression, what)).any()):
+        return scope.number(expression, what)
+    session.variance_fault = scope.explain_nan(expression, what)
+    session.variance_fault.hint = f"If {session.model.closed_form_title} sets it, put `steady;` before this block."
+    return math.nan
 
 
 def _positions(session: Session, head: Clause) -> list[int]:

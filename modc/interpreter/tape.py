@@ -11,8 +11,8 @@ from modc.commands.recipe import Line, Stage
 from modc.commands.state import Inputs
 from modc.commands.targets import VIEWS, Covariance, Meaning, Target
 from modc.errors import ModcError, Notice
-from modc.matlab.subset.reader import Unevaluable
-from modc.matlab.subset.values import Value, scalar
+from modc.matlab.problems import MatlabError, Unevaluable
+from modc.matlab.values import Value, scalar
 from modc.model.functions import CONSTANTS, builtin
 from modc.syntax.expression import PRECEDENCE, Call, Expr, Name, Number, names_in, rewrite
 from modc.syntax.options import Options
@@ -82,16 +82,16 @@ def _formula(expression: Expr, scope: Scope) -> Expr | None:
             return known
         if isinstance(node, Name) and node.name not in scope.point.parameters and node.name not in scope.point.values:
             value = CONSTANTS.get(node.name.lower())
-            return Number(scalar(_variable(node.name, scope)) if value is None else value, node.place)
+            return Number(scalar(_variable(node, scope)) if value is None else value, node.place)
         return node
 
     try:
         return rewrite(expression, resolved)
-    except (_Opaque, Unevaluable, ModcError):
+    except (_Opaque, Unevaluable, MatlabError, ModcError):
         return None
 
 
-def _variable(name: str, scope: Scope) -> Value:
-    if (found := scope.workspace.find(name)) is None:
+def _variable(node: Name, scope: Scope) -> Value:
+    if not scope.workspace.has(node.name):
         raise _Opaque
-    return found
+    return scope.workspace.apply(node.name, [], node.place)

@@ -9,8 +9,7 @@ from modc.commands.expressions import single
 from modc.commands.targets import PastValue
 from modc.errors import ModelFileError, UnsupportedError, listing
 from modc.interpreter.session import Session
-from modc.matlab.subset.values import matrix
-from modc.matlab.subset.workspace import Unknown, UnknownValueError
+from modc.matlab.problems import Unknown, UnknownValueError
 from modc.methods.scenarios.timeline import DatedShock
 from modc.methods.steady.search import Move
 from modc.model.model import Kind
@@ -33,7 +32,8 @@ def assign_parameter(session: Session, line: Assignment) -> None:
     fault = session.faults.get(name)
     unknown = Unknown(fault.place or line.place, fault.cause) if isinstance(fault, UnsupportedError) else None
     unknown = fault.unknown if isinstance(fault, UnknownValueError) else unknown
-    session.workspace.store(name, unknown or matrix(session.parameters[name]))
+    value = unknown or session.parameters[name]
+    session.machine.base.supply(name, lambda: value)
 
 
 def _assign(session: Session, target: Name, expression: Expr) -> None:

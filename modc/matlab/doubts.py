@@ -25,6 +25,7 @@ from modc.matlab.problems import (
 )
 from modc.matlab.values import Handle, is_cell
 
+DRAWING = {Effect.DRAWS, Effect.STYLES}
 TAKE_NAMES = {"eval", "evalc", "evalin", "run", "feval", "str2func", "cellfun", "arrayfun", "fsolve", "fzero", "csolve"}
 
 
@@ -118,12 +119,13 @@ def _escapes(statement: nodes.Statement) -> bool:
     return any(jump.word == "return" or id(jump) not in inside for jump in jumps)
 
 
-def _only_draws(statement: nodes.Statement, frame: Frame) -> bool:
-    if not isinstance(statement, nodes.Evaluate):
-        return False
+def _drawing_effect(statement: nodes.Statement, frame: Frame) -> Effect | None:
+    """Whether it is a call that only draws or styles, whatever becomes of the handle that it gives."""
+    if not isinstance(statement, nodes.Evaluate | nodes.Assign):
+        return None
     functions = list(_functions_behind(_head(statement.value), frame))
-    is_drawing = len(functions) == 1 and getattr(functions[0], "effect", None) is Effect.DRAWS
-    return is_drawing and effects_of(statement, frame) <= {Effect.DRAWS}
+    effect = getattr(functions[0], "effect", None) if len(functions) == 1 else None
+    return effect if effect in DRAWING and effects_of(statement, frame) <= DRAWING else None
 
 
 def recover(frame: Frame, statement: nodes.Statement, problem: Exception) -> None:
@@ -137,8 +139,13 @@ def recover(frame: Frame, statement: nodes.Statement, problem: Exception) -> Non
             machine.host.warn(f"`catch` goes on, since {unknown.reason}", frame.place)
         raise MatlabError(unknown.reason, "Octave:undefined-function" * isinstance(problem, Undefined))
     is_error = isinstance(problem, MatlabError)
-    if not (is_error and machine.trying) and _only_draws(statement, frame):
-        machine.leave_undone(unknown, "a figure lacks what this line draws", frame.place)
+    if not (is_error and machine.trying) and (effect := _drawing_effect(statement, frame)):
+        if effect is Effect.DRAWS:
+            machine.leave_undone(unknown, "a figure lacks what this line draws", frame.place)
+        else:
+            machine.host.skip(frame.place, "only styles a figure")
+        for name in _assigned([statement]):
+            _spoil(frame, name, Unknown(unknown.place, unknown.reason, absent=True))
         return
     if is_error:
         raise problem
@@ -152,13 +159,16 @@ def recover(frame: Frame, statement: nodes.Statement, problem: Exception) -> Non
         raise Lost(unknown.reason, unknown.place)
     is_echo = is_simple and getattr(statement, "shown", False)
     prints = Effect.PRINTS in effects or (is_echo and (is_certain or isinstance(problem, NeedsUnknown)))
-    if prints and is_simple:
+    if prints and is_simple and not machine.capturing:
         machine.needs(unknown, f"What line {frame.place.line} prints depends on it.")
+    if prints and machine.capturing:
+        raise NeedsUnknown(unknown)
     if Effect.WRITES in effects:
         machine.unwritten = machine.unwritten or unknown
-    if prints or effects or not isinstance(problem, NeedsUnknown):
+    if prints or effects - {Effect.STYLES} or not isinstance(problem, NeedsUnknown):
         machine.leave_undone(unknown, "this line is not evaluated", frame.place)
     else:
+        machine.has_doubts = True
         machine.host.skip(frame.place, f"not evaluated: it needs line {unknown.place.line}")
     for name in [*_assigned(every), *["ans"] * isinstance(statement, nodes.Evaluate)]:
         _spoil(frame, name, unknown)

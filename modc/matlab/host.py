@@ -43,12 +43,19 @@ class Host:
         self._generator = np.random.default_rng(abs(seed))
 
     def function(self, name: str) -> Handle | None:
-        """Its own functions, which come after the user's and before the library's."""
+        """Its own functions, which come after the user's and the library's."""
         return None
 
     def global_value(self, name: str) -> Value | None:
         """A global variable that it provides. It is asked again after it has removed the name from the globals."""
         return None
+
+    def before_matlab(self) -> None:
+        """Bring the variables that it supplies up to date."""
+
+    def position(self) -> int:
+        """How many results it has so far, to show a figure among them."""
+        return 0
 
     def run(self, statement: Any) -> None:
         """One of its own statements, which stands among MATLAB's."""

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from modc import limits
-from modc.errors import ModelFileError, Place
+from modc.errors import ModcError, ModelFileError, Place
 from modc.matlab.budget import Budget
 from modc.matlab.disk import Disk
 from modc.matlab.frame import BaseFrame, Frame, Store
@@ -40,6 +40,7 @@ class Globals(dict[str, Value]):
 class Machine:
     def __init__(self, folder: Path, host: Host | None = None, strict: bool = True) -> None:
         self.host, self.disk, self.budget = host or Host(), Disk(folder), Budget()
+        self.has_doubts = False  # whether any statement was left undone
         self.strict = strict  # whether bad syntax is an error, and not just unknown
         self.globals, self.base = Globals(self.host), BaseFrame(self)
         self.provided: frozenset[str] = frozenset()  # the globals that the host has
@@ -48,12 +49,12 @@ class Machine:
         self.depth = self.trying = 0
         self.jump: str | None = None  # one that `eval` has made
         self.last_error: Value = {"message": "", "identifier": ""}
-        self.blocker: UnknownValueError | None = None  # why no command may compute any more
+        self.blocker: ModcError | None = None  # why no command may compute any more
         self.unwritten: Unknown | None = None  # why it is unknown what the files hold
         self.capturing: list[list[str]] = []  # the output inside each `evalc`
         self.state: dict[str, Any] = {}  # of the library's modules, each under its own key
-        self._found: dict[str, Handle | None] = {}
-        self._found_at = 0
+        self.found: dict[str, Handle | None] = {}  # the functions that have been looked for
+        self.found_at = 0  # at this version of the disk
 
     @contextlib.contextmanager
     def running(self) -> Iterator[None]:
@@ -73,14 +74,14 @@ class Machine:
             return nested  # type: ignore[no-any-return]
         if found := frame.unit.functions.get(name) or self.defined.get(name):
             return found
-        if self._found_at != self.disk.version:
-            self._found, self._found_at = {}, self.disk.version
-        if name not in self._found:
+        if self.found_at != self.disk.version:
+            self.found, self.found_at = {}, self.disk.version
+        if name not in self.found:
             *packages, stem = name.split(".")
             file = "".join(f"+{package}/" for package in packages) + stem
             path = self.disk.find(file, (".m",), exactly=True) if name.replace(".", "_").isidentifier() else None
-            self._found[name] = self.code_at(path) if path else self.host.function(name) or find_builtin(name)
-        return self._found[name] or self._private_function(name, frame)
+            self.found[name] = self.code_at(path) if path else find_builtin(name) or self.host.function(name)
+        return self.found[name] or self._private_function(name, frame)
 
     def _private_function(self, name: str, frame: Frame) -> Handle | None:
         folder = posixpath.dirname(frame.unit.file).removesuffix("private")
@@ -172,6 +173,7 @@ class Machine:
         self.write(named_text(name, value, self))
 
     def leave_undone(self, unknown: Unknown, what: str, place: Place) -> None:
+        self.has_doubts = True
         self.host.skip(place, f"not evaluated: {unknown.reason}")
         via = "" if unknown.place == place else f"it needs {unknown.place}, where "
         self.host.warn(f"{what}: {via}{unknown.reason}", place)

@@ -10,10 +10,11 @@ from modc.errors import Place, UnsupportedError
 class Unknown:
     """The value of what a line would have set, if modc could have evaluated it."""
 
-    __slots__ = ("place", "reason")
+    __slots__ = ("absent", "place", "reason")
 
-    def __init__(self, place: Place, reason: str) -> None:
+    def __init__(self, place: Place, reason: str, absent: bool = False) -> None:
         self.place, self.reason = place, reason
+        self.absent = absent  # a field that the host never has, as against one that a line failed to set
 
 
 class MatlabError(Exception):
@@ -74,7 +75,7 @@ MISFITS = (ValueError, TypeError, LookupError, AttributeError, ArithmeticError, 
 
 def unknown_from(problem: Exception, place: Place) -> Unknown:
     if isinstance(problem, NeedsUnknown):
-        return problem.unknown
+        return Unknown(place, problem.unknown.reason) if problem.unknown.absent else problem.unknown
     if isinstance(problem, Unevaluable | MatlabError):
         return Unknown(place, str(problem))
     return Unknown(place, "its sizes, indices or arguments do not fit")

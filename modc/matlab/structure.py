@@ -9,30 +9,29 @@ from typing import TypeAlias
 
 from modc import limits
 from modc.errors import ModelFileError, Place
-from modc.matlab.subset.reader import split_line
 from modc.syntax.tree import Command, Native, Statement
 
-OPENERS = ("if", "for", "parfor", "while", "switch", "try", "function")
-CONTINUES = {"elseif": "if", "else": "if", "case": "switch", "otherwise": "switch", "catch": "try"}
-CLOSER = re.compile(r"end(if|for|while|switch|function|_try_catch)?")
+OPENERS = ("if", "for", "parfor", "while", "switch", "try", "function", "do", "unwind_protect")
+CONTINUES = {"elseif": "if", "else": "if", "case": "switch", "otherwise": "switch", "catch": "try", "until": "do"}
+CONTINUES["unwind_protect_cleanup"] = "unwind_protect"
 COMMAND_CALL = re.compile(
-    r"(steady|resid|check|perfect_foresight_setup|perfect_foresight_solver)(?:\(\))?"
-    r"|(?:\[[\w\s,~]*\]|info)\s*=\s*(stoch_simul)\s*\((?:\s*M_\s*,\s*options_\s*,\s*oo_\s*,)?\s*(?:var_list_|\[\]|\{\})\s*\)"
+    r"(steady|resid|check|perfect_foresight_setup|perfect_foresight_solver)(?:\(\))?;?"
+    r"|(?:\[info,?oo_,?options_(?:,?M_)?\]=(?=stoch_simul\(M_,)|info=(?=stoch_simul\(var))"
+    r"(stoch_simul)\((?:M_,options_,oo_,)?var_list_\);?"
 )
-FIRST_WORD = re.compile(r"\w*")
 
 
 @dataclass(eq=False, repr=False)
 class Branch:
     word: str
-    header: str
+    line: str  # the text that opens it
     place: Place
     body: list[Item] = field(default_factory=list)
 
 
 @dataclass(eq=False, repr=False)
 class Control:
-    """`if`, `for`, `while`, `switch` or `try`, up to its `end`."""
+    """`if`, `for`, `while`, `switch` or `try`. Its last branch is the `end`."""
 
     branches: list[Branch]
 
@@ -44,24 +43,22 @@ class Control:
 Item: TypeAlias = Statement | Control
 
 
-class Jump(Exception):
-    """`break`, `continue` or `return` on its way out."""
+def _split(line: Native) -> Iterator[tuple[str, Native]]:
+    """Its statements, each with its keyword."""
+    from modc.matlab.lexer import pieces
 
-
-def first_word(text: str) -> str:
-    found = FIRST_WORD.match(text)
-    return found[0] if found else ""
+    for piece in pieces(line.text):
+        text = line.text[piece.start : piece.stop] + ";" * (not piece.shown)
+        yield piece.word, Native(text, line.place.moved(min(piece.start, len(line.place.text))))
 
 
 def nest(statements: Iterable[Statement]) -> tuple[Item, ...]:
     top: list[Item] = []
     opened: list[Control] = []
     for whole in statements:
-        for statement in split_line(whole) if isinstance(whole, Native) else [whole]:
+        for word, statement in _split(whole) if isinstance(whole, Native) else [("", whole)]:
             body = opened[-1].branches[-1].body if opened else top
-            text = statement.text if isinstance(statement, Native) else ""
-            word = first_word(text)
-            branch = Branch(word, text[len(word) :].strip(), statement.place)
+            branch = Branch(word, statement.text if isinstance(statement, Native) else "", statement.place)
             if word in OPENERS:
                 opened.append(Control([branch]))
                 body.append(opened[-1])
@@ -69,16 +66,13 @@ def nest(statements: Iterable[Statement]) -> tuple[Item, ...]:
                     raise ModelFileError(
                         f"MATLAB blocks nest deeper than the limit of {limits.MACRO_NESTING}", branch.place
                     )
-            elif word in CONTINUES:
-                if not opened or opened[-1].branches[0].word != CONTINUES[word]:
-                    raise ModelFileError(f"this `{word}` has no `{CONTINUES[word]}` before it", branch.place)
-                opened[-1].branches.append(branch)
-            elif CLOSER.fullmatch(text):
-                if not opened:
-                    raise ModelFileError(
-                        "this `end` closes nothing", branch.place, "Is the word that opens its block misspelt?"
-                    )
-                opened.pop()
+            elif word in CONTINUES and not (opened and opened[-1].branches[0].word == CONTINUES[word]):
+                raise ModelFileError(f"this `{word}` has no `{CONTINUES[word]}` before it", branch.place)
+            elif word == "end" and not opened:
+                hint = "Is the word that opens its block misspelt?"
+                raise ModelFileError("this `end` closes nothing", branch.place, hint)
+            elif word in CONTINUES or word == "end":
+                (opened.pop() if word in ("end", "until") else opened[-1]).branches.append(branch)
             else:
                 body.append(_as_command(statement))
     if opened:
@@ -88,7 +82,7 @@ def nest(statements: Iterable[Statement]) -> tuple[Item, ...]:
 
 def _as_command(statement: Statement) -> Statement:
     """Dynare's commands are MATLAB functions too, and loops often call them as such."""
-    found = COMMAND_CALL.fullmatch(statement.text) if isinstance(statement, Native) else None
+    found = COMMAND_CALL.fullmatch("".join(statement.text.split())) if isinstance(statement, Native) else None
     return Command(found[1] or found[2], (), (), statement.place, called_from_matlab=True) if found else statement
 
 
@@ -99,3 +93,13 @@ def flattened(items: Sequence[Item]) -> Iterator[Statement]:
                 yield from flattened(branch.body)
         else:
             yield item
+
+
+def matlab_text(items: Sequence[Item]) -> Iterator[str]:
+    for item in items:
+        if isinstance(item, Control):
+            for branch in item.branches:
+                yield branch.line
+                yield from matlab_text(branch.body)
+        elif isinstance(item, Native):
+            yield item.text

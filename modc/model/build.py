@@ -1,8 +1,9 @@
 """From the statements of a file to its checked model."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from itertools import accumulate
+from typing import NamedTuple
 
 from modc.errors import ModcError, ModelFileError, Notice, Place, UnsupportedError, raise_all, suggestion
 from modc.model import editing
@@ -10,11 +11,13 @@ from modc.model.checks import check_model
 from modc.model.closed_form import read_closed_form
 from modc.model.conditions import read_condition
 from modc.model.declarations import SymbolTable
+from modc.model.external import ExternalFunction
 from modc.model.model import Equation, Kind, Model, Symbol, Trend, rewrite_equations
 from modc.model.resolve import Resolver, check_size
 from modc.model.switches import read_switches, sort_regimes
 from modc.model.trends import with_trends, without_trends
 from modc.syntax.expression import Call, Expr, Name, Number, names_in, show
+from modc.syntax.options import items_of
 from modc.syntax.tree import (
     Assignment,
     Command,
@@ -22,15 +25,38 @@ from modc.syntax.tree import (
     Entry,
     EquationLine,
     Foreign,
+    Option,
     Statement,
     declared_in_passing,
 )
 
 # These pick how Dynare evaluates a model, not what it computes.
-WITHOUT_EFFECT = """block bytecode use_dll cutoff mfs static_mfs no_static differentiate_forward_vars
+WITHOUT_EFFECT = """block bytecode use_dll cutoff mfs static_mfs no_static
     parallel_local_files balanced_growth_test_tol""".split()
 # These add equations to the model, wherever in the file they stand.
 OPTIMAL_POLICY = ("ramsey_model", "ramsey_policy", "discretionary_policy")
+
+
+class Functions(NamedTuple):
+    """Which MATLAB functions there are."""
+
+    is_users: Callable[[str], bool] = lambda _: False
+    may_exist: Callable[[str], bool] = lambda _: False
+
+
+def _external_function(command: Command) -> tuple[str, ExternalFunction]:
+    given = {option.name: option.value for option in command.options}
+    for option in command.options:
+        if option.name not in ("name", "nargs", "first_deriv_provided", "second_deriv_provided"):
+            raise ModelFileError(f"`external_function` has no option `{option.name}`", option.place)
+    name, count = given.get("name"), given.get("nargs", 1.0)
+    if not (isinstance(name, str) and isinstance(count, float) and count.is_integer() and count >= 1):
+        raise ModelFileError("this line has the form `external_function(name=f, nargs=2);`", command.place)
+    first, second = (
+        str(given.get(f"{order}_deriv_provided", "") or name * (f"{order}_deriv_provided" in given))
+        for order in ("first", "second")
+    )
+    return name, ExternalFunction(int(count), (first, second), command.place)
 
 
 def build_model(
@@ -39,13 +65,14 @@ def build_model(
     strict: bool = True,
     checked: bool = True,
     used_elsewhere: Collection[str] = (),
+    functions: Functions = Functions(),
 ) -> Model:
     """The model is that of the whole file, wherever its blocks stand among the commands."""
     for statement in statements:
         if isinstance(statement, Foreign) and statement.keyword in OPTIMAL_POLICY:
             hint = "It adds the planner's conditions to the model; write them in the model block instead."
             raise UnsupportedError(f"modc does not have `{statement.keyword}`", statement.place, hint)
-    builder = _Builder(warnings, strict)
+    builder = _Builder(warnings, strict, functions)
     for statement in statements:
         builder.declare(statement)
     for statement in statements:
@@ -60,8 +87,8 @@ def build_model(
 
 
 class _Builder:
-    def __init__(self, warnings: list[Notice], strict: bool) -> None:
-        self.strict = strict
+    def __init__(self, warnings: list[Notice], strict: bool, functions: Functions) -> None:
+        self.strict, self.functions = strict, functions
         self.errors: list[ModcError] = []
         self.table = SymbolTable(self.errors, warnings)
         self.symbols = self.table.symbols
@@ -70,6 +97,8 @@ class _Builder:
         self.resolve.undeclared = None if strict else self.take_as_exogenous
         self.retired: list[str] = []
         self.linear = False
+        self.differenced: Option | None = None
+        self.resolve.is_users = functions.is_users
 
     def declare(self, statement: Statement) -> None:
         if isinstance(statement, Declaration):
@@ -77,7 +106,7 @@ class _Builder:
         elif isinstance(statement, Command):
             self.table.declare_in_passing(declared_in_passing(statement))
             if statement.keyword == "external_function":
-                self.resolve.external_functions |= {str(o.value) for o in statement.options if o.name == "name"}
+                self.resolve.external_functions.update([_external_function(statement)])
 
     def edit(self, statement: Statement) -> None:
         match statement:
@@ -120,7 +149,9 @@ class _Builder:
     def read_options(self, block: Command) -> None:
         for option in block.options:
             self.linear |= option.name == "linear"
-            if option.name not in ("linear", *WITHOUT_EFFECT):
+            if option.name == "differentiate_forward_vars":
+                self.differenced = option
+            elif option.name not in ("linear", *WITHOUT_EFFECT):
                 hint = suggestion(option.name, ["linear", *WITHOUT_EFFECT])
                 self.errors.append(
                     ModelFileError(f"`{block.keyword}` has no option `{option.name}`", option.place, hint)
@@ -164,8 +195,10 @@ class _Builder:
 
     def finish(self, commands: list[Command]) -> Model:
         formulas = [command for command in commands if command.keyword == "steady_state_model"]
-        external = self.resolve.external_functions
-        closed_form = read_closed_form(formulas, self.symbols, self.errors, external) if formulas else None
+        may_exist = self.functions.may_exist
+        closed_form = (
+            read_closed_form(formulas, self.symbols, self.errors, self.resolve, may_exist) if formulas else None
+        )
         deflators, growth = self.trends("deflator"), self.trends("growth_factor")
         raise_all(self.errors)
         switches = read_switches(
@@ -202,4 +235,15 @@ class _Builder:
             trending=trending,
             original=original,
             retired=frozenset(self.retired),
+            externals={name: self.resolve.external_functions[name] for name in sorted(self.resolve.externals_used)},
+            differenced=self.differenced_variables(),
         )
+
+    def differenced_variables(self) -> tuple[str, ...]:
+        if (option := self.differenced) is None:
+            return ()
+        model = Model(self.symbols, ())
+        names = model.endogenous if option.value is None else tuple(map(str, items_of(option.value)))
+        for name in names:
+            model.expect(Name(name, option.place), Kind.ENDOGENOUS)
+        return names

@@ -1,6 +1,6 @@
 """Reading `steady_state_model`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from modc.errors import ModcError, ModelFileError
 from modc.model.model import Kind, Symbol
@@ -10,12 +10,17 @@ from modc.syntax.tree import Assignment, Command
 
 
 def read_closed_form(
-    blocks: Sequence[Command], symbols: Mapping[str, Symbol], errors: list[ModcError], external: set[str]
+    blocks: Sequence[Command],
+    symbols: Mapping[str, Symbol],
+    errors: list[ModcError],
+    of_model: Resolver,
+    is_function: Callable[[str], bool],
 ) -> tuple[Assignment, ...]:
     # A name that is not declared becomes a temporary when it is first assigned.
     visible = {name: symbol for name, symbol in symbols.items() if symbol.kind not in (Kind.LOCAL, Kind.TREND)}
     resolve = Resolver(visible, errors, dynamic=False)
-    resolve.external_functions = external
+    resolve.external_functions, resolve.is_users = of_model.external_functions, of_model.is_users
+    resolve.is_function = is_function
     assigned: set[str] = set()
     lines = []
     for block in blocks:

@@ -16,6 +16,7 @@ import symengine as se
 
 from modc import limits
 from modc.errors import NOWHERE
+from modc.model.external import Use
 from modc.model.functions import OPERATIONS
 from modc.syntax.expression import COMPARISONS, Call, Expr, Name, Number, fold_all
 
@@ -88,7 +89,9 @@ class _Algebra:
         return symbol
 
     def apply(self, function: str, *arguments: Symbolic) -> Symbolic:
-        if all(argument.is_Number for argument in arguments):  # in floats, where log(-1) is NaN and not complex
+        is_external = function.startswith("@")
+        # In floats, where log(-1) is NaN and not complex.
+        if not is_external and all(argument.is_Number for argument in arguments):
             with np.errstate(all="ignore"):
                 return _number(OPERATIONS[function](*(np.float64(float(argument)) for argument in arguments)))
         first, last = arguments[0], arguments[-1]
@@ -159,6 +162,9 @@ class _Algebra:
     def _partial(
         self, value: Symbolic, function: str, arguments: tuple[Symbolic, ...], position: int, varies: bool
     ) -> Symbolic:
+        if function.startswith("@"):
+            use = Use.of(function)
+            return self.apply(use._replace(by=(*use.by, position)).function, *arguments)
         base, exponent = arguments[0], arguments[-1]
         match function:
             case "+":

@@ -3,12 +3,13 @@
 import math
 import operator
 from collections.abc import Callable, Mapping, Sequence
-from functools import reduce
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
 
 from modc.errors import ModelFileError, counted
+from modc.model.external import external
 from modc.runtime.functions import ON_ARRAYS, Function
 from modc.syntax.expression import Call, Expr, Name, Number, fold_all, nodes
 
@@ -27,7 +28,15 @@ def _as_number(compare: Function) -> Function:
     return lambda left, right: compare(left, right) * 1.0
 
 
-OPERATIONS: dict[str, Function] = ON_ARRAYS | {
+class _Operations(dict[str, Function]):
+    def __missing__(self, function: str) -> Function:
+        if not function.startswith("@"):
+            raise KeyError(function)
+        return partial(external, function)
+
+
+OPERATIONS = _Operations(ON_ARRAYS)
+OPERATIONS |= {
     "+": lambda *terms: reduce(operator.add, terms),
     "*": lambda *factors: reduce(operator.mul, factors),
     "-": operator.neg,

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from modc.errors import ModelFileError, Notice, UnsupportedError, counted
-from modc.model.build import build_model
+from modc.model.build import Functions, build_model
 from modc.model.model import Equation, Kind, Model, Symbol
 from modc.syntax.expression import Call, Expr, Name, names_in, nodes, rewrite, show
 from modc.syntax.tree import Assignment, Command, Declaration, DeclaredName, Entry, EquationLine, Statement
@@ -48,7 +48,7 @@ def _plain(statement: Statement, dimension: str | None) -> Statement:
 
 
 def build_with_households(
-    statements: Sequence[Statement], warnings: list[Notice], strict: bool
+    statements: Sequence[Statement], warnings: list[Notice], strict: bool, functions: Functions
 ) -> tuple[Model, HouseholdBlock | None]:
     declared = [s for s in statements if isinstance(s, Declaration) and s.keyword == "heterogeneity_dimension"]
     dimensions = [name for statement in declared for name in statement.names]
@@ -56,7 +56,7 @@ def build_with_households(
         raise UnsupportedError("modc has one dimension of heterogeneity", dimensions[1].place)
     individual = [_plain(s, dimensions[0].name if dimensions else None) for s in statements if _is_individual(s)]
     if not individual:
-        return build_model([s for s in statements if s not in declared], warnings, strict), None
+        return build_model([s for s in statements if s not in declared], warnings, strict, functions=functions), None
     terms: dict[str, Expr] = {}
 
     def summed(node: Expr) -> Expr:

@@ -102,7 +102,8 @@ def _call(node: Call, parts: list[tuple[str, int]]) -> tuple[str, int]:
             )
         case comparison if comparison in OPERATORS:
             return OPERATORS[comparison].join(bound(binding + 1)), binding
-    return rf"\operatorname{{{node.function}}}\left({', '.join(texts)}\right)", ATOM
+    name = node.function.removeprefix("@").partition(":")[0].replace("_", r"\_")
+    return rf"\operatorname{{{name}}}\left({', '.join(texts)}\right)", ATOM
 
 
 def _condition(model: Model, condition: Condition | None, dated: bool) -> str:

@@ -6,10 +6,12 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum
 from functools import cached_property
+from pathlib import Path
 from types import MappingProxyType
 from typing import NamedTuple
 
 from modc.errors import ModelFileError, Place, listing, suggestion
+from modc.model.external import ExternalFunction, external_calls
 from modc.syntax.expression import (
     COMPARISONS,
     Call,
@@ -129,6 +131,23 @@ class Model:
     trending: tuple[Equation, ...] = ()  # the equations of a detrended model, while they still had their trends
     retired: frozenset[str] = frozenset()  # names that `model_remove` and `var_remove` took away
     original: tuple[Equation, ...] = ()  # as written, before `predetermined_variables` and trends
+    externals: Mapping[str, ExternalFunction] = field(default_factory=dict)  # those that the equations call
+    steady_state_file: Place | None = None  # the start of FILE_steadystate.m
+    differenced: tuple[str, ...] = ()  # under `differentiate_forward_vars`, the variables that end without a slope
+
+    @property
+    def has_closed_form(self) -> bool:
+        """Whether the user gives the steady state, in a block or in a file."""
+        return self.steady_state_model is not None or self.steady_state_file is not None
+
+    @property
+    def closed_form_title(self) -> str:
+        return Path(self.steady_state_file.file).name if self.steady_state_file else "`steady_state_model`"
+
+    @cached_property
+    def matlab_calls(self) -> list[Call]:
+        formulas = [line.value for line in self.steady_state_model or ()]
+        return external_calls(*formulas, *(equation.residual for equation in self.equations if self.externals))
 
     def names_of(self, kind: Kind) -> tuple[str, ...]:
         return tuple(name for name, symbol in self.symbols.items() if symbol.kind is kind)

@@ -4,7 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from modc import limits
-from modc.errors import ModcError, ModelFileError, Place, UnsupportedError, suggestion
+from modc.errors import ModcError, ModelFileError, Place, UnsupportedError, counted, suggestion
+from modc.model.external import ExternalFunction, Use
 from modc.model.functions import ARITIES, CONSTANTS, builtin
 from modc.model.model import Kind, Symbol
 from modc.model.timing import without_expectation
@@ -14,6 +15,7 @@ from modc.syntax.expression import (
     Expr,
     Name,
     Number,
+    call,
     fold_all,
     keyword_of,
     minus,
@@ -23,6 +25,7 @@ from modc.syntax.expression import (
     show,
 )
 
+LOGNORMAL = ("logncdf", "lognpdf")
 FOREIGN_OPERATORS = ("var_expectation", "pac_expectation", "pac_target_nonstationary", "adl")
 
 
@@ -34,16 +37,17 @@ class Resolver:
         self.errors = errors
         self.dynamic = dynamic  # whether leads, lags and the operators of the model block are allowed
         self.locals: dict[str, Expr] = {}
-        self.external_functions: set[str] = set()
+        self.external_functions: dict[str, ExternalFunction] = {}
+        self.is_function: Callable[[str], bool] = lambda _: False  # whether MATLAB's may be called undeclared
+        self.is_users: Callable[[str], bool] = lambda _: False  # whether the user has a file of this name
+        self.externals_used: set[str] = set()
         self.undeclared: Callable[[str, Place], None] | None = None  # declares a name, where that is allowed
         self.dated_parameters: dict[str, Name] = {}  # the first use of each with a lead or a lag
         self._unknown: set[str] = set()
 
     def __call__(self, expression: Expr) -> Expr:
-        for node in nodes(expression) if self.external_functions or self.dynamic else ():
-            if isinstance(node, Call) and (
-                node.function in self.external_functions or node.function in FOREIGN_OPERATORS
-            ):
+        for node in nodes(expression) if self.dynamic else ():
+            if isinstance(node, Call) and node.function in FOREIGN_OPERATORS:
                 hint = "Write it out in the model language."
                 self.errors.append(UnsupportedError(f"modc cannot evaluate `{node.function}`", node.place, hint))
                 return Number(0.0, node.place)
@@ -79,7 +83,11 @@ class Resolver:
         known = [*self.symbols, *self.locals, *(ARITIES if isinstance(node, Call) else ())]
         hint = suggestion(name, known) or "Declare it with `var`, `varexo` or `parameters`."
         if isinstance(node, Call) and _shift_of(node) is None and not hint.startswith("Did"):
-            hint = "If it is a MATLAB function, modc cannot call it: write it out in the model language."
+            hint = "A MATLAB function needs its `.m` file beside this one" + (
+                f", and the line `external_function(name={name}, nargs={len(node.arguments)});`."
+                if self.dynamic
+                else "."
+            )
         raise ModelFileError(f"`{name}` is not declared", node.place, hint)
 
     def _call(self, node: Call) -> Expr:
@@ -101,7 +109,20 @@ class Resolver:
             return node.arguments[0]
         if known := builtin(node):
             return known
-        return self._undeclared(node.function, node)
+        if word in LOGNORMAL and len(node.arguments) in (1, 3) and not self.is_users(node.function):
+            return _lognormal(node)
+        return self._external(node)
+
+    def _external(self, node: Call) -> Expr:
+        use = Use.of(node.function) if node.function.startswith("@") else Use(node.function)
+        declared = self.external_functions.get(use.name)
+        if not (declared or (node.arguments and self.is_function(use.name))):
+            return self._undeclared(use.name, node)
+        if declared and self.dynamic and len(node.arguments) != declared.arguments:
+            cause = f"`{use.name}` is declared with {counted(declared.arguments, 'argument')}"
+            raise ModelFileError(f"{cause}, and has {len(node.arguments)} here", node.place)
+        self.externals_used.add(use.name)
+        return Call(use.function, node.arguments, node.place)
 
     def _is_variable(self, name: str) -> bool:
         return self.symbols[name].kind is not Kind.PARAMETER
@@ -142,6 +163,15 @@ class Resolver:
         if kind is not Kind.ENDOGENOUS:
             raise ModelFileError(f"`{node.name}` is {kind.value} and cannot stand in STEADY_STATE()", node.place)
         return replace(node, shift=0, steady=True)
+
+
+def _lognormal(node: Call) -> Expr:
+    """In the functions of the model language, so that all derivatives are exact. Both are zero up to zero."""
+    x, *moments = node.arguments
+    inside = call("max", x, Number(1e-100, node.place))
+    if node.function.lower() == "logncdf":
+        return call("normcdf", call("log", inside), *moments)
+    return call("/", call("normpdf", call("log", inside), *moments), inside)
 
 
 def _only_argument(node: Call) -> Expr:

@@ -4,7 +4,21 @@ from dataclasses import replace
 
 from modc.errors import Place
 from modc.model.model import Equation, Model, rewrite_equations
-from modc.syntax.expression import Call, Expr, Name, Number, call, names_in, rewrite, shifted, show, with_arguments
+from modc.syntax.expression import (
+    Call,
+    Expr,
+    Name,
+    Number,
+    call,
+    minus,
+    names_in,
+    rewrite,
+    shifted,
+    show,
+    with_arguments,
+)
+
+CHANGE, EXPECTED = "Δ", "E["  # how the names of these auxiliary variables start
 
 
 def without_expectation(node: Expr) -> Expr:
@@ -123,5 +137,19 @@ def one_period_model(model: Model) -> Model:
         for distance in range(reached.shift, node.shift, step):
             reached = helpers.add(f"{node.name}({distance:+d})", reached, step, node.place)
         return node if reached.name == node.name else reached
+
+    return helpers.with_equations(rewrite_equations(model.equations, rule))
+
+
+def with_differences(model: Model, declared: Model) -> Model:
+    """`differentiate_forward_vars`: x(+1) becomes x plus a change, which is zero after the last period."""
+    helpers, every = Helpers(model), set(declared.endogenous) == set(declared.differenced)
+
+    def rule(node: Expr) -> Expr:
+        if not (isinstance(node, Name) and node.shift > 0 and (every or node.name in declared.differenced)):
+            return node
+        level = Name(node.name, node.place)
+        change = minus(level, Name(node.name, node.place, -1))
+        return call("+", level, helpers.add(f"{CHANGE}{node.name}", change, 1, node.place))
 
     return helpers.with_equations(rewrite_equations(model.equations, rule))

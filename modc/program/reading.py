@@ -12,8 +12,9 @@ from pathlib import Path
 from modc import limits
 from modc.codegen.systems import Systems
 from modc.errors import ModelFileError, Notice, Place, UsageError, suggestion
-from modc.matlab.structure import Item, flattened, nest
+from modc.matlab.structure import Item, flattened, matlab_text, nest
 from modc.measures.declarations import Measures, read_measures
+from modc.model.build import Functions
 from modc.model.households import HouseholdBlock, build_with_households
 from modc.model.model import Model
 from modc.program.variants import apply
@@ -38,6 +39,8 @@ class Request:
     include: tuple[Path, ...] = ()
     replacing: tuple[str, ...] = ()  # variants that hold unless one of `variants` is in their group
     asked_at: Place | None = None
+    strict: bool = True  # false if a driver says `nostrict`
+    search_path: tuple[Path, ...] = ()  # further folders with MATLAB functions
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -54,7 +57,6 @@ class Program:
     matrices: Mapping[str, Figure]
     households: HouseholdBlock | None
     strict: bool  # false under Dynare's `nostrict`
-    has_steady_state_file: bool
 
     @cached_property
     def statements(self) -> tuple[Statement, ...]:
@@ -79,6 +81,8 @@ class Program:
 
 
 def read_program(request: Request) -> Program:
+    if request.path.suffix == ".m":
+        raise UsageError(f"{request.path.name} is a MATLAB script, which only `run` and `check` take")
     path, variant_files, wanted, inherited = _unwind(request)
     header = read_header(path)
     defines, folders = {**header.defines, **request.defines}, [*request.include, *header.include]
@@ -106,7 +110,9 @@ def read_program(request: Request) -> Program:
     for variant in chosen:
         items = apply(items, variant)
     warnings = [*expansion.warnings, *expansion.echoes]
-    model, households = build_with_households(whole_file, warnings, header.strict)
+    strict = header.strict and request.strict
+    model, households = build_with_households(whole_file, warnings, strict, _functions(path, request, items))
+    model = _with_steady_state_file(model, path, warnings)
     fixed = [s for variant in chosen for s in variant.body if isinstance(s, Assignment)]
     measures = read_measures(whole_file, model, declared, {assignment.target.name for assignment in fixed})
     return Program(
@@ -121,9 +127,30 @@ def read_program(request: Request) -> Program:
         _grids(whole_file),
         _matrices(whole_file),
         households,
-        header.strict,
-        files.is_file(path.with_name(f"{path.stem}_steadystate.m")),
+        strict,
     )
+
+
+def _functions(path: Path, request: Request, items: Sequence[Item]) -> Functions:
+    def is_users(name: str) -> bool:
+        return any(files.is_file(folder / f"{name}.m") for folder in (path.parent, *request.search_path))
+
+    def may_exist(name: str) -> bool:
+        from modc.matlab.library.registry import find_builtin
+
+        return is_users(name) or any("addpath" in text for text in matlab_text(items)) or bool(find_builtin(name))
+
+    return Functions(is_users, may_exist)
+
+
+def _with_steady_state_file(model: Model, path: Path, warnings: list[Notice]) -> Model:
+    file = path.with_name(f"{path.stem}_steadystate.m")
+    if not files.is_file(file):
+        return model
+    if model.steady_state_model:
+        message = f"as in Dynare, {file.name} takes the place of `steady_state_model`"
+        warnings.append(Notice(message, model.steady_state_model[0].place))
+    return replace(model, steady_state_model=None, steady_state_file=Place(str(file), 1, 1))
 
 
 def _grids(statements: Sequence[Statement]) -> dict[str, Call]:

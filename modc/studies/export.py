@@ -89,13 +89,15 @@ def _model_lines(model: Model, session: Session, fixed: set[str]) -> list[str]:
     }
     equations = [_equation(equation, pairs.get(row)) for row, equation in enumerate(model.equations)]
     equations += [_equation(e, None) for e in (*model.static_equations, *(a.equation for a in model.alternatives))]
+    differenced = [f"differentiate_forward_vars=({', '.join(model.differenced)})"] * bool(model.differenced)
+    options = ", ".join(["linear"] * model.linear + differenced)
     lines = [
         *declaration("var", list(model.endogenous)),
         *declaration("varexo", list(model.stochastic)),
         *declaration("varexo_det", [name for name in model.exogenous if name not in model.stochastic]),
         *declaration("parameters", list(model.names_of(Kind.PARAMETER))),
         "PARAMETERS",
-        *["", "model(linear);" if model.linear else "model;", *equations, "end;"],
+        *["", f"model({options});" if options else "model;", *equations, "end;"],
     ]
     if model.switches:
         conditions = [
@@ -118,6 +120,8 @@ def dynare_file(program: Program, options: RunOptions) -> str:
     model, recorder, sessions = program.model, Recorder(), list[Session]()
     if program.households:
         raise UnsupportedError("cannot export households to Dynare 5.3", program.households.equations[0].place)
+    if calls := [model.steady_state_file, *(node.place for node in model.matlab_calls)][not model.steady_state_file :]:
+        raise UnsupportedError("cannot export a model that calls MATLAB functions as one plain file", calls[0])
     if model.in_logs:
         raise UnsupportedError("cannot export `var(log)` to Dynare 5.3", model.symbols[model.in_logs[0]].place)
 

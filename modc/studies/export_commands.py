@@ -85,7 +85,7 @@ class Recorder:
         given = {option.name: option for option in command.options}
         lacking = next((f"the option `{name}`" for name in given if spec.options[name].export is Export.REFUSED), None)
         on_bounds = command.keyword == "occbin_solver" and session.model.conditions
-        if not spec.in_dynare or lacking or on_bounds or session.matlab.edited_path:
+        if not spec.in_dynare or lacking or on_bounds or session.edited_path:
             what = lacking or (
                 "complementarity under OccBin"
                 if on_bounds

@@ -39,6 +39,10 @@ class Runner:
         return self._programs[repr(request)]
 
     def run(self, request: Request, options: RunOptions) -> Run:
+        if request.path.suffix == ".m":
+            from modc.interpreter.driver import run_driver
+
+            return run_driver(request, options)
         program = self.program(request)
         result = self._steps(program, options)
         return self._with_statistics(result, program, options) if program.measures.statistics else result

@@ -39,6 +39,10 @@ def using(bundle: Bundle) -> Iterator[Bundle]:
         _bundle.reset(token)
 
 
+def current_bundle() -> Bundle:
+    return _bundle.get() or Bundle()
+
+
 def is_file(path: Path) -> bool:
     bundle, key = _bundle.get() or Bundle(), path.as_posix()
     if key not in bundle.exists and not bundle.sealed:

@@ -169,7 +169,8 @@ def show_node(node: Expr, parts: list[tuple[str, int]]) -> tuple[str, int]:
     if node.function == "expectation":
         return f"EXPECTATION({parts[0][0]})({parts[1][0]})", ATOM
     if node.function not in PRECEDENCE:
-        return f"{node.function}({', '.join(text for text, _ in parts)})", ATOM
+        name = node.function[1:].partition(":")[0] if node.function.startswith("@") else node.function
+        return f"{name}({', '.join(text for text, _ in parts)})", ATOM
     binding = PRECEDENCE[node.function]
     if node.function == "-":  # -(a*b) and (-a)*b are one number, so a product needs no brackets
         text, inner = parts[0]

@@ -1,6 +1,7 @@
 """The options that a file gives Dynare's command line in its first line: `// --+ options: nostrict, -DN=3 +--`."""
 
 import re
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -23,18 +24,23 @@ class Header:
 
 
 def read_header(path: Path) -> Header:
-    header, line = Header(), read_text(path).partition("\n")[0]
+    line = read_text(path).partition("\n")[0]
     found = HEADER.match(line)
-    for option in re.finditer(r'(?:"[^"]*"|\[[^]]*\]|[^\s,])+', found[1]) if found else ():
-        name, given, value = option[0].partition("=")
+    options = re.findall(r'(?:"[^"]*"|\[[^]]*\]|[^\s,])+', found[1]) if found else ()
+    return read_flags(options, path.parent, lambda name: Place(str(path), 1, line.index(name) + 1, line))
+
+
+def read_flags(options: Iterable[str], folder: Path, place_of: Callable[[str], Place]) -> Header:
+    """Those of the command `dynare`."""
+    header = Header()
+    for option in options:
+        name, given, value = option.partition("=")
         if name.startswith("-D"):
             header.defines[name[2:]] = read_define(value if given else "1")
         elif name.startswith("-I"):
-            header.include.append(path.parent / option[0][2:].strip('"'))
+            header.include.append(folder / option[2:].strip('"'))
         elif name == "nostrict":
             header.strict = False
         elif name not in WITHOUT_EFFECT:
-            raise UnsupportedError(
-                f"modc does not have Dynare's option `{name}`", Place(str(path), 1, line.index(name) + 1, line)
-            )
+            raise UnsupportedError(f"modc does not have Dynare's option `{name}`", place_of(name))
     return header

@@ -4,14 +4,15 @@ import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from modc.errors import ManyErrors, ModcError, ModelFileError, Place, UnsupportedError, raise_all
+from modc.errors import ManyErrors, ModcError, ModelFileError, Place, raise_all
 from modc.syntax import keywords
-from modc.syntax.expression import Expr
+from modc.syntax.expression import Call, Expr, Name
 from modc.syntax.messages import missing_semicolon, without_comments
 from modc.syntax.remembered import Remembered
 from modc.syntax.scanner import BLANK, Scanner
 from modc.syntax.source import Source
 from modc.syntax.tree import (
+    Assignment,
     Command,
     Declaration,
     Entry,
@@ -63,6 +64,18 @@ def parse_variant_file(source: Source) -> tuple[Statement, ...]:
     if reader.scanner.skip_blank() and VARIANT_OF.match(source.text, reader.scanner.position):
         reader.scanner.take_statement()
     return reader.read_all(lambda: [reader.variant_statement()])
+
+
+def _one_by_one(targets: str, value: Expr, place: Place) -> list[Assignment]:
+    """`[a, b] = f(x)` as a line for each result. They pass through temporaries, since `x` may be among them."""
+    names = re.findall(r"\w+", targets)
+    if not (isinstance(value, Call) and value.function.replace(".", "").isidentifier()):
+        raise ModelFileError("several values come only from the call of a function", place)
+    calls = [Call(f"@{value.function}:{k}:{len(names)}", value.arguments, value.place) for k in range(len(names))]
+    return [
+        *(Assignment(Name(f"[{name}]", place), call, place) for name, call in zip(names, calls, strict=True)),
+        *(Assignment(Name(name, place), Name(f"[{name}]", place), place) for name in names),
+    ]
 
 
 class _Reader:
@@ -123,7 +136,7 @@ class _Reader:
             return []
         lines = [Native("", self.source.place(scanner.position))]
         scanner.position = opening.end()
-        while scanner.skip_blank():
+        while scanner.skip_blank(in_verbatim=True):
             if scanner.take_end():
                 return lines
             place = self.source.place(scanner.position)
@@ -213,10 +226,11 @@ class _Reader:
                 self.errors.append(self.semicolon_after(first, first + (ending.start() or ending.end())))
                 break
             try:
-                if keyword == "steady_state_model" and SEVERAL_TARGETS.match(self.source.text, first):
-                    raise UnsupportedError(
-                        "modc cannot call the MATLAB function of this line", self.source.place(first)
+                if keyword == "steady_state_model" and (targets := SEVERAL_TARGETS.match(self.source.text, first)):
+                    entries += _one_by_one(
+                        targets[0], self.piece("expr", targets.end(), last), self.source.place(first)
                     )
+                    continue
                 entry = self.piece(keywords.BLOCKS[keyword], first, last)
                 declares = isinstance(entry, EquationLine) and "|" in self.source.text[first:last]
                 entries.append(entry._replace(declares=True) if declares else entry)

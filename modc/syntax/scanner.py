@@ -7,6 +7,7 @@ from modc.syntax.source import Source
 
 # Atomic groups, since possessive repeats of a group match wrongly before Python 3.11.5.
 BLANK = re.compile(r"(?>(?:[\s;]+|(?://|%)[^\n]*|/\*.*?\*/)*)", re.S)
+VERBATIM_BLANK = re.compile(r"(?>(?:[\s;]+|%\{[ \t]*\n.*?^[ \t]*%\}|(?://|%)[^\n]*|/\*.*?\*/)*)", re.S | re.M)
 UP_TO_SEMICOLON = re.compile(
     r"""(?>(?:[^;/%'"$\[]+|(?://|%)[^\n]*|/\*.*?\*/|/(?!\*)|'[^']*'|"[^"]*"|\$[^$]*\$|\[[-+\d\s.,:;]*\]|\[)*)""", re.S
 )
@@ -27,9 +28,9 @@ class Scanner:
         self.text = source.text
         self.position = 0
 
-    def skip_blank(self) -> bool:
+    def skip_blank(self, in_verbatim: bool = False) -> bool:
         """Move past spaces, comments and empty statements, and say whether anything is left."""
-        self.position = _end_of(BLANK, self.text, self.position)
+        self.position = _end_of(VERBATIM_BLANK if in_verbatim else BLANK, self.text, self.position)
         if self.text.startswith("/*", self.position):
             raise self._unclosed(self.position)
         return self.position < len(self.text)

@@ -14,6 +14,18 @@ class SampleMoments(NamedTuple):
     autocorrelations: Floats  # by variable and lag
 
 
+def _spread(series: Floats) -> Floats:
+    """With n - 1, as in Dynare's autocorrelations."""
+    return np.asarray(np.sqrt(series.var(axis=0) * len(series) / max(1, len(series) - 1)))
+
+
+def cross_correlations(cycle: Floats, lags: int) -> list[Floats]:
+    """For each lag from 1, those of the series in the rows with the earlier values of those in the columns."""
+    later, earlier = cycle[lags:], [cycle[lags - lag : -lag] for lag in range(1, lags + 1)]
+    with np.errstate(all="ignore"):
+        return [later.T @ past / len(later) / np.outer(_spread(later), _spread(past)) for past in earlier]
+
+
 def sample_moments(cycle: Floats, lags: int) -> SampleMoments:
     with np.errstate(all="ignore"):
         covariance, squares = cycle.T @ cycle / len(cycle), cycle * cycle
@@ -21,7 +33,7 @@ def sample_moments(cycle: Floats, lags: int) -> SampleMoments:
         autocorrelations = np.empty((cycle.shape[1], lags))
         for lag in range(1, lags + 1):
             earlier = cycle[lags - lag : -lag]
-            autocorrelations[:, lag - 1] = (later * earlier).mean(axis=0) / (later.std(axis=0) * earlier.std(axis=0))
+            autocorrelations[:, lag - 1] = (later * earlier).mean(axis=0) / (_spread(later) * _spread(earlier))
         skewness, kurtosis = (
             (squares * cycle).mean(axis=0) / variance**1.5,
             (squares * squares).mean(axis=0) / variance**2 - 3,

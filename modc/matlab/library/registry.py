@@ -26,6 +26,7 @@ class Effect(Enum):
     """What a function does besides giving values, which decides what follows when a call cannot be evaluated."""
 
     NONE = "its results are unknown"
+    STYLES = "nothing is lost"
     DRAWS = "a figure lacks something"
     WRITES = "a file is unknown"
     PRINTS = "a printed number is unknown"

@@ -32,8 +32,11 @@ def solve_exactly(
     point: Point, scenario: Scenario, settings: PathSettings, context: Context, neighbour: Floats | None = None
 ) -> Solved:
     """`neighbour` is the `restart` of a solution at similar parameters."""
-    system, own = point.systems.deterministic, point.model.endogenous
+    system, own = point.systems.for_paths, point.model.endogenous
     with Warnings() as warnings:
+        if settings.linear_approximation and not (system.model.rows_at(-1) and system.model.rows_at(1)):
+            settings = settings._replace(linear_approximation=False)
+            warnings.add("as in Dynare, a model without leads or without lags ignores `linear_approximation`")
         if point.model.switches and settings.lmmcp:
             from modc.methods.occbin.complementarity import complementary_system
 

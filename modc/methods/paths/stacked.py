@@ -17,6 +17,7 @@ from modc.methods.paths.settings import DYNARE_TOLERANCE, PathSettings
 from modc.methods.point import Point
 from modc.methods.scenarios.scenario import Belief, Scenario
 from modc.methods.scenarios.timeline import Timeline
+from modc.model.timing import CHANGE
 from modc.runtime.arrays import Floats
 from modc.runtime.complementarity import Bounds
 from modc.runtime.kernel import Equations
@@ -102,7 +103,7 @@ class Stacked:
         self._require_solved(path, equations, experiment, guess, first_period, finding)
         outcome = path.outcome
         # Shocks in the last period show a horizon that is meant to be finite.
-        if np.array_equal(experiment.shocks[:, -1], calm.shocks[:, -1]):
+        if np.array_equal(experiment.shocks[:, -1], calm.shocks[:, -1]) and not model.differenced:
             outcome = self._ended(experiment, outcome, guess, first_period)
         if first_period == 1:
             self.first = experiment, outcome.values
@@ -155,6 +156,7 @@ class Stacked:
         model, timeline = self.system.model, belief.timeline
         dates = np.arange(belief.period - 1, timeline.periods + 2)
         values = timeline.sample(model, model.endogenous, dates, self.known)
+        values[[name.startswith(CHANGE) for name in model.endogenous], -1] = 0
         guess = values[:, 1:-1]
         if earlier is not None:
             guess[:, : earlier.shape[1]] = earlier[:, : guess.shape[1]]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from modc.errors import SolveError, counted, listing
 from modc.methods.perturbation.linearization import Expander
@@ -12,6 +12,11 @@ from modc.model.pairing import left_over
 
 if TYPE_CHECKING:
     from modc.runtime.perturbation.first_order import FirstOrder, Linearization
+
+
+class NoUniqueSolution(SolveError):
+    verdict = ""  # the name of a `Verdict`
+    roots: Any = ()
 
 
 def no_unique_solution(
@@ -46,7 +51,9 @@ def no_unique_solution(
         lines.append(
             "Check the policy rules and the timing: a stock that is chosen today is `k`, and is used as `k(-1)`."
         )
-    return SolveError(cause, hint="\n".join(lines))
+    error = NoUniqueSolution(cause, hint="\n".join(lines))
+    error.verdict, error.roots = result.verdict.name, result.roots
+    return error
 
 
 def _dependent(model: Model, linear: Linearization) -> str:

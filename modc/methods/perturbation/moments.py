@@ -21,8 +21,9 @@ def _shares(parts: Floats, totals: Floats, noise: Floats) -> Floats:
 
 
 def theoretical_moments(
-    solved: Perturbation, settings: MomentSettings, criterium: float, warnings: Warnings
+    solved: Perturbation, settings: MomentSettings, criterium: float, warnings: Warnings, across: bool = False
 ) -> dict[str, Table]:
+    """With `across`, also the tables `cross_correlations/LAG`, whose columns are the earlier values."""
     from modc.runtime.statistics import filters, spectral, theoretical
 
     policy, rows, lags, filtering = solved.policy, solved.rows, settings.ar, chosen_filter(settings)
@@ -61,6 +62,10 @@ def theoretical_moments(
     tables |= moment_tables(
         solved.names, {"mean": policy.steady[rows] + shift}, autocovariances[0], autocorrelations, solved.noise
     )
+    for lag, covariances in enumerate(autocovariances[1:] if across else (), start=1):
+        with np.errstate(all="ignore"):
+            values = covariances / np.sqrt(np.outer(variance, variance))
+        tables[f"cross_correlations/{lag}"] = Table("variable", solved.names, solved.names, values)
     if not (settings.nodecomposition or policy.pruning):
         by_shock = (space.variance_by_shock(solved.factor)[rows] if by_shock is None else by_shock) * units[
             :, None

@@ -17,7 +17,7 @@ from modc.results.perturbation_solution import COMPILED_FROM_PERIODS
 from modc.runtime.arrays import Floats
 
 
-def _start(problem: StochasticProblem, solved: Perturbation, context: Context) -> Floats | None:
+def starting_states(problem: StochasticProblem, solved: Perturbation, context: Context) -> Floats | None:
     """The states in period 0, if they are not at rest."""
     if problem.past.history is None:
         return None
@@ -41,7 +41,7 @@ def simulation_tables(
     (periods, drop), model, policy = settings.simulation, problem.steady.model, solved.policy
     require_memory(5 * periods * (len(policy.steady) + len(solved.factor)), f"a simulation of {periods:,} periods")
     warnings.extend(problem.past.warnings(model))
-    start, normals = _start(problem, solved, context), random().standard_normal((periods, len(solved.factor)))
+    start, normals = starting_states(problem, solved, context), random().standard_normal((periods, len(solved.factor)))
     jit = context.compiles(periods * (1 + len(solved.factor)) * policy.order >= COMPILED_FROM_PERIODS)
 
     def simulate(draws: Floats) -> Floats:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -39,6 +39,7 @@ class Perturbation(NamedTuple):
     rows: list[int]
     logged: Bools
     warnings: tuple[Notice, ...]
+    roots: Any  # of the linearised model, by rising modulus
     units: Floats | None = None  # of all variables, if they are far apart
 
     @property
@@ -78,7 +79,7 @@ def solve_perturbation(problem: StochasticProblem, settings: PerturbationSetting
         for switch in point.model.switches:
             message = f"`{context.command}` keeps the constraint '{switch.name}' relaxed; `solver=occbin` imposes it"
             warnings.add(message, switch.place)
-        (expansion, units), steady = _expansion(expander, covariance, order, settings.roots), expander.steady
+        (expansion, units, roots), steady = _expansion(expander, covariance, order, settings.roots), expander.steady
         logged = _logged(point, model, steady) if settings.loglinear else np.zeros(len(steady), bool)
     if logged.any():
         scale = np.where(logged, steady, 1.0)
@@ -87,13 +88,15 @@ def solve_perturbation(problem: StochasticProblem, settings: PerturbationSetting
     names = problem.variables or point.model.endogenous
     policy = Policy.of(expansion, steady, settings.pruning and order > 1)
     rows = [model.endogenous.index(name) for name in names]
-    return Perturbation(model, order, expansion, policy, covariance, factor, names, rows, logged, warnings.found, units)
+    return Perturbation(
+        model, order, expansion, policy, covariance, factor, names, rows, logged, warnings.found, roots, units
+    )
 
 
 def _expansion(
     expander: Expander, covariance: Floats, order: int, roots: RootSettings
-) -> tuple[Expansion, Floats | None]:
-    """With the variables' units, if they are far apart."""
+) -> tuple[Expansion, Floats | None, Any]:
+    """With the variables' units, if they are far apart, and the roots."""
     from modc.runtime.perturbation.first_order import Verdict
     from modc.runtime.perturbation.higher_order import Expansion, SparseDerivatives, expand
 
@@ -104,7 +107,7 @@ def _expansion(
     first, scales = Expansion(linear.states, result.rule), result.scales
     units = None if scales is None else scales.variables[:, 0]
     if order == 1:
-        return first, units
+        return first, units, result.roots
     require_memory(6 * size * result.rule.shape[1] ** order, f"a solution of order {order}")
     higher = [expander.derivatives(k) for k in range(2, order + 1)]
     if scales is not None and units is not None:
@@ -120,7 +123,7 @@ def _expansion(
         raise SolveError(
             f"the terms of order {order} are not determined: the model has roots on or beyond the unit circle"
         )
-    return expansion if units is None else expansion.in_units(1 / units), units
+    return expansion if units is None else expansion.in_units(1 / units), units, result.roots
 
 
 def _logged(point: Point, model: Model, steady: Floats) -> Bools:

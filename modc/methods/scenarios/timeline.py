@@ -14,8 +14,9 @@ from modc.methods.context import Context
 from modc.methods.point import Point
 from modc.model.functions import evaluate_all
 from modc.model.model import Model
+from modc.model.timing import EXPECTED
 from modc.runtime.arrays import Floats, Ints
-from modc.syntax.expression import Name
+from modc.syntax.expression import Call, Name, nodes, show
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -46,7 +47,10 @@ class Past(NamedTuple):
         return [f"{name}({period})" for name, period in needed if (name, period) not in (self.history or {})]
 
     def warnings(self, model: Model) -> list[Notice]:
-        missing = listing(self.missing(model)) if self.history is not None else ""
+        if self.history is None:
+            return []
+        calls = (node for node in nodes(*(e.residual for e in model.equations)) if isinstance(node, Call))
+        missing = listing([*self.missing(model), *{show(c, 40): c for c in calls if c.function == "expectation"}])
         return [Notice(f"`histval` gives no value to {missing}; zero is used, as in Dynare")] if missing else []
 
 
@@ -57,6 +61,7 @@ class Timeline(NamedTuple):
     first: int
     periods: int
     values: Floats
+    from_history: bool = False  # then, as in Dynare, what was expected before period 1 is zero
 
     @staticmethod
     def constant(model: Model, values: Mapping[str, float], periods: int) -> Timeline:
@@ -96,6 +101,8 @@ class Timeline(NamedTuple):
         sampled = np.empty((len(names), len(dates)))
         for row, values in enumerate(evaluate_all([model.helpers.get(n, Name(n, NOWHERE)) for n in names], value_of)):
             sampled[row] = values
+            if self.from_history and names[row].startswith((EXPECTED, "AUX_EXPECT")):
+                sampled[row, dates <= 0] = 0
         return sampled
 
 
@@ -103,7 +110,7 @@ def build_timeline(
     point: Point, periods: int, context: Context, past: Past = Past(), shocks: Sequence[DatedShock] = ()
 ) -> Timeline:
     """From `past` to the values of `point`."""
-    timeline = Timeline.constant(point.model, point.values, periods)
+    timeline = Timeline.constant(point.model, point.values, periods)._replace(from_history=past.history is not None)
     if past.history is not None and past.levels is not None:
         hint = "With `histval`, `initval` gives the terminal values."
         raise ModelFileError("`histval` and `endval` cannot be used together", hint=hint)

@@ -44,7 +44,8 @@ def _undefined_equation(point: Point, equation: Equation) -> SolveError | None:
 def closed_form_fails(point: Point, context: Context, met: Balance, failing: list[int], tolerance: float) -> SolveError:
     equations = [point.systems.static.model.equations[row] for row in failing]
     worst = equations[worst_first(met.errors[failing])[0]]
-    cause = f"the values of `steady_state_model` violate {counted(len(failing), 'equation')}, for {context.title}"
+    given = point.model.closed_form_title
+    cause = f"the values of {given} violate {counted(len(failing), 'equation')}, for {context.title}"
     overridden = [line.target.name for line in point.model.steady_state_model or () if line.target.name in point.fixed]
     hint = f"Residuals:\n{residual_lines(equations, met.residuals[failing], met.errors[failing])}"
     if overridden:

@@ -120,8 +120,8 @@ def follow_homotopy(
     """The steady state at the end of the moves."""
     if not homotopy:
         raise ModelFileError("`homotopy_mode` needs a `homotopy_setup` block before it")
-    if guess.model.steady_state_model is not None:
-        raise ModelFileError("`homotopy_mode` cannot be combined with `steady_state_model`")
+    if guess.model.has_closed_form:
+        raise ModelFileError(f"`homotopy_mode` cannot be combined with {guess.model.closed_form_title}")
     known = guess.known
     moves = {name: (known[name] if start is None else start, end) for name, start, end in homotopy}
     point, warnings = search(_moved(guess, moves, 0.0), settings, context, starts._replace(neighbour=None))

@@ -32,11 +32,11 @@ def find_steady_state(
     """For the parameters and the exogenous variables of `guess`."""
     model = guess.model
     with Warnings() as warnings:
-        if model.steady_state_model is None:
+        if not model.has_closed_form:
             (point, notices), method = search(guess, settings, context, starts), "solved numerically"
             warnings.extend(notices)
         else:
-            point, method = apply_closed_form(guess), "from `steady_state_model`"
+            point, method = apply_closed_form(guess), f"from {model.closed_form_title}"
         met = _checked(point, settings, context, warnings)
         if model.static_equations and not settings.nocheck:
             _check_dynamic_equations(point, context, settings.tolf)
@@ -54,13 +54,15 @@ def _checked(point: Point, settings: SteadySettings, context: Context, warnings:
         if not settings.nocheck:
             raise closed_form_fails(point, context, met, failing, settings.tolf)
         warnings.add(
-            "the values of `steady_state_model` are used, but are no steady state: "
+            f"the values of {point.model.closed_form_title} are used, but are no steady state: "
             f"a residual is {largest(met.residuals[failing]):.2g}"
         )
-    elif point.model.steady_state_model is not None and largest(met.errors) > max(settings.tolf, TOLERANCE):
+    elif point.model.has_closed_form and largest(met.errors) > max(settings.tolf, TOLERANCE):
         worst = point.systems.static.model.equations[worst_first(met.errors)[0]]
         share = f"{largest(met.errors):.1e} of its terms"
-        warnings.add(f"`steady_state_model` is within `tolf`, but misses {worst.title} by {share}", worst.place)
+        warnings.add(
+            f"{point.model.closed_form_title} is within `tolf`, but misses {worst.title} by {share}", worst.place
+        )
     return met
 
 

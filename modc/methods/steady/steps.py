@@ -16,7 +16,7 @@ from modc.runtime.arrays import largest
 
 def steady_state_step(steady: SteadyState) -> Step:
     point, warnings = steady.point, steady.warnings
-    examined = point.model.steady_state_model is None and is_examined(point)
+    examined = not point.model.has_closed_form and is_examined(point)
     if examined and (findings := static_singularities(point)):
         warnings += (Notice(f"this is one of many steady states, and depends on `initval`: {'; '.join(findings)}"),)
     return point.step("steady", {"steady_state": point.steady_state_table()}, steady.summary, warnings=warnings)

@@ -1,0 +1,1 @@
+"""Dynare's own MATLAB functions, which scripts and model files call."""

@@ -1,1 +1,0 @@
-"""The subset that the interpreter of model files still uses."""

@@ -1,0 +1,113 @@
+"""A model with the auxiliary variables that Dynare gives it, in Dynare's order.
+
+`M_` and `oo_` are laid out by them. The numbers in the names of leads and expectations are our own, since Dynare's
+come from its expression trees.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial, reduce
+
+from modc.model.model import Model
+from modc.model.timing import Helpers, in_logs
+from modc.syntax.expression import Call, Expr, Name, Number, call, names_in, show, with_arguments
+
+# By the start of a name, the `type` in `M_.aux_vars`.
+TYPES = {"AUX_ENDO_LEAD": 0, "AUX_ENDO_LAG": 1, "AUX_EXO_LEAD": 2, "AUX_EXO_LAG": 3, "AUX_EXPECT": 4, "LOG": 7}
+
+
+class _Auxiliaries(Helpers):
+    def __init__(self, model: Model) -> None:
+        super().__init__(model)
+        self.names: dict[str, str] = {}
+
+    def numbered(self, prefix: str, value: Expr, shift: int) -> Name:
+        name = self.names.setdefault(show(value), f"{prefix}_{len(self.definitions)}")
+        return self.add(name, value, shift, value.place)
+
+
+def dynare_form(model: Model, stochastic: bool) -> Model:
+    """For a file with a `stochastic` command, a nonlinear term with a long lead gets a variable as a whole."""
+    model = model.rewritten(_without_zero_terms)
+    for substitute in (_expectations, in_logs):
+        model = substitute(model)
+    for step in (partial(_leads, stochastic=stochastic), _lags):
+        for exogenous in (False, True):
+            model = step(model, exogenous)
+    return model
+
+
+def _without_zero_terms(node: Expr) -> Expr:
+    if isinstance(node, Call) and node.function in ("*", "/", "-"):
+        factors = node.arguments[: 1 if node.function == "/" else None]
+        return next((part for part in factors if isinstance(part, Number) and part.value == 0), node)
+    return node
+
+
+def _rewritten(helpers: Helpers, rule: Callable[[Expr], Expr]) -> Model:
+    rewritten = helpers.model.rewritten(rule)
+    return replace(helpers.with_equations(rewritten.equations), alternatives=rewritten.alternatives)
+
+
+def _expectations(model: Model) -> Model:
+    helpers = _Auxiliaries(model)
+
+    def rule(node: Expr) -> Expr:
+        match node:
+            case Call("expectation", (Number(date), expected)):
+                prefix = f"AUX_EXPECT_{'LAG' if date < 0 else 'LEAD'}_{abs(int(date))}"
+                return helpers.numbered(prefix, helpers.shifted(expected, -int(date)), int(date))
+        return node
+
+    return _rewritten(helpers, rule)
+
+
+def _leads(model: Model, exogenous: bool, stochastic: bool) -> Model:
+    helpers, shocks, own = _Auxiliaries(model), set(model.stochastic), set(model.endogenous)
+    allowed, prefix = (0, "AUX_EXO_LEAD") if exogenous else (1, "AUX_ENDO_LEAD")
+
+    def reach(expression: Expr) -> int:
+        return max((n.shift for n in names_in(expression) if n.name in (shocks if exogenous else own)), default=0)
+
+    def replaced(node: Expr) -> Expr:
+        count = reach(node) - allowed
+        found = helpers.shifted(node, -count)
+        for _ in range(count):
+            found = helpers.numbered(prefix, found, 1)
+        return found
+
+    def shortened(node: Expr) -> Expr:
+        if reach(node) <= allowed:
+            return node
+        if isinstance(node, Call) and node.function == "*" and len(node.arguments) > 2:
+            return shortened(reduce(partial(call, "*"), node.arguments))
+        if isinstance(node, Call):
+            ahead = [part for part in node.arguments if any(name.shift > 0 for name in names_in(part))]
+            is_scaled = len(ahead) == 1 and (
+                node.function == "*" or (node.function == "/" and ahead[0] is node.arguments[0])
+            )
+            if node.function in ("+", "-") or is_scaled or not stochastic:
+                return with_arguments(node, map(shortened, node.arguments))
+        return replaced(node)
+
+    return helpers.with_equations(
+        tuple(replace(e, left=shortened(e.left), right=shortened(e.right)) for e in model.equations)
+    )
+
+
+def _lags(model: Model, exogenous: bool) -> Model:
+    helpers, wanted = Helpers(model), set(model.stochastic if exogenous else model.endogenous)
+    numbers = {name: number for number, name in enumerate([*model.symbols, *model.helpers])}
+
+    def rule(node: Expr) -> Expr:
+        if not (isinstance(node, Name) and node.name in wanted and node.shift < (0 if exogenous else -1)):
+            return node
+        reached = Name(node.name, node.place, 0 if exogenous else -1)
+        for lag in range(-reached.shift, -node.shift):
+            name = f"AUX_{'EXO' if exogenous else 'ENDO'}_LAG_{numbers[node.name]}_{lag}"
+            reached = helpers.add(name, reached, -1, node.place)
+        return reached
+
+    return _rewritten(helpers, rule)
