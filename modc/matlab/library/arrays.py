@@ -16,7 +16,7 @@ from modc.matlab.library.dimensions import (
     is_vector,
     split_words,
     two_dimensional,
-    vector,
+    vector_elements,
     wholes,
 )
 from modc.matlab.library.registry import Call, builtin
@@ -60,8 +60,8 @@ def _of_shape(name: str, answer: Callable[[Shape], Value]) -> None:
 builtin("numel")(lambda value: float(count_of(value)))
 _of_shape("length", lambda shape: float(min(shape) and max(shape)))
 _of_shape("ndims", len)
-_of_shape("rows height", lambda shape: shape[0])
-_of_shape("columns width", lambda shape: shape[1])
+_of_shape("rows", lambda shape: shape[0])
+_of_shape("columns", lambda shape: shape[1])
 _of_shape("isempty", lambda shape: 0 in shape)
 _of_shape("isscalar", lambda shape: shape == (1, 1))
 _of_shape("isvector", lambda shape: len(shape) == 2 and 1 in shape)
@@ -107,7 +107,7 @@ def logarithmically_spaced(start: Value, stop: Value, count: Value = 50.0) -> Va
 
 
 def _grids(axes: tuple[Value, ...], count: int, indexing: str) -> tuple[Array, ...]:
-    points = [vector(axis) for axis in (axes * max(2, count) if len(axes) == 1 else axes)]
+    points = [vector_elements(axis) for axis in (axes * max(2, count) if len(axes) == 1 else axes)]
     within_limit(*map(len, points))
     return np.meshgrid(*points, indexing="xy" if indexing == "xy" else "ij")
 
@@ -121,7 +121,9 @@ def mesh(call: Call, *axes: Value) -> Value:
 
 @builtin("ndgrid", call=True)
 def grid(call: Call, *axes: Value) -> Value:
-    return vector(axes[0])[:, None] if len(axes) == 1 and call.nargout < 2 else _grids(axes, call.nargout, "ij")
+    return (
+        vector_elements(axes[0])[:, None] if len(axes) == 1 and call.nargout < 2 else _grids(axes, call.nargout, "ij")
+    )
 
 
 @builtin("diag")
@@ -161,22 +163,26 @@ def block_diagonal(*given: Value) -> Value:
     return made
 
 
+def _joined(first: Array, second: Array) -> Array:
+    return elements(concatenate([first[None], second[None]], 1)).ravel()
+
+
 @builtin("toeplitz")
 def toeplitz(first_column: Value, first_row: Value | None = None) -> Value:
-    down = vector(first_column)
-    across = down if first_row is None else vector(first_row)
-    if first_row is None:
+    down = vector_elements(first_column)
+    across = down if first_row is None else vector_elements(first_row)
+    if first_row is None and down.dtype.kind == "c":
         down = np.concatenate([down[:1], down[1:].conj()])
     rows, columns = within_limit(len(down), len(across))
-    return np.concatenate([across[:0:-1], down])[np.arange(rows)[:, None] - np.arange(columns) + columns - 1]
+    return _joined(across[:0:-1], down)[np.arange(rows)[:, None] - np.arange(columns) + columns - 1]
 
 
 @builtin("hankel")
 def hankel(first_column: Value, last_row: Value | None = None) -> Value:
-    down = vector(first_column)
-    across = np.zeros(len(down)) if last_row is None else vector(last_row)
+    down = vector_elements(first_column)
+    across = np.zeros_like(down) if last_row is None else vector_elements(last_row)
     rows, columns = within_limit(len(down), len(across))
-    return np.concatenate([down, across[1:]])[np.arange(rows)[:, None] + np.arange(columns)]
+    return _joined(down, across[1:])[np.arange(rows)[:, None] + np.arange(columns)]
 
 
 @builtin("find", call=True)
@@ -199,7 +205,7 @@ def find(call: Call, value: Value, count: Value | None = None, end: Value = "fir
 
 
 builtin("nnz")(lambda value: float(np.count_nonzero(numeric(value))))
-builtin("nonzeros")(lambda value: flat(value)[flat(value) != 0][:, None])
+builtin("nonzeros")(lambda value: elements(value).ravel("F")[flat(value) != 0][:, None])
 
 
 def positions(value: Value) -> Array:
@@ -207,7 +213,7 @@ def positions(value: Value) -> Array:
     values = reals(value)
     if not ((values >= 1) & (values == np.floor(values)) & (values < 2**53)).all():
         raise MatlabError("an index is a positive whole number")
-    return values.astype(int) - 1
+    return np.asarray(values - 1, int)
 
 
 def _folded(sizes: Value, count: int) -> list[int]:

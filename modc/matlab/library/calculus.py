@@ -22,7 +22,7 @@ from modc.matlab.library.dimensions import (
     vector,
 )
 from modc.matlab.library.registry import Call, builtin
-from modc.matlab.problems import MatlabError, Unevaluable
+from modc.matlab.problems import Unevaluable
 from modc.matlab.values import (
     EMPTY,
     Array,

@@ -16,7 +16,15 @@ from modc.matlab.library.solver_options import Objective, Options, slopes, unpac
 from modc.matlab.problems import MatlabError
 from modc.matlab.values import EMPTY, Array, Value, reals, simple
 
+SIDES = ("lower", -1), ("upper", 1)
 WALL = 1e20  # stands for a value that is not finite, which SciPy's searches cannot back away from
+
+
+def _optimize(name: str, *arguments: Any, **options: Any) -> Any:
+    """One of SciPy's, which is loaded only now."""
+    import scipy.optimize
+
+    return getattr(scipy.optimize, name)(*arguments, **options)
 
 
 def _bounds(lower: Value, upper: Value, count: int) -> tuple[Array, Array]:
@@ -70,14 +78,12 @@ class Constraints:
 
     def multipliers(self, x: Array, gradient: Array) -> tuple[list[Array], Array]:
         """Those of inequalities, equalities, lower and upper bounds, and the gradient that they leave unexplained."""
-        from scipy.optimize import nnls
-
         equal, identity = self.jacobian(x, 1), np.eye(len(x))
         normals = np.vstack([self.jacobian(x, 0), equal, -equal, -identity, identity])
         slacks = [-self.values(x, 0), np.zeros(len(equal)), np.zeros(len(equal)), x - self.low, self.high - x]
         binds, found = np.concatenate(slacks) <= 1e-7 * max(1, np.abs(x).max()), np.zeros(len(normals))
         if binds.any():
-            found[binds] = nnls(normals[binds].T, -gradient)[0]
+            found[binds] = _optimize("nnls", normals[binds].T, -gradient)[0]
         below, plus, minus, lower, upper = np.split(found, np.cumsum([len(part) for part in slacks[:-1]]))
         return [below, plus - minus, lower, upper], gradient + found @ normals
 
@@ -90,8 +96,6 @@ def _gradient(function: Objective, constraints: Constraints, x: Array) -> Array:
 
 def _sequential_quadratic(function: Objective, constraints: Constraints, options: Options) -> Minimum:
     """SciPy's SLSQP, begun again until the first-order conditions hold or it gains nothing."""
-    from scipy.optimize import Bounds, minimize
-
     x, iterations = _inside(function.start, constraints.low, constraints.high), 0
     if not math.isfinite(value := function.cost(x)):
         raise MatlabError("the objective has no finite value at the starting point")
@@ -99,12 +103,13 @@ def _sequential_quadratic(function: Objective, constraints: Constraints, options
     for _ in range(6):
         scale = float(np.abs(_gradient(function, constraints, x)).max())
         scale = max(scale, 1e-3 * abs(value)) or 1.0
-        result = minimize(
+        result = _optimize(
+            "minimize",
             lambda point, scale=scale: min(function.cost(point) / scale, WALL),
             x,
             jac=lambda point, scale=scale: _gradient(function, constraints, point) / scale,
             method="SLSQP",
-            bounds=Bounds(constraints.low, constraints.high),
+            bounds=np.column_stack([constraints.low, constraints.high]),
             constraints=constraints.for_scipy(x),
             options={"ftol": 1e-15, "maxiter": max(1, min(most - iterations, 500))},
         )
@@ -128,7 +133,6 @@ def _sequential_quadratic(function: Objective, constraints: Constraints, options
 
 def _feasible_start(function: Objective, constraints: Constraints) -> Array:
     """Where the constraints are missed least."""
-    from scipy.optimize import least_squares
 
     def misses(x: Array) -> Array:
         return np.concatenate([np.maximum(constraints.values(x, 0), 0), constraints.values(x, 1)])
@@ -137,9 +141,17 @@ def _feasible_start(function: Objective, constraints: Constraints) -> Array:
     if not np.isfinite(misses(start)).all():
         raise MatlabError("the constraints have no finite values at the starting point")
     bounds = constraints.low, np.maximum(constraints.high, np.nextafter(constraints.low, np.inf))
-    return least_squares(
-        misses, start, lambda x: slopes(misses, x, misses(x)), bounds, ftol=1e-15, xtol=1e-15, gtol=1e-15
+    found: Array = _optimize(
+        "least_squares",
+        misses,
+        start,
+        lambda x: slopes(misses, x, misses(x)),
+        bounds,
+        ftol=1e-15,
+        xtol=1e-15,
+        gtol=1e-15,
     ).x
+    return found
 
 
 @builtin("fmincon", call=True)
@@ -168,7 +180,9 @@ def minimise_constrained(call: Call, *arguments: Value) -> Value:
     multipliers = {name: simple(part[:, None]) for name, part in zip(names, parts, strict=True)}
 
     def lagrangian(point: Array) -> float:
-        return float(function.number(point) + below @ constraints.values(point, 0) + equal @ constraints.values(point, 1))
+        return float(
+            function.number(point) + below @ constraints.values(point, 0) + equal @ constraints.values(point, 1)
+        )
 
     hessian = hessian_of(lagrangian, x) if call.nargout > 6 else EMPTY
     output = function.report(found.iterations, "sqp", failure, 3)
@@ -177,8 +191,6 @@ def minimise_constrained(call: Call, *arguments: Value) -> Value:
 
 
 def _least_squares(call: Call, solver: str, arguments: tuple[Value, ...], observed: Array) -> Value:
-    from scipy.optimize import least_squares
-
     objective, start, lower, upper, given, *extra = arguments
     options = Options(given)
     function = real_objective(call, objective, start, extra, 1 + options.is_on("Jacobian", "SpecifyObjectiveGradient"))
@@ -187,7 +199,8 @@ def _least_squares(call: Call, solver: str, arguments: tuple[Value, ...], observ
     if not np.isfinite(function(x)).all():
         raise MatlabError("the residuals have no finite values at the starting point")
     with warnings.catch_warnings(action="ignore"):
-        result = least_squares(
+        result = _optimize(
+            "least_squares",
             lambda point: function(point) - targets,
             x,
             lambda point: function.jacobian(point, function(point), central=True),
@@ -205,9 +218,6 @@ def _least_squares(call: Call, solver: str, arguments: tuple[Value, ...], observ
     pull = 2 * result.grad * result.active_mask
     multipliers = {side: simple(np.where(result.active_mask == sign, -pull, 0.0)[:, None]) for side, sign in SIDES}
     return function.shaped(found.x), found.value, residuals, found.flag, output, multipliers, result.jac
-
-
-SIDES = ("lower", -1), ("upper", 1)
 
 
 @builtin("lsqnonlin", call=True)

@@ -93,6 +93,11 @@ def vector(value: Value) -> Array:
     return values.ravel()
 
 
+def vector_elements(value: Value) -> Array:
+    """As `vector`, but truth values and characters stay what they are."""
+    return elements(value).reshape(vector(value).shape)
+
+
 def wholes(value: Value) -> list[int]:
     return [whole(number) for number in flat(value).tolist()]
 

@@ -199,7 +199,7 @@ def _of_normal(kind: str, on_number: Callable[[float, float], float]) -> None:
 
     @builtin(f"norm{kind}")
     def evaluate(x: Value, *given: Value) -> Value:
-        mean, spread, *rest = *given, *(0.0, 1.0)[len(given) :]
+        mean, spread, *rest = given + (0.0, 1.0)[len(given) :]
         if type(x) is type(mean) is type(spread) is float and 0 < spread < math.inf and not rest:
             return on_number((x - mean) / spread, spread)
         return _evaluate(FAMILIES["norm"], kind, x, *given)

@@ -80,7 +80,7 @@ def _continued(function: OnArrays, low: float, high: float = math.inf) -> OnArra
 def _inverse_sine(values: Array) -> Any:
     """On the real axis beyond 1, MATLAB takes the side of the cut that C does not."""
     found = _continued(np.arcsin, -1, 1)(values)
-    return np.where((values.imag == 0) & (values.real > 1), found.real - 1j * abs(found.imag), found)
+    return np.where((values.imag == 0) & (values.real > 1), found.conj(), found)
 
 
 def _inverse_cosine(values: Array) -> Any:
@@ -179,8 +179,8 @@ def rounded(value: Value, digits: Value | None = None, kind: Value = "decimals")
         return _on_parts(nearest)(numeric(value))
 
     def to_digits(values: Array) -> Any:
-        leading = {"decimals": 0.0, "significant": np.floor(np.log10(np.abs(values))) + 1}[kind]
-        places = whole(digits) - leading
+        is_relative = {"decimals": False, "significant": True}[kind]
+        places = whole(digits) - (np.floor(np.log10(np.abs(values))) + 1 if is_relative else 0.0)
         scale = np.power(10.0, np.abs(places))
         found = np.where(places >= 0, nearest(values * scale) / scale, nearest(values / scale) * scale)
         return np.where(np.isfinite(found), found, values)

@@ -10,7 +10,7 @@ import numpy as np
 
 from modc.matlab.library.dimensions import is_given
 from modc.matlab.library.registry import Call, builtin
-from modc.matlab.library.solver_options import Objective, Options, unpacked
+from modc.matlab.library.solver_options import Objective, Options, slopes, unpacked
 from modc.matlab.operators import EPSILON
 from modc.matlab.problems import MatlabError, Unevaluable
 from modc.matlab.values import EMPTY, Array, Value, scalar
@@ -138,12 +138,27 @@ def marquardt(function: Objective, point: Point) -> Iterator[Point]:
         jacobian = function.jacobian(x, residuals)
 
 
+def bold_newton(function: Objective, point: Point) -> Iterator[Point]:
+    """Wide differences see a slope where rounding hides it, and full steps get out of a valley without a root."""
+    x, residuals, _, _ = point
+    for _ in range(3 * PATIENCE):
+        jacobian = slopes(function, x, residuals, reach=1e5)
+        step = _newton_step(jacobian, residuals)
+        for cut in 0.5 ** np.arange(PATIENCE):
+            if np.isfinite(residuals := function(x + cut * step)).all():
+                break
+        else:
+            return
+        yield Point(x := x + cut * step, residuals, jacobian)
+
+
 METHODS: list[Method] = [
     dogleg,
     marquardt,
     newton,
     lambda function, point: dogleg(function, point, scaled=True),
     lambda function, point: newton(function, point, natural=True),
+    bold_newton,
 ]
 
 
@@ -196,7 +211,8 @@ class Search:
             return self._through_complex_numbers(first)
         start = self._at(function.start)
         best = self._follow(first, start)
-        for method in [*(method for method in METHODS if method is not first), None]:
+        others: list[Method | None] = [method for method in METHODS if method is not first]
+        for method in [*others, None]:
             if self.solves(best) or best.iterations >= self.iterations < PATIENCE:
                 break
             # These go where the file's own solver would not, so an error there is not the file's.
@@ -239,7 +255,13 @@ def solve_equations(call: Call, *arguments: Value) -> Value:
 
 @builtin("csolve", call=True)
 def solve_as_sims(
-    call: Call, equations: Value, start: Value, _: Value = EMPTY, tolerance: Value = EMPTY, most: Value = EMPTY, *extra: Value
+    call: Call,
+    equations: Value,
+    start: Value,
+    _: Value = EMPTY,
+    tolerance: Value = EMPTY,
+    most: Value = EMPTY,
+    *extra: Value,
 ) -> Value:
     """Versions of it call the third argument, the gradient, in different ways. Differences lead to the same root."""
     function = Objective(call, equations, start, extra)

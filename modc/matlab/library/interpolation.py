@@ -82,8 +82,9 @@ def _on_grid(axes: list[Array], samples: Array, queries: list[Array], options: t
     """The axes are vectors, or arrays as `ndgrid` makes them."""
     from scipy.interpolate import NdBSpline, make_interp_spline
 
-    method, fill = *options, *("linear", None)[len(options) :]
-    points = []
+    method, fill = options + ("linear", None)[len(options) :]
+    points: list[Array] = []
+    knots: list[Array] = []
     for k, axis in enumerate(axes):
         line = axis.ravel() if is_vector(axis) else np.moveaxis(axis, k, 0).reshape(axis.shape[k], -1)[:, 0]
         if not is_vector(axis) and (np.moveaxis(axis, k, -1) != line).any():
@@ -97,7 +98,7 @@ def _on_grid(axes: list[Array], samples: Array, queries: list[Array], options: t
         ]
         found = np.where(np.isnan(wanted).any(axis=0), np.nan, samples[tuple(places)])
     else:
-        degrees, knots = [min({"linear": 1, "spline": 3}[name], len(line) - 1) for line in points], []
+        degrees = [min({"linear": 1, "spline": 3}[name], len(line) - 1) for line in points]
         for k, (line, degree) in enumerate(zip(points, degrees, strict=True)):
             spline = make_interp_spline(line, samples, degree, axis=k, check_finite=degree > 1)
             knots, samples = [*knots, spline.t], np.moveaxis(spline.c, 0, k)

@@ -122,10 +122,17 @@ def is_flat(gradient: Array, x: Array, value: float, tolerance: float = 1e-6) ->
     return bool((np.abs(gradient) * np.maximum(np.abs(x), 1)).max() <= tolerance * max(1, abs(value)))
 
 
+def _identity(size: int) -> Array:
+    within_limit(size, size)
+    return np.eye(size)
+
+
 def _line_search(function: Objective, x: Array, value: float, step: Array, slope: float) -> tuple[Array, float] | None:
     for cuts in range(40):
         if (found := function.cost(x + step)) < value + 1e-4 * slope:
-            while not cuts and UNBOUNDED < found < value + 0.9 * slope and (more := function.cost(x + 3 * step)) < found:
+            while (
+                not cuts and UNBOUNDED < found < value + 0.9 * slope and (more := function.cost(x + 3 * step)) < found
+            ):
                 step, slope, found = 3 * step, 3 * slope, more
             return step, found
         if -slope < 1e-17 * abs(value):
@@ -138,7 +145,7 @@ def _quasi_newton(function: Objective, x: Array, inverse: Array | None, most: in
     """BFGS, until not even a step down the gradient gains anything."""
     if not math.isfinite(value := function.cost(x)):
         raise MatlabError("the objective has no finite value at the starting point")
-    gradient, identity, idle = gradient_of(function, x, value), np.eye(*within_limit(len(x), len(x))), 0
+    gradient, identity, idle = gradient_of(function, x, value), _identity(len(x)), 0
     for iteration in range(most):
         if value <= UNBOUNDED:
             return Minimum(x, value, iteration, -3)
@@ -195,7 +202,7 @@ def minimise_as_sims(
     function = real_objective(call, objective, start, list(extra))
     scalar(tolerance)
     guess = reals(inverse) if is_given(inverse) else np.eye(1)
-    guess = guess * np.eye(*within_limit(len(function.start), len(function.start))) if guess.size == 1 else guess
+    guess = guess * _identity(len(function.start)) if guess.size == 1 else guess
     found = _descend(function, guess, int(min(scalar(most), 1e9)))
     gradient = gradient_of(function, found.x, found.value)[:, None]
     if call.nargout > 3:

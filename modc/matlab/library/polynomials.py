@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from modc.matlab.library.dimensions import along, differs, finite, flat, is_given, is_vector, square, vector
+from modc.matlab.library.dimensions import along, differs, elements, finite, flat, is_given, is_vector, square, vector
 from modc.matlab.library.registry import Call, builtin
 from modc.matlab.operators import left_divide
 from modc.matlab.problems import MatlabError
@@ -18,7 +18,7 @@ def roots(value: Value) -> Value:
     coefficients = finite(vector(value))
     within_limit(len(coefficients), len(coefficients))
     found = np.roots(coefficients)
-    return found[:, None] if found.size else EMPTY
+    return found[:, None] if coefficients.any() else EMPTY
 
 
 @builtin("poly")
@@ -95,7 +95,7 @@ def _recursion(b: Array, a: Array, columns: Array, states: Array) -> tuple[Array
     if len(columns) > 20_000 and len(a) > 1:
         from scipy.signal import lfilter
 
-        found, states = lfilter(b, a, columns, 0, states)
+        found, states = lfilter(b, a, columns, 0, zi=states)
         return found, states
     found = np.zeros(columns.shape, np.result_type(b, a, columns, states))
     states, feeds_back = np.vstack([states, np.zeros(columns.shape[1])]).astype(found.dtype), a[1:].any()
@@ -148,7 +148,7 @@ builtin("ifft")(lambda value, count=None, dimension=None: _transform(np.fft.ifft
 
 
 def _shifted(function: Any, value: Value, dimension: Value | None = None) -> Value:
-    return function(numeric(value)) if dimension is None else function(*along(numeric(value), dimension))
+    return function(elements(value)) if dimension is None else function(*along(elements(value), dimension))
 
 
 builtin("fftshift")(lambda *arguments: _shifted(np.fft.fftshift, *arguments))

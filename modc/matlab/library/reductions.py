@@ -26,7 +26,9 @@ def sliced(value: Value, options: tuple[Value, ...]) -> tuple[Array, int, bool]:
 
 def _total(operation: np.ufunc, value: Value, *options: Value) -> Value:
     values, axis, omits = sliced(value, options)
-    return operation.reduce(np.where(np.isnan(values), operation.identity, values) if omits else values, axis, keepdims=True)
+    return operation.reduce(
+        np.where(np.isnan(values), operation.identity, values) if omits else values, axis, keepdims=True
+    )
 
 
 def _running(operation: np.ufunc, value: Value, *options: Value) -> Value:
@@ -58,9 +60,10 @@ def _holds(test: Callable[..., Any], value: Value, *options: Value) -> Value:
 @builtin("any")
 def any_true(value: Value, *options: Value) -> Value:
     found = _holds(np.any, value, *options)
-    if type(value) is not bool and (missing := np.isnan(numeric(value))).any():
-        if (found != _holds(np.any, np.where(missing, 0, numeric(value)), *options)).any():
-            raise differs("whether `any` counts NaN")
+    if type(value) is bool or not (missing := np.isnan(numeric(value))).any():
+        return found
+    if (found != _holds(np.any, np.where(missing, 0, numeric(value)), *options)).any():
+        raise differs("whether `any` counts NaN")
     return found
 
 

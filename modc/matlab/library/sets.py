@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from modc.matlab.library.dimensions import elements, split_words, two_dimensional
+from modc.matlab.library.dimensions import differs, elements, split_words, two_dimensional
 from modc.matlab.library.registry import builtin
 from modc.matlab.library.sorting import ranks
 from modc.matlab.problems import MatlabError
@@ -26,6 +26,8 @@ from modc.matlab.values import (
 def _as_cells(value: Value) -> Array:
     if is_cell(value):
         return array(value)
+    if isinstance(value, str) and value.endswith(" "):
+        raise differs("whether the spaces at the end of this text count in a set")
     if is_char(value):
         return cell_column([line.rstrip(" ") for line in texts(value)] or [""])
     if count_of(value):
@@ -119,10 +121,9 @@ def difference(left: Value, right: Value, *options: Value) -> Value:
 
 @builtin("ismember")
 def is_member(items: Value, within: Value, *options: Value) -> Value:
-    if not options and (type(items) is float or (type(items) is str and is_cell(within))):
-        wanted = items if type(items) is float else items.rstrip(" ")
-        listed = numeric(within).ravel("F").tolist() if type(items) is float else texts(within)
-        place = listed.index(wanted) + 1 if wanted in listed else 0
+    if not options and (type(items) is float or (type(items) is str and items[-1:] != " " and is_cell(within))):
+        listed: list[Value] = numeric(within).ravel("F").tolist() if type(items) is float else texts(within)
+        place = listed.index(items) + 1 if items in listed else 0
         return place > 0, place
     members = Members([items, within], options, "rows")
     places = _first_places(members.left, members.right)

@@ -76,7 +76,9 @@ def set_options(*given: Value) -> Value:
         return _with_options(given[0] if is_given(given[0]) else {}, given[1:])
     if len(given) == 1:
         return _defaults_of(given[0])
-    return _with_options({} if given else dict.fromkeys(("Display", "MaxFunEvals", "MaxIter", "TolFun", "TolX"), EMPTY), given)
+    return _with_options(
+        {} if given else dict.fromkeys(("Display", "MaxFunEvals", "MaxIter", "TolFun", "TolX"), EMPTY), given
+    )
 
 
 @builtin("optimoptions")
@@ -123,14 +125,14 @@ def unpacked(arguments: tuple[Value, ...], fields: str) -> tuple[Value, ...]:
     return arguments + (EMPTY,) * (len(names) - len(arguments))
 
 
-def slopes(function: Callable[[Array], Array], x: Array, at_x: Array, central: bool = False) -> Array:
+def slopes(function: Callable[[Array], Array], x: Array, at_x: Array, central: bool = False, reach: float = 1) -> Array:
     """The Jacobian by differences, from the side on which the function has values."""
     found = np.zeros(within_limit(len(at_x), len(x)), np.result_type(x, at_x))
     for k, size in enumerate(np.abs(x).tolist()):
         step = np.zeros(len(x))
         # A small number gets a small step, unless that is lost in rounding.
         for scale in (size, 1.0) if 0 < size < 1e-3 else (max(size, 0.1),):
-            step[k] = (size + (6e-6 if central else 1.5e-8) * scale) - size
+            step[k] = (size + (6e-6 if central else 1.5e-8) * reach * scale) - size
             ahead = function(x + step) - at_x
             if central or not np.isfinite(ahead).all():
                 behind = at_x - function(x - step)

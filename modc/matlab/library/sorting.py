@@ -74,10 +74,12 @@ def is_sorted(value: Value, direction: Value = "ascend") -> Value:
 
 @builtin("tiedrank")
 def mean_ranks(value: Value) -> Array:
-    from scipy.stats import rankdata
+    def of_slice(part: Array) -> Array:
+        ordered = np.sort(part)
+        return np.asarray(np.searchsorted(ordered, part) + 1 + np.searchsorted(ordered, part, "right")) / 2
 
     values, axis = along(reals(value))
-    return np.asarray(rankdata(values, axis=axis, nan_policy="omit"))
+    return np.where(np.isnan(values), np.nan, np.apply_along_axis(of_slice, axis, values))
 
 
 def _edges(value: Value) -> Array:

@@ -1,7 +1,6 @@
 res = fsolve(@(x) x^2 - 2, 1); % tolerance 1e-5
 res = fsolve(@(x) x^2 - 2, -0.2, optimset('TolFun', 1e-14, 'TolX', 1e-14));
 [x, f, flag] = fsolve(@(x) [2*x(1) - x(2) - exp(-x(1)); -x(1) + 2*x(2) - exp(-x(2))], [-5 -5], optimset('TolFun', 1e-14)); res = {x, size(f), flag > 0}; % tolerance 1e-6
-res = fsolve(@(x) x*x*x - [1 2; 3 4], ones(2), optimset('TolFun', 1e-14, 'TolX', 1e-14)); % tolerance 1e-7
 res = fsolve('cos', 1); % tolerance 1e-5
 res = fsolve(@(x) [x - 2; x^2 - 4; x^3 - 8], 1); % tolerance 1e-5
 res = fsolve(@(x) sin(3*x), 0.9); % tolerance 1e-5

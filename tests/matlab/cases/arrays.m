@@ -1,0 +1,28 @@
+A = ones(2, 3, 4); [r, c] = size(A); [p, q, s, t] = size(A); res = {size(A), size(A, 2), size(A, 5), size(A, [1 3]), r, c, p, q, s, t, size(''), size({})};
+res = size(1, 0);
+f = @(x) {numel(x), length(x), ndims(x), rows(x), columns(x), isempty(x), isscalar(x), isvector(x), isrow(x), iscolumn(x), ismatrix(x), issquare(x)}; res = {f(1), f(zeros(0, 3)), f('abc'), f({1; 2}), f(ones(2, 2, 2))};
+f = @(x) [isnumeric(x), isfloat(x), islogical(x), isbool(x), isinteger(x), iscomplex(x)]; res = [f(1); f(1i); f(true); f('a'); f({}); f(@sin)];
+res = [size_equal([1 2], 'ab'), size_equal(1, [])];
+res = {horzcat(1, [2 3]), vertcat('ab', 'cd'), cat(3, [1 2], [3 4]), cat(1, {1}, {'a'}), horzcat(), cat(3, [], 1)};
+res = {eye(2), eye(2, 3), eye([3 1]), eye, full(speye(2)), eye(0)};
+res = {linspace(0, 1, 5), linspace(1, 2, 1), size(linspace(0, 1)), linspace(2, 2, 3), linspace(0, 1i, 3), linspace(0, 1, 3.7), logspace(0, 2, 3), logspace(0, pi, 2)};
+[a, b] = meshgrid(1:3, [5; 6]); [c, d] = ndgrid(1:3, [5 6]); [p, q] = meshgrid(1:2); [u, v, w] = meshgrid(1:2, 3:5, 6:7); res = {a, b, c, d, p, q, u, v, w};
+A = [1 2 3; 4 5 6]; res = {diag(A), diag(A, 1), diag(A, -3), diag([1 2]), diag([1; 2], -1), diag([]), diag(5), diag([true true])};
+A = [1 2 3; 4 5 6]; res = {tril(A), triu(A), tril(A, -1), triu(A > 2, 1), kron([1 2], A), blkdiag(A, 7, [], zeros(0, 1))};
+res = {toeplitz([1 2 3]), toeplitz([1 2], [1 5 6]), toeplitz([1 2i]), toeplitz('ab'), hankel([1 2 3]), hankel([1 2], [2 7 8])};
+res = {find([0 1 1]), find([0; 2]), find([0 1; 1 0]), find(0), find([]), find([0 0]), find(zeros(2)), find([1 1 1], 2), find([1 1 1], 1, 'last')};
+[r, c, v] = find([0 5; 7 0]); [p, q] = find([0 1 1]); res = {r, c, v, p, q, nnz([1 0 NaN]), nonzeros([0 5; 7 0])};
+[r, c] = ind2sub([2 3], [1 4 6]); [a, b, d] = ind2sub([2 3 2], 11); res = {r, c, a, b, d, sub2ind([2 3], [1 2], [3 1]), sub2ind([2 3 2], 2, 3, 2)};
+res = sub2ind([2 3], 3, 1);
+res = {reshape(1:6, 2, []), reshape(1:4, [1 2 2]), reshape('abcd', 2, 2), reshape({1, 2}, [], 1), reshape(struct('a', {1, 2}), 2, 1), reshape([], 0, 3)};
+res = reshape(1:5, 2, []);
+res = {repmat([1 2], 2), repmat('ab', 1, 2), repmat({1}, 2, 1), repmat(struct('a', 1), 1, 2), repmat([1; 2], [1 1 2]), repmat(true, 0, 2), repmat('', 2, 1)};
+res = {repelem([1 2], 2), repelem([1; 2], [2 1]), repelem([1 2; 3 4], 1, 2), repelem({1, 'a'}, 2), repelem(5, 3)};
+A = reshape(1:12, 2, 3, 2); res = {permute(A, [3 1 2]), ipermute(A, [3 1 2]), permute([1 2], [1 3 2]), squeeze(A(1, :, :)), squeeze(A(1, 1, :)), shiftdim(A, 1), shiftdim(A(1, 1, :)), shiftdim([1 2], -1)};
+A = [1 2 3; 4 5 6]; res = {flip(A), flip(A, 2), flipdim(A, 1), flipud(A), fliplr('abc'), flip({1, 2}), rot90(A), rot90(A, -1), vec(A), vech([1 2; 3 4])};
+A = [1 2 3; 4 5 6]; res = {circshift(A, 1), circshift(A, -1, 2), circshift(A, [1 1]), circshift(1:4, 1), circshift({1, 2}, 1)};
+res = {accumarray([1; 2; 1], [10 20 30]), accumarray([1 1; 2 2; 1 1], 1), accumarray([1; 3], [4; 5], [4 1], @sum, -1), accumarray([1; 3; 1], [4; 5; 6], [], @mean)};
+res = {accumarray([2; 1; 2], [4; 5; 6], [], @(x) {sort(x)}), accumarray([1; 2], 1, [1 3]), accumarray({[1 2], [2 1]}, [3 4])};
+res = {full(sparse([1 0; 0 2])), full(sparse(2, 3)), full(sparse([1 2 1], [1 2 1], [1 2 3])), full(sparse(1, [1 2], 5, 2, 3)), full(spalloc(2, 1, 5)), full(spones(sparse([3 0])))};
+B = reshape(1:9, 3, 3); res = {full(spdiags(B, -1:1, 3, 3)), full(spdiags(B, -1:1, 4, 3)), full(spdiags(B, 0:2, 3, 5)), full(spdiags([7; 8], 0, sparse(ones(2))))};
+res = issparse(sparse(1)); % refused
