@@ -10,17 +10,18 @@ from modc.commands.shared_options import EXPERIMENT, LMMCP, NEWTON_ON_PATHS, REP
 from modc.commands.spec import CommandSpec
 from modc.commands.state import PreparedPath
 from modc.commands.steady import at_steady_state
-from modc.errors import ModelFileError, listing
+from modc.errors import ModelFileError, UnsupportedError, listing
 from modc.limits import require_memory
 from modc.methods.paths.settings import PathSettings
 from modc.methods.point import Point
 from modc.methods.scenarios.scenario import foreseen_scenario
-from modc.methods.scenarios.timeline import build_timeline
+from modc.methods.scenarios.timeline import build_timeline, timeline_from
 from modc.methods.stochastic.settings import SimulationSettings
 from modc.syntax.options import (
     COUNT,
     FLAG,
     POSITIVE_COUNT,
+    TEXT,
     Export,
     OptionTable,
     Refused,
@@ -55,14 +56,20 @@ def setup(call: Call) -> Call:
     for item in (item for item in (*inputs.shocks, *inputs.revisions) if item.learnt_in > 1):
         hint = "Use `perfect_foresight_with_expectation_errors_setup` and its solver."
         raise ModelFileError(f"{call.context.title} foresees all, and cannot take `learnt_in`", item.place, hint)
+    if "datafile" in call.options and not inputs.given_path:
+        raise UnsupportedError("`datafile` works only in a model file")
     if inputs.surprises:
         call.warn(f"`{call.command.keyword}` takes no account of `shocks(surprise)`, as in Dynare")
     if call.point.model.has_closed_form or to_steady_state:
         # Dynare ends a path at the closed form whether or not that is a steady state.
         before, (call, terminal) = call.point.parameters, at_steady_state(call, required=to_steady_state)
         call = call.at(terminal if to_steady_state else _with_earlier_parameters(call, terminal, before))
-    timeline = build_timeline(call.point, periods, call.context, inputs.past, inputs.shocks)
     call.warn_of(inputs.past.warnings(call.point.model))
+    if inputs.given_path:
+        timeline = timeline_from(inputs.given_path, call.point.model, periods, call.context, inputs.past, inputs.shocks)
+        first, last = (dict(zip(timeline.names, timeline.values[:, k].tolist(), strict=True)) for k in (0, -1))
+        return call.leaving(path=PreparedPath(timeline, inputs.shocks, first, last))
+    timeline = build_timeline(call.point, periods, call.context, inputs.past, inputs.shocks)
     return call.leaving(path=PreparedPath(timeline, inputs.shocks, inputs.past.levels or call.point.values))
 
 
@@ -73,7 +80,8 @@ def solver(call: Call) -> Call:
         call.warn("the shocks changed after `perfect_foresight_setup`; as in Dynare, this solves for the earlier ones")
     if call.options.get("endogenous_terminal_period"):
         call.warn("`endogenous_terminal_period` is not used: modc solves all periods, where Dynare cuts the path short")
-    call, solved = run_scenario(call, call.point, foreseen_scenario(call.point, prepared.timeline, prepared.reference))
+    point = call.point.at(prepared.terminal) if prepared.terminal else call.point
+    call, solved = run_scenario(call, point, foreseen_scenario(point, prepared.timeline, prepared.reference))
     # A further solver command starts from this solution, as in Dynare.
     return call.leaving(path=prepared._replace(timeline=prepared.timeline.with_path(solved.levels)))
 
@@ -86,7 +94,8 @@ HORIZON_OPTION = into(SimulationSettings, periods=Setting(POSITIVE_COUNT, "The l
 SETUP_OPTIONS: OptionTable = {
     **HORIZON_OPTION,
     "endval_steady": Setting(FLAG, "Ends the path at the steady state", once=True, export=Export.AS_FIELD),
-    **dict.fromkeys(("datafile", "first_simulation_period", "last_simulation_period"), Refused()),
+    "datafile": Setting(TEXT, "As `initval_file` before it", once=True, export=Export.REFUSED),
+    **dict.fromkeys(("first_simulation_period", "last_simulation_period"), Refused()),
 }
 PATH_OPTIONS: OptionTable = {
     **LMMCP,

@@ -40,6 +40,7 @@ class Inputs(NamedTuple):
     matrices: Mapping[str, Figure]
     file: Path
     matlab: Matlab | None  # what runs the model's MATLAB functions, if it has any
+    given_path: Timeline | None  # from `initval_file`
 
     @property
     def initial_sources(self) -> Mapping[str, str] | None:
@@ -52,6 +53,7 @@ class PreparedPath(NamedTuple):
     timeline: Timeline
     shocks: tuple[DatedShock, ...]
     reference: Mapping[str, float]  # what responses are measured from
+    terminal: Mapping[str, float] | None = None  # if data give it
 
 
 class Earlier(NamedTuple):

@@ -16,6 +16,12 @@ def _unit_root_vars(session: Session, command: Command, options: Options) -> Non
     session.options = {**session.options, (SteadySettings, "nocheck"): True}
 
 
+def _read_series(session: Session, command: Command, options: Options) -> None:
+    from modc.interpreter.series import read_series
+
+    read_series(session, command, options)
+
+
 def _passed_over(reason: str) -> Callable[[Session, Command, Options], None]:
     return lambda session, command, options: session.skip(command.place, reason)
 
@@ -24,6 +30,8 @@ BLOCKS: Mapping[str, Callable[[Session, Command, Options], None]] = {
     "initval": values.set_values,
     "endval": values.set_values,
     "histval": values.histval,
+    "initval_file": _read_series,
+    "histval_file": _read_series,
     "homotopy_setup": values.homotopy_setup,
     "shocks": shocks.shocks,
     "mshocks": shocks.shocks,

@@ -112,9 +112,10 @@ def running_matlab(around: Surroundings, frame: Frame) -> Iterator[None]:
         around.is_lost = machine.has_doubts = True
         machine.blocker = machine.blocker or error
         _stop_if_computing(around, tuple(getattr(problem, "remaining", ())), frame)
-        place, cause = error.place or frame.place, error.cause.removeprefix("modc cannot evaluate this line: ")
+        place, cause = error.place or frame.place, error.cause.partition(": ")[2]
+        what = "is an error in MATLAB too" if isinstance(problem, MatlabError) else "is not evaluated"
         around.skip(place, f"not evaluated: {cause}")
-        around.warn(f"this line and the MATLAB after it are not evaluated: {cause}", place)
+        around.warn(f"this line {what}, and so no MATLAB after it runs: {cause}", place)
 
 
 def _stop_if_computing(around: Surroundings, code: Any, frame: Frame) -> None:

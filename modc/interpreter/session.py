@@ -18,7 +18,7 @@ from modc.interpreter.surroundings import Surroundings
 from modc.matlab.workspace import Workspace
 from modc.methods.grids.specification import Grids
 from modc.methods.point import Origins, Point
-from modc.methods.scenarios.timeline import DatedShock, Past
+from modc.methods.scenarios.timeline import DatedShock, Past, Timeline
 from modc.methods.steady.search import Move
 from modc.model.external import Matlab
 from modc.program.reading import Program
@@ -45,6 +45,8 @@ class Session:
         self.sources: dict[str, str] = {}
         self.faults: dict[str, ModcError] = {}
         self.past = Past()
+        self.given_path: Timeline | None = None
+        self.series: object = None  # the same, as `oo_.initval_series`
         self.sources_before_endval: dict[str, str] = {}
         self.covariance = np.zeros((len(self.model.exogenous),) * 2)
         self.variance_fault: ModcError | None = None  # why one of them is NaN
@@ -95,6 +97,7 @@ class Session:
             program.matrices,
             program.path,
             matlab,
+            self.given_path,
         )
 
     def adopt(self, outcome: Outcome) -> None:

@@ -102,6 +102,8 @@ class Interpreter:
         options, lasting = spec.in_force(command, session.options)
         if command.keyword == "perfect_foresight_solver":
             self.mirror.adopt_path(command.place)
+        elif command.keyword in ("perfect_foresight_setup", "simul") and "datafile" in options:
+            BLOCKS["initval_file"](session, command, options)
         if spec.computes and session.machine.blocker and not session.results_unknown:
             raise session.machine.blocker
         if session.variance_fault and command.keyword in NEED_VARIANCES and np.isnan(session.covariance).any():

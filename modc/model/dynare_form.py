@@ -6,13 +6,14 @@ come from its expression trees.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial, reduce
 
-from modc.model.model import Model
+from modc.model.functions import evaluate
+from modc.model.model import Model, rewrite_equations
 from modc.model.timing import Helpers, in_logs
-from modc.syntax.expression import Call, Expr, Name, Number, call, names_in, show, with_arguments
+from modc.syntax.expression import PRECEDENCE, Call, Expr, Name, Number, call, names_in, show, with_arguments
 
 # By the start of a name, the `type` in `M_.aux_vars`.
 TYPES = {"AUX_ENDO_LEAD": 0, "AUX_ENDO_LAG": 1, "AUX_EXO_LEAD": 2, "AUX_EXO_LAG": 3, "AUX_EXPECT": 4, "LOG": 7}
@@ -30,7 +31,7 @@ class _Auxiliaries(Helpers):
 
 def dynare_form(model: Model, stochastic: bool) -> Model:
     """For a file with a `stochastic` command, a nonlinear term with a long lead gets a variable as a whole."""
-    model = model.rewritten(_without_zero_terms)
+    model = _without_constants(model.rewritten(_folded))
     for substitute in (_expectations, in_logs):
         model = substitute(model)
     for step in (partial(_leads, stochastic=stochastic), _lags):
@@ -39,11 +40,38 @@ def dynare_form(model: Model, stochastic: bool) -> Model:
     return model
 
 
-def _without_zero_terms(node: Expr) -> Expr:
-    if isinstance(node, Call) and node.function in ("*", "/", "-"):
-        factors = node.arguments[: 1 if node.function == "/" else None]
-        return next((part for part in factors if isinstance(part, Number) and part.value == 0), node)
-    return node
+def _folded(node: Expr) -> Expr:
+    """Dynare works out what is plainly a number, and so `0*x(-1)` makes no state of `x`."""
+    if not isinstance(node, Call) or node.function not in PRECEDENCE:
+        return node
+    if all(isinstance(part, Number) for part in node.arguments):
+        return Number(float(evaluate(node, lambda name: 0)), node.place)
+    factors = {"*": node.arguments, "/": node.arguments[:1]}.get(node.function, ())
+    return next((part for part in factors if isinstance(part, Number) and part.value == 0), node)
+
+
+def _without_constants(model: Model) -> Model:
+    """Where an equation says `x = 1`, Dynare writes that number for `x` in all the others."""
+    switching, done = {alternative.row for alternative in model.alternatives}, set[str]()
+    while True:
+        found = {
+            name.name: (row, number)
+            for row, e in enumerate(model.equations)
+            for name, number in ((e.left, e.right), (e.right, e.left))
+            if isinstance(name, Name) and isinstance(number, Number) and not (name.shift or name.steady or e.condition)
+            if name.name in model.endogenous and name.name not in done and row not in switching
+        }
+        if not found:
+            return model
+        done |= found.keys()
+        replaced = list(rewrite_equations(model.equations, partial(_with_numbers, found)))
+        for row, _ in found.values():
+            replaced[row] = model.equations[row]
+        model = replace(model, equations=tuple(replaced))
+
+
+def _with_numbers(found: Mapping[str, tuple[int, Number]], node: Expr) -> Expr:
+    return found[node.name][1] if isinstance(node, Name) and node.name in found else _folded(node)
 
 
 def _rewritten(helpers: Helpers, rule: Callable[[Expr], Expr]) -> Model:

@@ -36,7 +36,7 @@ COMMANDS = ENDED_BY_LINE | _words(
     model_options model_remove model_info model_diagnostics external_function unit_root_vars write_latex_original_model
     write_latex_dynamic_model write_latex_static_model write_latex_steady_state_model extended_path occbin_setup
     occbin_solver occbin_graph occbin_write_regimes perfect_foresight_with_expectation_errors_setup
-    perfect_foresight_with_expectation_errors_solver global_solver sequence_space
+    perfect_foresight_with_expectation_errors_solver global_solver sequence_space initval_file histval_file
     heterogeneity_compute_steady_state heterogeneity_solve heterogeneity_simulate"""
 )
 
@@ -60,8 +60,8 @@ FOREIGN = (
     | FOREIGN_BLOCKS
     | _words(
         """bvar_density bvar_forecast bvar_irf calib_smoother conditional_forecast database det_cond_forecast
-    discretionary_policy dynare_sensitivity estimation evaluate_planner_objective forecast histval_file identification
-    initial_condition_decomposition initval_file markov_switching method_of_moments model_comparison ms_compute_mdd
+    discretionary_policy dynare_sensitivity estimation evaluate_planner_objective forecast identification
+    initial_condition_decomposition markov_switching method_of_moments model_comparison ms_compute_mdd
     ms_compute_probabilities ms_estimation ms_forecast ms_irf ms_simulation ms_variance_decomposition osr pac_model
     plot_conditional_forecast plot_shock_decomposition posterior_function prior_function ramsey_model ramsey_policy
     realtime_shock_decomposition sbvar sensitivity shock_decomposition smoother2histval squeeze_shock_decomposition

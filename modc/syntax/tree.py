@@ -114,6 +114,7 @@ class Foreign(NamedTuple):
 
     keyword: str
     place: Place
+    names: tuple[str, ...] = ()  # those that `varobs` lists
 
 
 class Native(NamedTuple):

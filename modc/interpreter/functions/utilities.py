@@ -9,7 +9,21 @@ import numpy as np
 from modc.interpreter.functions.common import dynare_function, position_of, structure
 from modc.interpreter.structures.model import VERSION
 from modc.matlab.library.registry import Call, Effect
-from modc.matlab.values import EMPTY, Struct, Value, column, count_of, known, reals, scalar, text, texts, truth, whole
+from modc.matlab.values import (
+    EMPTY,
+    Struct,
+    Value,
+    column,
+    count_of,
+    known,
+    padded,
+    reals,
+    scalar,
+    text,
+    texts,
+    truth,
+    whole,
+)
 from modc.runtime.statistics import filters
 
 dynare_function("dynare_version")(lambda: VERSION)
@@ -49,6 +63,23 @@ def send_shocks(call: Call) -> None:
 @dynare_function("dyn_figure", call=True, effect=Effect.DRAWS)
 def figure(call: Call, _: Value, *properties: Value) -> Value:
     return tuple(call.invoke("figure", properties, call.nargout))
+
+
+@dynare_function("occbin.unpack_simulations")
+def unpacked(model: Value, results: Value, options: Value) -> Value:
+    """`occbin_solver` has put the series there by name."""
+    return results
+
+
+@dynare_function("occbin.make_chart", call=True, effect=Effect.DRAWS)
+def chart(call: Call, titles: Value, names: Value, heading: Value, units: Value, series: Value) -> None:
+    """`series` is by period, variable and line."""
+    panels, lines = list(zip(texts(titles), texts(units), strict=False)), padded(reals(series), 3)
+    call.invoke("figure", ["Name", heading], 0)
+    for k, (title, unit) in enumerate(panels):
+        call.invoke("subplot", [float(len(panels)), 3.0, k + 1.0], 0)
+        for function, argument in (("plot", lines[:, k]), ("title", title), ("ylabel", unit), ("legend", names)):
+            call.invoke(function, [argument], 0)
 
 
 @dynare_function("ver_less_than")

@@ -17,6 +17,7 @@ from modc.matlab.values import (
     EMPTY,
     Struct,
     Value,
+    cell,
     cell_column,
     column,
     count_of,
@@ -32,6 +33,7 @@ from modc.methods.perturbation.settings import PerturbationSettings
 from modc.methods.scenarios.scenario import dated_surprises
 from modc.methods.stochastic.settings import ResponseSettings
 from modc.syntax.options import FLAG, NAMES, Form, Key, Options
+from modc.syntax.tree import Foreign
 
 # Displays and algorithms. They can be read and set, and no result depends on them.
 WITHOUT_EFFECT: Struct = {
@@ -72,7 +74,7 @@ FIXED: Struct = {
 }
 LACKING = absent(
     "options_",
-    """varobs varobs_id instruments threads graphics particle ms mode_compute mode_file mh_replic mh_nblck mh_drop
+    """instruments threads graphics particle ms mode_compute mode_file mh_replic mh_nblck mh_drop
     mh_jscale kalman_algo kalman_tol prior_trunc prior_interval plot_priors optim_opt parallel dataset osr csminwel
     initial_date DynareRandomStreams MaxNumberOfBytes bnlms shock_decomp plot_shock_decomp homotopy_values""",
 )
@@ -128,6 +130,9 @@ def options_structure(session: Session, record: Record) -> Struct:
         ]
         structure = with_field(structure, SHOCKS, simple(shocks[shocks.any(axis=1)].T))
         structure = with_field(structure, SHOCKED, row(np.flatnonzero(shocks.any(axis=1)) + 1))
+    if observed := [name for s in session.program.statements if isinstance(s, Foreign) for name in s.names]:
+        numbers = [model.endogenous.index(name) + 1 for name in observed if name in model.endogenous]
+        structure = {"varobs": cell(observed), "varobs_id": row(numbers)} | structure
     return structure | {
         "linear": model.linear or structure["linear"],
         "logged_steady_state": float(record.in_logs),

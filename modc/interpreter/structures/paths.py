@@ -86,5 +86,7 @@ def adopt_path(results: Struct, session: Session, place: Place) -> None:
                     f"modc cannot set `{name}` in period {date} apart from what it stands for", place
                 )
     reference = prepared.reference if prepared else session.past.levels or dict(session.values)
-    session.earlier = session.earlier._replace(path=PreparedPath(timeline, tuple(session.shocks), reference))
+    session.earlier = session.earlier._replace(
+        path=PreparedPath(timeline, tuple(session.shocks), reference, prepared.terminal if prepared else None)
+    )
     session.edited_path = True

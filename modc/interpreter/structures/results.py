@@ -34,6 +34,7 @@ def results_structure(session: Session, record: Record) -> Struct:
         steady = layout.resting(point)
         steady = np.where(layout.in_logs, np.log(steady), steady) if record.in_logs else steady
     record.held["oo_"], record.pending = results, []
+    results = results | ({} if session.series is None else {"initval_series": session.series})
     return results | {
         "steady_state": column(steady),
         "exo_steady_state": column(resting),

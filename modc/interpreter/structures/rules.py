@@ -90,7 +90,8 @@ def moments(done: Done, step: Step, solved: Perturbation | None) -> Struct:
         "contemporaneous_correlation": simple(step.table("correlations").values),
     }
     if "variance_decomposition" in step.tables:
-        fields["variance_decomposition"] = simple(step.tables["variance_decomposition"].values)
+        found = step.tables["variance_decomposition"].values
+        fields["variance_decomposition"] = simple(np.full_like(found, 100) if found.shape[1] == 1 else found)
     if horizons := [shares.values for shares in step.family("conditional_variance_decomposition").values()]:
         fields["conditional_variance_decomposition"] = simple(np.stack(horizons, axis=1) / 100)
     if "spectral_density" in step.tables:

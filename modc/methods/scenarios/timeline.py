@@ -129,6 +129,26 @@ def build_timeline(
     return timeline
 
 
+def timeline_from(
+    data: Timeline, model: Model, periods: int, context: Context, past: Past, shocks: Sequence[DatedShock]
+) -> Timeline:
+    """The stretch of `data` that a path needs, with `histval` and the shocks on top."""
+    timeline = Timeline.constant(model, dict.fromkeys(data.names, 0.0), periods)
+    if data.last < (needed := periods + max(0, *(name.shift for name in model.occurrences))):
+        counts = f"{needed - data.first + 1} observations, and `initval_file` gave {data.values.shape[1]}"
+        raise ModelFileError(f"with its lags and leads a path of {periods} periods needs {counts}")
+    timeline.values[:] = np.take(data.values, np.arange(timeline.first, timeline.last + 1) - data.first, 1, mode="clip")
+    if past.history is not None:
+        timeline.values[:, : 1 - timeline.first] = 0.0
+        for (name, period), value in past.history.items():
+            timeline.between(name, period, period)[:] = value
+    if gaps := [name for name, row in zip(timeline.names, timeline.values, strict=True) if math.isnan(row.sum())]:
+        raise ModelFileError(f"the data of `initval_file` have gaps in {listing(gaps)}")
+    for shock in shocks:
+        apply_shock(timeline, shock, context)
+    return timeline
+
+
 def apply_shock(timeline: Timeline, shock: DatedShock, context: Context) -> None:
     """Writes into a timeline that is still being built."""
     if shock.last > timeline.periods:
