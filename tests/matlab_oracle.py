@@ -16,7 +16,7 @@ from pathlib import Path
 
 import numpy as np
 
-from matlab_runs import value_after
+from matlab_runs import machine_after
 from modc.errors import ModcError
 from modc.matlab import values
 from modc.matlab.problems import Lost, MatlabError, Unevaluable
@@ -71,7 +71,10 @@ def agree(ours, theirs, tolerance):
 def verdict(program, answer):
     """ "match", "refused" or "wrong", with what modc gave. An error where Octave has a value is wrong."""
     try:
-        value = value_after(program)
+        machine = machine_after(program)
+        if answer == "error" and machine.host.skipped:  # perhaps the very line on which Octave fails
+            return "refused", next(iter(machine.host.skipped.values())).message
+        value = machine.base.find("res")
         ours = "error" if value is None else encoded(value)
     except (MatlabError, ModcError) as error:
         return ("match" if answer == "error" else "wrong"), str(error)

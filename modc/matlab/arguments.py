@@ -53,12 +53,17 @@ class Declaration(Handle):
         )
 
 
+class _Refusal(Handle):
+    def call(self, frame: Frame, arguments: Sequence[Value], nargout: int) -> list[Value]:
+        raise Unevaluable("modc has neither named nor repeating arguments in an `arguments` block")
+
+
 def with_plain_arguments(lines: Sequence[Line]) -> list[Line]:
     plain, declaring = list[Line](), False
     for line in lines:
         if line.word == "arguments":
             declaring = True
-            plain += [_refusal(line)] * (Token("NAME", "Repeating") in line.tokens)
+            plain += _refusal(line) if Token("NAME", "Repeating") in line.tokens else []
             is_of_outputs = Token("NAME", "Output") in line.tokens
         elif declaring:
             declaring = line.word != "end"
@@ -74,8 +79,10 @@ def _expression(node: nodes.Expr) -> Token:
     return Token("UNREADABLE", node)  # the one token that holds a finished node
 
 
-def _refusal(line: Line) -> Line:
-    return Line("", [Token("NAME", "inputParser")], False, line.place)
+def _refusal(line: Line) -> Iterator[Line]:
+    """An unknown condition for `return` makes all results of the function unknown."""
+    yield Line("if", [_expression(nodes.Index(nodes.Constant(_Refusal()), (nodes.Step("(", ()),)))], False, line.place)
+    yield from (Line(word, [], False, line.place) for word in ("return", "end"))
 
 
 def _default(tokens: list[Token], line: Line) -> Iterator[Line]:
@@ -88,7 +95,7 @@ def _default(tokens: list[Token], line: Line) -> Iterator[Line]:
 def _declared(line: Line) -> Iterator[Line]:
     tokens, kinds = line.tokens, [token.type for token in line.tokens]
     if kinds[:1] != ["NAME"] or kinds[1:2] in (["FIELD"], ["_DOT"]):
-        yield _refusal(line)
+        yield from _refusal(line)
         return
     name, equals = tokens[0].value, kinds.index("_EQUALS") if "_EQUALS" in kinds else len(kinds)
     if equals < len(kinds):

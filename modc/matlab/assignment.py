@@ -141,7 +141,7 @@ def _existing(value: Value, indices: Sequence[Value]) -> Value | None:
 
 def _with_field(old: Value | None, name: str, rest: Path, value: Value, alone: bool) -> Value:
     if type(old) is not dict:
-        if old is not None and count_of(old):
+        if old is not None and (count_of(old) or (is_struct(old) and any(old.shape))):
             problem = MatlabError if is_struct(old) else Unevaluable
             raise problem(f"`.{name}` needs one structure, and this is a {size_text(shape_of(old))} {class_of(old)}")
         old, alone = dict.fromkeys(fields_of(old) if is_struct(old) else (), EMPTY), True
@@ -269,8 +269,9 @@ def without(old: Value | None, indices: Sequence[Value]) -> Value:
     values = array(old)
     if len(indices) == 1:
         at = checked_positions(indices[0], values.size, values.shape)
-        is_masked_matrix = 1 not in values.shape and array(indices[0]).dtype.kind == "b"
-        if is_all(indices[0]) or (at.size and (values.ndim > 2 or is_masked_matrix)):
+        is_vector = values.ndim == 2 and values.shape.count(1) == 1
+        is_one_number = values.ndim == 2 and (type(indices[0]) is float or values.size == count_of(indices[0]) == 1)
+        if is_all(indices[0]) or (at.size and not (is_vector or is_one_number)):
             raise Unevaluable("it deletes by one index where MATLAB and Octave give different shapes")
         kept = np.delete(values.ravel("F"), at)
         return simple(kept[:, None] if len(values) > 1 == values.shape[1] else kept[None]) if at.size else old

@@ -23,6 +23,12 @@ def _targets(left: n.Expr) -> tuple[n.Expr, ...] | None:
     return targets if all(n.dotted_name(target) or isinstance(target, n.Mark) for target in targets) else None
 
 
+def _assignment(left: n.Expr, value: n.Expr) -> n.Expr:
+    if targets := _targets(left):
+        return n.Assign(targets, value, False, NOWHERE, isinstance(left, n.Matrix))
+    return n.Unreadable("nothing can be assigned to its left side", ())
+
+
 class Builder(lark.Transformer[Any, Any]):
     """The value of a STOP is whether its statement is shown, and its place."""
 
@@ -40,7 +46,7 @@ class Builder(lark.Transformer[Any, Any]):
         return n.Evaluate(n.Index(n.Name(name), (n.Step("(", tuple(map(n.Constant, words))),)), shown, place, written)
 
     def assign(self, parts: Parts) -> n.Statement:
-        return self._placed(self.assigning(parts[:-1]), *parts[-1].value)
+        return self._placed(_assignment(*parts[:-1]), *parts[-1].value)
 
     def update(self, parts: Parts) -> n.Statement:
         return self._placed(self.updating(parts[:-1]), *parts[-1].value)
@@ -49,10 +55,10 @@ class Builder(lark.Transformer[Any, Any]):
         return node._replace(shown=shown, place=place) if isinstance(node, n.Assign) else n.Evaluate(node, shown, place)
 
     def assigning(self, parts: Parts) -> n.Expr:
-        left, value = parts
-        if targets := _targets(left):
-            return n.Assign(targets, value, False, NOWHERE, isinstance(left, n.Matrix))
-        return n.Unreadable("nothing can be assigned to its left side", ())
+        """As an expression, which reads its target again."""
+        if any(type(node) is n.Assign for node in n.walk(parts[0])):
+            return n.Unreadable("modc takes no assignment inside the target of this one", ())
+        return _assignment(*parts)
 
     def updating(self, parts: Parts) -> n.Expr:
         left, operator, value = parts

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from modc import limits
 from modc.matlab.problems import MatlabError, Unevaluable
 from modc.matlab.values import (
     EMPTY,
@@ -32,12 +33,18 @@ from modc.matlab.values import (
     within_limit,
 )
 
+TEXTS = {str, Quoted}
+
 
 def concatenate(items: Sequence[Value], axis: int) -> Value:
     """Along `axis`, counted from 0."""
     if len(items) < 2:
         return items[0] if items else EMPTY
     kinds = set(map(type, items))
+    if axis == 1 and str in kinds and kinds <= TEXTS:
+        if (length := sum(map(len, items))) > limits.MATRIX_ELEMENTS:
+            within_limit(length)
+        return "".join(items)
     if kinds == {float} and axis < 2:
         return np.array(items).reshape((1, -1) if axis else (-1, 1))
     if axis < 2 and kinds <= {float, np.ndarray} and (joined_reals := _real_matrices(items, axis)) is not None:
@@ -47,9 +54,6 @@ def concatenate(items: Sequence[Value], axis: int) -> Value:
         joined = Quoted("".join(items))
         joined.parts = tuple(part for item in items for part in texts(item))
         return joined
-    if axis == 1 and kinds <= {str, Quoted}:
-        within_limit(sum(map(len, items)))
-        return "".join(items)
     if any(map(is_cell, items)):
         items = [item if is_cell(item) else cell([item]) for item in items if is_cell(item) or count_of(item)]
     elif first := next((item for item in items if isinstance(item, Object)), None):
@@ -76,7 +80,10 @@ def _alike_structs(items: Sequence[Value]) -> list[Array]:
     names = fields_of(items[0])
     if any(set(fields_of(item)) != set(names) for item in items):
         raise MatlabError("structures that are put together must have the same fields")
-    return [structs(elements_of(item), names, shape_of(item)) for item in items]
+    ordered = (
+        item if fields_of(item) == names else structs(elements_of(item), names, shape_of(item)) for item in items
+    )
+    return list(map(array, ordered))
 
 
 def _joined(arrays: list[Array], axis: int) -> Array:

@@ -257,6 +257,9 @@ def many(node: nodes.Expr) -> Many:
                 field = key(frame, value)
                 values = [value[field]] if field in value else step_into(frame, value, kind, field)
                 continue
+            if kind == "(" and type(value) is np.ndarray:
+                values = [pick(value, key(frame, value))]
+                continue
             values = step_into(frame, value, kind, key(frame, known(value)), nargout if done == count else 1)
             if kind == "." and isinstance(value, Object) and isinstance(method := values[0], Handle):
                 key, done = arguments_at(done)
@@ -265,7 +268,12 @@ def many(node: nodes.Expr) -> Many:
             raise NeedsUnknown(values[0])
         return values
 
-    return run
+    if not name or count != 1 or keys[0][0] != "(":
+        return run
+    given = keys[0][1]
+    return lambda frame, nargout: (
+        call_named(frame, name, given, nargout) if frame.find(name) is None else run(frame, nargout)
+    )
 
 
 def _no_arguments(frame: Frame, value: Value) -> list[Value]:

@@ -61,7 +61,9 @@ def element_at(values: Array, indices: Sequence[Value]) -> tuple[int, int] | Non
 
 
 def block_at(values: Array, indices: Sequence[Value]) -> tuple[slice, ...] | None:
-    """Where the indices point, if each is `:` or one number inside its dimension."""
+    """Where the indices point, if each is `:`, one number or a run of numbers inside its dimension."""
+    if len(indices) == 1 and values.ndim == 2 and 1 in values.shape and indices[0] is not ALL:
+        indices = (ALL, indices[0]) if len(values) == 1 else (indices[0], ALL)
     if len(indices) != values.ndim:
         return None
     slices = []
@@ -70,9 +72,25 @@ def block_at(values: Array, indices: Sequence[Value]) -> tuple[slice, ...] | Non
             slices.append(slice(None))
         elif type(index) is float and 1 <= index <= length and index.is_integer():
             slices.append(slice(int(index) - 1, int(index)))
+        elif run := _run(index, length):
+            slices.append(run)
         else:
             return None
     return tuple(slices)
+
+
+def _run(index: Value, length: int) -> slice | None:
+    """For what `a:b` gives."""
+    if type(index) is not np.ndarray or index.dtype.kind != "f" or index.shape != (1, index.size) or not index.size:
+        return None
+    first = index.item(0)
+    after = first + index.size
+    is_inside = first >= 1 and after <= length + 1 and first.is_integer()
+    return (
+        slice(int(first) - 1, int(after) - 1)
+        if is_inside and index.tobytes() == np.arange(first, after).tobytes()
+        else None
+    )
 
 
 def positions(index: Value, length: int) -> Array:
@@ -89,7 +107,8 @@ def positions(index: Value, length: int) -> Array:
     if flat.size and (wholes[wholes.argmin()] < 1 or np.count_nonzero(wholes != flat)):
         if flat.max() > limits.MATRIX_ELEMENTS:
             within_limit(flat.max())
-        raise MatlabError(f"the index {flat[(wholes != flat) | (wholes < 1)][0]:g} is not a whole number from 1 on")
+        problem = Unevaluable if flat.size > 1 and flat.min() > 0 else MatlabError  # MATLAB rounds a range
+        raise problem(f"the index {flat[(wholes != flat) | (wholes < 1)][0]:g} is not a whole number from 1 on")
     return wholes - 1
 
 

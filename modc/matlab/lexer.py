@@ -57,8 +57,8 @@ TOKEN = re.compile(
     re.X | re.S | re.A,
 )
 SINGLE_QUOTED = re.compile(r"'((?:[^'\n]+|'')*+)'")
-# In MATLAB a backslash may end the text.
-DOUBLE_QUOTED = re.compile(r'"((?:[^"\\\n]+|""|\\[\s\S]){0,2000}+)"|"([^"\n]*)"(?!")')
+DOUBLE_QUOTED = re.compile(r'"((?:[^"\\\n]+|""|\\[\s\S])*+)"')
+WITHOUT_ESCAPES = re.compile(r'"([^"\n]*)"')  # in MATLAB a backslash may end the text
 STARTS_OPERAND = re.compile(r"""[\w(\[{@'"]|\.\d|[-+][^\s=]|[~!](?!=)""")
 STARTS_STATEMENT = re.compile(r"[\w\[]|[~!](?!=)")
 # A word, a space, and then neither `=`, a bracket, nor an operator with a space after it.
@@ -75,12 +75,12 @@ ARGUMENTS = re.compile(r"arguments(?=[ \t\r]*(?:\([A-Z][\w ,]*\)[ \t\r]*)?[\n%])
 HANDLE = re.compile(rf"@{_GAP}(?:(\({_NAMES}\))|([A-Za-z_]\w*(?:\.\w+)*))")
 FIELD = re.compile(rf"\.{_GAP}([A-Za-z_]\w*)")
 CAUGHT = re.compile(r"[ \t]+([A-Za-z]\w*)(?=[ \t\r]*(?:[;,\n%#]|$)|[ \t]+[A-Za-z])")
-ONLY_NUMBERS = re.compile(r"\[((?:[-+\d\s.,;eE]+|NaN|%(?![{}])[^\n]*)++)\]", re.A)
+ONLY_NUMBERS = re.compile(r"\[((?:[-+\d\s,;eE]+|\.\.\.[^\n]*|\.|NaN|nan|[Ii]nf|%(?![{}])[^\n]*)++)\]", re.A)
 NO_NUMBERS = re.compile(r"\.\.\.[^\n]*\n(?:[ \t]*%[^\n]*\n)*+|%[^\n]*")
 STEP = re.compile(r"(\+\+|--)(?=[ \t\r]*(?:[;,\n%#)\]}]|[<>=]=? |$))")
 STEP_FIRST = re.compile(r"(\+\+|--)([A-Za-z]\w*)(?=[ \t]*(?:[;,\n)<>=]|$))")
 ENDS_ITEM = re.compile(r"\s*[,)}\]]")
-AMONG_TARGETS = re.compile(r"[ \t][\w\s,~]{0,500}\]\s*=(?!=)")
+AMONG_TARGETS = re.compile(r"[ \t][\w\s,~]{0,500}+\]\s*=(?!=)")
 ESCAPES = dict(zip("abfnrtv\\'\"", "\a\b\f\n\r\t\v\\'\"", strict=True))
 SAME = {"**": "^", ".**": ".^", "!=": "~=", "!": "~"}
 TYPES = {
@@ -149,7 +149,7 @@ def _names(text: str | None) -> tuple[str, ...]:
 
 class _Lexer:
     def __init__(self, text: str) -> None:
-        self.text, self.position, self.tokens = text, 0, 0
+        self.text, self.position, self.tokens, self.unescaped_until = text, 0, 0, 0
 
     def count(self, tokens: int, depth: int = 0) -> None:
         self.tokens += tokens
@@ -263,10 +263,7 @@ class _Lexer:
         character = self.text[self.position]
         if character == "'" and not after_operand and (found := self.take(SINGLE_QUOTED)):
             return Token("CONSTANT", found[1].replace("''", "'"))
-        if character == '"' and (found := self.take(DOUBLE_QUOTED)):
-            written = (found[1] or found[2] or "").replace("\\\n", "")
-            quoted = Quoted(unescaped(re.sub(r'(\\.)|""', lambda m: m[1] or '\\"', written)))
-            quoted.written = written.replace('""', '"')
+        if character == '"' and (quoted := self.double_quoted()) is not None:
             return Token("CONSTANT", quoted)
         if character == "@" and (found := self.take(HANDLE)):
             return Token("HANDLE", found[2]) if found[2] else Token("LAMBDA", _names(found[1]))
@@ -291,12 +288,27 @@ class _Lexer:
             return Token("MARK", "~")
         return Token(TYPES.get(sign, "STRAY"), sign)
 
+    def double_quoted(self) -> Quoted | None:
+        found = self.take(DOUBLE_QUOTED) if self.position >= self.unescaped_until else None
+        if not found:
+            if self.position >= self.unescaped_until:  # one failure settles it for the line
+                self.unescaped_until = self.text.find("\n", self.position) % (len(self.text) + 1)
+            if not (found := self.take(WITHOUT_ESCAPES)):
+                return None
+        written = found[1].replace("\\\n", "")
+        quoted = Quoted(unescaped(re.sub(r'(\\.)|""', lambda m: m[1] or '\\"', written)))
+        quoted.written = written.replace('""', '"')
+        return quoted
+
     def numbers(self) -> Any:
         """A matrix of plain numbers at once, since data files hold many thousands."""
         if not (found := ONLY_NUMBERS.match(self.text, self.position)):
             return None
+        plain = NO_NUMBERS.sub(" ", found[1])
+        if len(plain) < 2000 and "n" in plain:  # outside data `inf` may well be a variable
+            return None
         try:
-            lines = NO_NUMBERS.sub(" ", found[1]).replace(",", " ").replace(";", "\n").split("\n")
+            lines = plain.replace(",", " ").replace(";", "\n").split("\n")
             values = np.array([list(map(float, items)) for line in lines if (items := line.split())])
         except ValueError:
             return None

@@ -195,6 +195,7 @@ def _on_strings(symbol: str, left: Value, right: Value) -> Value:
     sides = [f"{side:.0f}" if type(side) is float and side.is_integer() else side for side in (left, right)]
     if not all(isinstance(side, str) and not getattr(side, "parts", ()) for side in sides):
         raise Unevaluable(f"`{symbol}` on this text in double quotes differs between MATLAB and Octave")
+    within_limit(len(sides[0]) + len(sides[1]))
     return Quoted(sides[0] + sides[1]) if symbol == "+" else (sides[0] == sides[1]) == (symbol == "==")
 
 

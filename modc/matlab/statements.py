@@ -9,7 +9,7 @@ from modc.matlab.frame import Frame
 from modc.matlab.loops import Action, loop
 from modc.matlab.problems import MISFITS, Lost, MatlabError, Unevaluable
 from modc.matlab.targets import assignment
-from modc.matlab.values import EMPTY, Value, contents, count_of, is_cell, is_char, numeric, text
+from modc.matlab.values import EMPTY, Value, contents, count_of, is_cell, is_char, known, numeric, text
 
 __all__ = ["Action", "block"]
 
@@ -88,7 +88,7 @@ def _named_part(dotted: str, frame: Frame) -> tuple[str, Value]:
         if type(value) is not dict:
             break
         name, value = f"{name}.{field}", value[field]
-    return name, value
+    return name, known(value)
 
 
 def _evaluation(node: nodes.Evaluate) -> Action:

@@ -57,7 +57,9 @@ class Target:
 
     def _part(self, frame: Frame, path: Path) -> Value:
         """What is there already, and otherwise `[]`."""
-        if (value := known(frame.find(self.name))) is None or not path:
+        if (value := known(frame.find(self.name))) is None and self.has_end:
+            raise Unevaluable(f"`end` stands in an index of `{self.name}`, which does not exist yet")
+        if value is None or not path:
             return EMPTY if value is None else value
         with contextlib.suppress(MatlabError):
             for kind, key in path:

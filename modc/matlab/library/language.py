@@ -50,7 +50,9 @@ def _evaluate(frame: Frame, nargout: int, code: Value, otherwise: Value | None) 
 
 
 @builtin("eval", call=True, effect=Effect.EVALUATES)
-def evaluate(call: Call, code: Value, otherwise: Value | None = None) -> tuple[Value, ...]:
+def evaluate(call: Call, code: Value, otherwise: Value | None = None) -> tuple[Value, ...] | None:
+    if otherwise is None:
+        return _run(call.frame, code, call.nargout) or None
     return _evaluate(call.frame, call.nargout, code, otherwise)
 
 

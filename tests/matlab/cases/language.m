@@ -93,8 +93,9 @@ x = 1:3; x{2} = 1; res = x;
 x = []; x(1) = true; y = []; y(1, :) = 'ab'; z = 1:2; z(1) = 'a'; s.b(2) = true; res = {x, y, z, s};
 % ---- Deleting
 v = 1:5; v(2) = []; w = (1:4)'; w([true false true false]) = []; x = 1; x(1) = []; y = 1:2; y([]) = []; z = 1:2; z(1:2) = []; res = {v, w, x, y, z};
-A = reshape(1:9, 3, 3); B = A; B(2, :) = []; C = A; C(:, [1 3]) = []; D = A; D(:, :) = []; E = A; E([2 7]) = []; F = A; F(:, []) = []; res = {B, C, D, E, F};
+A = reshape(1:9, 3, 3); B = A; B(2, :) = []; C = A; C(:, [1 3]) = []; D = A; D(:, :) = []; E = A; E(2) = []; F = A; F(:, []) = []; res = {B, C, D, E, F};
 A = reshape(1:8, 2, 2, 2); A(:, :, 1) = []; res = A;
+A = ones(3); A([1 5]) = []; res = A; % refused
 A = ones(3); A(1, 2) = []; res = A;
 c = {1, 2, 3}; c(2) = []; d = c; d{1} = []; s = struct('a', {1, 2}); s(1) = []; t = 'abc'; t(2) = ''; res = {c, d, s, t};
 s.v = 1:3; s.v(1) = []; s.c = {1:3}; s.c{1}(end) = []; s.e = []; res = s;
@@ -211,3 +212,12 @@ res = 0; for k = 1:2, if k, res++; endif, endfor, while res < 4, res++; endwhile
 res = {size(ones(2, 3))(2), [4 5 6](2), {1, 2}{2}, 'abc'(end), (1:3)'(2), struct('a', 1).a, abs([-1 -2])(end)};
 a = b = 2; k = 1; v = [5 6 7]; if (n = numel(v)) > 2, res = [a b n v(k++) k v(++k)]; end
 s.a = 1; s.b = 'x'; res = {}; for [v, k] = s, res(end + 1, :) = {k, v}; end
+% ---- Runs of indices, and texts in double quotes
+A = reshape(1:12, 3, 4); v = (1:4)'; res = {A(2:3, 2:4), A(2, 2:3), A([1 3], 1:2), A(2:4), v(2:3), v([2 3 3]), v([2 4 4]), A(1:2, :)};
+A = zeros(3, 4); A(1) = 1; A(2:3, 2:4) = [1 2 3; 4 5 6]; A(1, 2:3) = [7; 8]; A(2:3, 1) = 9; v = A(1, :); v(2:3) = [0; 5]; v(4:5) = 1; res = {A, v};
+A = zeros(2, 3); A(1) = 1; A(1:2, 1:3) = ones(3, 2); res = A;
+v = 1:4; v(1) = 1; v(2:4) = v(1:3); res = v;
+v = 1:4; res = v(1.5:3.5); % refused
+s(2).("a") = 1; t.("b") = 2; res = {s, t, [t t], ["ab" 'c'], numel("a\n")};
+c = {1, 2}; A = [1 2; 3 4]; res = A(c{1}, end);
+c = {1, 2}; A = ones(2, 2, 3); res = A(c{:}, end); % refused
