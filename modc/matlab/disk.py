@@ -93,6 +93,8 @@ class Disk:
             content = files.read_bytes(Path(path))
         except OSError as problem:
             raise Unevaluable(f"{path} cannot be read: {problem.strerror}") from None
+        if content.startswith(b"version https://git-lfs"):
+            raise Unevaluable(f"{path} only points to its data; fetch them with `git lfs pull`")
         if len(content) > limits.FILE_BYTES:
             raise Unevaluable(f"{path} is larger than the limit of {limits.FILE_BYTES:,} bytes")
         return content

@@ -10,6 +10,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterable
+from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
@@ -25,6 +26,7 @@ Entry: TypeAlias = float | bool | str | datetime.date | None
 Grid: TypeAlias = list[list[Entry]]
 
 MOST_CELLS = 2_000_000
+CORNER = "(corner)"  # fills the cell above a column of dates, lest the row of names pass for a title
 ERRORS = ("#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!")
 
 
@@ -152,7 +154,8 @@ def _chosen(names: list[str], wanted: Iterable[str | int] | None, path: str) -> 
         raise MatlabError(f"{path} has no sheet {missing}, only {', '.join(names)}") from None
 
 
-class Workbook(NamedTuple):
+@dataclass(frozen=True)
+class Workbook:
     """One that is being written. Called, it gives the bytes."""
 
     sheets: dict[str, Grid]
@@ -190,6 +193,8 @@ def _with_separators(lines: list[str], delimiter: str) -> list[str]:
 def delimited_grid(content: bytes, path: str, delimiter: str = "", skipped: int = 0) -> tuple[Grid, list[int]]:
     """With the number of each row's line. Titles and empty lines are left out."""
     lines = _with_separators([""] * skipped + decode(content).split("\n")[skipped:], delimiter)
+    first = next((k for k, line in enumerate(lines) if line.strip()), 0)
+    lines[first] = re.sub(r'^("")?(?=[,;\t]"?[A-Za-z])', CORNER, lines[first])
     key = Path(path).as_posix()
     try:
         with files.using(files.Bundle({key: "\n".join(lines).encode()}, {key: True}, sealed=True)):
@@ -204,7 +209,7 @@ def delimited_grid(content: bytes, path: str, delimiter: str = "", skipped: int 
             raise Unevaluable(f"line {number} of {path} has too few values to tell whether it is a row of data")
 
     def entry(row: int, column: int) -> Entry:
-        if not (written := sheet.rows[row][column]):
+        if (written := sheet.rows[row][column]) in ("", CORNER):
             return None
         try:
             return sheet.number(row, column)

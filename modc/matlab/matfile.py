@@ -62,8 +62,9 @@ def mat_bytes(variables: Struct) -> bytes:
     from scipy.io import savemat
 
     kept = {name: _writable(value) for name, value in variables.items() if _is_data(value) and _is_name(name)}
-    savemat(stream := io.BytesIO(), kept, long_field_names=True)
-    return stream.getvalue()
+    stream: Any = io.BytesIO()
+    savemat(stream, kept, long_field_names=True)
+    return bytes(stream.getvalue())
 
 
 def is_mat(content: bytes) -> bool:

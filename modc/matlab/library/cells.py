@@ -42,7 +42,7 @@ def empty_cells(*sizes: Value) -> Value:
 @builtin("cell2mat")
 def cells_to_matrix(cells: Value) -> Value:
     if not is_cell(cells):
-        raise MatlabError("`cell2mat` takes a cell array")
+        raise Unevaluable("`cell2mat` takes a cell array")
     if not cells.size:
         return EMPTY
     items = contents(cells)

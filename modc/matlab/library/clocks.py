@@ -55,7 +55,7 @@ def _moment(serial: float) -> datetime:
 
 builtin("cputime")(lambda: time.process_time())
 builtin("clock")(lambda: np.array([_vector(datetime.now())]))
-builtin("now")(lambda: serial_day(np.array([_vector(datetime.now())])))
+builtin("now")(lambda: (datetime.now() - datetime.min) / timedelta(days=1) + FIRST_DAY)
 builtin("date")(lambda: _written(datetime.now(), FORMS[1]))
 builtin("eomday")(lambda year, month: calendar.monthrange(whole(year), whole(month))[1])
 

@@ -142,6 +142,8 @@ def _scanned_columns(source: str, template: Value, options: Struct) -> list[Valu
     options = options | {"quoted": any(letter == "q" for _, letter in conversions)}
     rows = [_words(line, delimiters, options) for line in lines]
     conversions = conversions or [("", "f")] * len(rows[0])
+    for row, line in zip(rows, lines, strict=True):
+        row += [""] * bool(len(row) % len(conversions) and line.endswith(tuple(delimiters)))
     if any(len(row) % len(conversions) for row in rows):
         raise Unevaluable(f"a line does not have the {len(conversions)} values of the format")
     words, columns = [word for row in rows for word in row], list[Value]()

@@ -57,7 +57,7 @@ def number_writer(values: Array, style: str = "short") -> Callable[[complex], st
         return (
             format(number + 0.0, form)
             if math.isfinite(number) and (number or style == "bank")
-            else general(abs(number) if not number else number, 1)
+            else general(number or 0.0, 1)
         )
 
     if values.dtype.kind == "c":
@@ -127,9 +127,10 @@ def value_text(value: Value, machine: Machine, name: str = "") -> str:
     if values.ndim == 2:
         return _page(values, style)
     pages, count = [], math.prod(values.shape[2:])
+    stack = values.reshape(*values.shape[:2], count, order="F")
     for number in range(min(count, MOST_PAGES)):
         at = np.unravel_index(number, values.shape[2:], order="F")
-        pages.append(f"{name}(:,:,{','.join(str(k + 1) for k in at)}) =\n\n{_page(values[:, :, *at], style)}")
+        pages.append(f"{name}(:,:,{','.join(str(k + 1) for k in at)}) =\n\n{_page(stack[:, :, number], style)}")
     return "\n".join(pages) + f"  ... the first {MOST_PAGES} of {count} pages\n" * (count > MOST_PAGES)
 
 

@@ -34,7 +34,7 @@ from modc.matlab.values import (
 EMPTY_ROW: Array = np.zeros((1, 0), CHARACTER)
 ESCAPE = re.compile(r"\\(x[0-9A-Fa-f]{1,2}|[0-7]{1,3}|.)", re.DOTALL)
 ESCAPED = dict(zip("abfnrtv\\'\"", "\a\b\f\n\r\t\v\\'\"", strict=True))
-CONVERSION = re.compile(r"%%|%(\d+\$)?([-+ 0#]*)(\d+|\*)?(?:\.(\d*|\*))?[lh]?([diuoxXfeEgGcs])?")
+CONVERSION = re.compile(r"%%|%(\d+\$)?([-+ 0#]*)(\d+|\*)?(?:\.(\*|\d*))?[lh]?([diuoxXfeEgGcs])?")
 DIGITS = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"
 
 
@@ -43,6 +43,10 @@ class Conversion(NamedTuple):
     width: str
     precision: str | None
     letter: str
+
+
+class _Code(float):
+    """A number that could be a character, and that others of the same array follow."""
 
 
 def as_written(value: Value) -> str:
@@ -84,8 +88,11 @@ def _items(arguments: Sequence[Value]) -> list[float | str]:
             items += texts(value)
         elif isinstance(value, Object):
             raise Unevaluable(f"modc cannot format a {value.class_name}")
+        elif is_char(value):
+            items.append(characters(value))
         else:
-            items += [characters(value)] if is_char(value) else numeric(value).real.ravel("F").tolist() or [""]
+            numbers = numeric(value).real.ravel("F").tolist()
+            items += [_Code(x) if x.is_integer() and x >= 0 else x for x in numbers[:-1]] + (numbers[-1:] or [""])
     return items[::-1]
 
 
@@ -130,8 +137,10 @@ def formatted(template: Value, arguments: Sequence[Value]) -> str:
                 if precision == "*":
                     precision = None if (given := whole(items.pop())) < 0 else str(given)
                 if isinstance(item := items.pop(), str) and item and letter != "s":
-                    items += [float(ord(character)) for character in item[:0:-1]]
+                    items += [item[1:]] * (len(item) > 1)
                     item = float(ord(item[0]))
+                elif letter == "s" and type(item) is _Code and len(pieces) + bool(pieces[0] or pieces[-1] or width) > 3:
+                    raise Unevaluable("MATLAB and Octave differ on several whole numbers for one %s")
                 piece = _converted(item, flags, width, precision, letter)
             output.append(piece)
             length += len(piece)
@@ -154,7 +163,7 @@ def _trimmed_rows(lines: Sequence[str]) -> Value:
 
 
 def _rows(values: Array) -> list[list[float]]:
-    return values.reshape(len(values), -1, order="F").tolist()  # type: ignore[no-any-return]
+    return values.reshape(len(values), -1, order="F").tolist()
 
 
 def _magnitude(values: Array) -> int:
@@ -200,6 +209,8 @@ def number_to_text(value: Value, form: Value | None = None) -> Value:
 
 @builtin("int2str")
 def integer_to_text(value: Value) -> Value:
+    if is_char(value):
+        raise Unevaluable("`int2str` takes numbers")
     values = reals(value)
     wholes = np.trunc(values)
     return number_to_text(wholes + np.sign(values) * (np.abs(values - wholes) >= 0.5))

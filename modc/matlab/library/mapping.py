@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from modc.matlab.exceptions import attempt
 from modc.matlab.frame import Frame
 from modc.matlab.indexing import pick
 from modc.matlab.library.registry import Builtin, Call, builtin
@@ -43,8 +44,6 @@ def _split(given: Sequence[Value]) -> tuple[Sequence[Value], dict[str, Value]]:
 
 def _results(call: Call, function: Value, rows: Iterable[Sequence[Value]], handler: Value | None) -> list[list[Value]]:
     """Those of each call."""
-    from modc.matlab.statements import attempt
-
     handle, results = call.handle(function), list[list[Value]]()
     for arguments in rows:
 
@@ -56,7 +55,7 @@ def _results(call: Call, function: Value, rows: Iterable[Sequence[Value]], handl
         if handler is None:
             run(call.frame)
         elif (caught := attempt(call.frame, run)[1]) is not None:
-            details = {"message": caught["message"], "identifier": caught["identifier"], "index": len(results) + 1.0}
+            details = {key: caught.fields[key] for key in ("message", "identifier")} | {"index": len(results) + 1.0}
             results.append(call.invoke(handler, [details, *arguments], call.nargout))
     return results
 
@@ -65,8 +64,8 @@ def _uniform(items: list[Value], shape: Shape) -> Value:
     if set(map(type, items)) in ({float}, {bool}, set()):
         return np.array(items).reshape(shape, order="F")
     if any(count_of(item) != 1 or is_cell(item) or isinstance(item, Handle) for item in items):
-        if any(type(item) is Quoted for item in items):
-            raise Unevaluable("modc has no arrays of strings; pass 'UniformOutput', false")
+        if any(type(item) is Quoted or is_cell(item) for item in items):
+            raise Unevaluable("for results that are strings or cells, pass 'UniformOutput', false")
         raise MatlabError("each result must be one element, unless 'UniformOutput' is false")
     if len(set(map(class_of, items))) > 1:
         raise MatlabError("the results differ in class, and 'UniformOutput' is not false")
@@ -129,7 +128,7 @@ def for_each_element(call: Call, function: Value, *given: Value) -> Value:
 @builtin("structfun", call=True)
 def for_each_field(call: Call, function: Value, fields: Value, *given: Value) -> Value:
     if type(fields) is not dict:
-        raise MatlabError("`structfun` takes one structure")
+        raise Unevaluable("`structfun` takes one structure")
     options = named_options(given, uniformoutput=True, errorhandler=None)
     columns = _columns(call, _results(call, function, ([known(v)] for v in fields.values()), options["errorhandler"]))
     if truth(options["uniformoutput"]):

@@ -111,7 +111,7 @@ class Dates(Object):
 def dates_named(labels: Sequence[str]) -> Dates:
     found = Dates(0, np.zeros(0, int))
     each = [_date_named(label) for label in labels]
-    return each[0].operate("[]", each, 0) if each else found  # type: ignore[no-any-return]
+    return each[0].operate("[]", each, 0) if each else found
 
 
 def _date_named(label: str) -> Dates:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import posixpath
 import re
+from collections.abc import Callable
 
 import numpy as np
 
@@ -119,6 +120,7 @@ def _as_text(variables: Struct, options: set[str]) -> bytes:
 
 @builtin("save", call=True, effect=Effect.WRITES)
 def save(call: Call, *given: Value) -> None:
+    find: Callable[[str], Value]
     words, options = _words(given, {*FORMATS, "-ascii", "-double", "-tabs", "-append"})
     if "-struct" in words:
         at = words.index("-struct")

@@ -23,6 +23,7 @@ from modc.matlab.values import (
     is_cell,
     is_char,
     reals,
+    text,
     texts,
     within_limit,
 )
@@ -156,6 +157,6 @@ def scanned(call: Call, source: str, at: int, template: Value, size: Value) -> t
 
 @builtin("sscanf", call=True)
 def scan_text(call: Call, source: Value, template: Value, size: Value = math.inf) -> Value:
-    (line,) = texts(source) if is_char(source) else ()
+    line = text(source)
     values, count, at = scanned(call, line, 0, template, size)
     return values, count, "the text does not match the format" * bool(line[at:].strip() and size == math.inf), at + 1

@@ -47,7 +47,8 @@ def find_text(subject: Value, wanted: Value) -> Value:
     if is_cell(subject := listed(subject)):
         return each_text(subject, lambda item: find_text(item, wanted))
     (pattern,) = _list(wanted)
-    return row([at + 1.0 for at in _starts(text(subject), pattern)]) if text(subject) else EMPTY
+    fits = 0 < len(pattern) <= len(text(subject))
+    return row([at + 1.0 for at in _starts(text(subject), pattern)]) if fits else EMPTY
 
 
 @builtin("findstr")
@@ -148,7 +149,7 @@ def split_text(subject: Value, *given: Value) -> Value:
         given = (cell(" \f\n\r\t\v"),)
     pattern = _any_of(sorted(_delimiters(given[0]) if len(given) % 2 else [" "], key=len, reverse=True))
     pieces = re.split(f"((?:{pattern}){'+' * truth(options['collapsedelimiters'])})", text(subject))
-    return cell(piece or (EMPTY_ROW if subject else "") for piece in pieces[::2]), cell(pieces[1::2])
+    return cell(pieces[::2]), cell(pieces[1::2])
 
 
 @builtin("split")
@@ -193,7 +194,8 @@ def first_token(subject: Value, delimiters: Value = BLANK) -> Value:
     if is_cell(subject):
         pairs = [first_token(item, delimiters) for item in contents(subject)]
         return tuple(cell((pair[k] for pair in pairs), subject.shape) for k in (0, 1))
-    marks = "".join(texts(delimiters))
+    if not (marks := text(delimiters)):
+        raise Unevaluable("`strtok` has no delimiter")
     line = text(subject).lstrip(marks)
     end = next((at for at, character in enumerate(line) if character in marks), len(line))
     return line[:end], line[end:]

@@ -102,7 +102,7 @@ class Series(Object):
         if not isinstance(value, Series) or len(names) != len(value.names) or set(names) & {*PROPERTIES, *METHODS}:
             return super().with_part(kind, key, value)
         kept = self.of([name for name in self.names if name not in names])
-        return _side_by_side([kept, replace(value, names=names)]).of(list(dict.fromkeys(self.names + names)))
+        return _side_by_side([kept, replace(value, names=names)]).of(sorted({*self.names, *names}))
 
     def operate(self, symbol: str, left: Value, right: Value) -> Value:
         if symbol == "[]" and right < 2 and all(isinstance(part, Series) for part in left):
@@ -276,7 +276,7 @@ def _distance(given: Value) -> int:
     return count
 
 
-for _name, _function in {"log": np.log, "exp": np.exp, "abs": np.abs, "uminus": np.negative}.items():
+for _name, _function in {"log": np.log, "exp": np.exp, "abs": np.abs}.items():
     _on_data(_name, _function)
 _method("lag", lambda series, count=1.0: _shifted(series, _distance(count)))
 _method("lead", lambda series, count=1.0: _shifted(series, -_distance(count)))

@@ -202,7 +202,7 @@ def seek(call: Call, number: Value, offset: Value, origin: Value = "bof") -> Val
 
 builtin("frewind", True, Effect.WRITES)(lambda call, number: seek(call, number, 0.0) or None)
 builtin("ftell", call=True)(lambda call, number: reading(call, number).at)
-builtin("feof", call=True)(lambda call, number: reading(call, number).has_ended)
+builtin("feof", call=True)(lambda call, number: float(reading(call, number).has_ended))
 builtin("fileread", call=True)(lambda call, name: decoded(call.machine.disk.read_bytes(data_file(call, name))))
 
 

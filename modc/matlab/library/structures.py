@@ -36,7 +36,7 @@ from modc.matlab.values import (
 
 def _field_name(name: Value) -> str:
     if not text(name):
-        raise MatlabError("a field needs a name")
+        raise Unevaluable("a field needs a name")
     return str(name)
 
 

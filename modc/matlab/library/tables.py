@@ -21,6 +21,8 @@ from modc.matlab.library.text import listed, named_options, valid_name
 from modc.matlab.problems import MatlabError, Unevaluable, Unknown
 from modc.matlab.values import (
     ALL,
+    EMPTY,
+    is_nothing,
     Handle,
     Object,
     Quoted,
@@ -85,8 +87,8 @@ class Table(Object):
                 raise Unevaluable("of a table's properties modc has VariableNames and RowNames")
             return _table(list(self.columns.values()), value["VariableNames"], value["RowNames"], self.height)
         if kind == "." and key != "Variables":
-            columns = self.columns | {key: value}
-            if type(value) is np.ndarray and value.shape == (0, 0):
+            columns = self.columns | {key: EMPTY if value is DELETE else value}
+            if is_nothing(columns[key]):
                 del columns[key]
             return _table(list(columns.values()), cell(columns), cell(self.row_names))
         if kind == "{" and value is not DELETE and len(chosen := self._part([ALL, key[1]]).columns) == 1:

@@ -129,6 +129,12 @@ def matching_rows(wanted: Value, among: Value, flag: Value | None = None) -> Val
     if not start.strip() or not count_of(among):
         raise Unevaluable("MATLAB and Octave match empty texts differently")
     width = max(map(len, lines))
+    if (
+        flag is None
+        and start.endswith(" ")
+        and any(line.startswith(start.rstrip()) and not line.ljust(width).startswith(start) for line in lines)
+    ):
+        raise Unevaluable("MATLAB and Octave differ on the blanks at the end of the text to match")
     if flag is None:
         found = [k + 1.0 for k, line in enumerate(lines) if line.ljust(width).startswith(start)]
     else:
@@ -152,6 +158,8 @@ def _converted(value: Object, name: str) -> Value:
 
 @builtin("char setstr str2mat")
 def to_characters(first: Value, *others: Value) -> Value:
+    if others and any(is_cell(value) and not value.size for value in (first, *others)):
+        raise Unevaluable("MATLAB and Octave differ on an empty cell array among texts")
     if others or is_cell(listed(first)) or isinstance(first, Object):
         return char_matrix([line for value in (first, *others) for line in _lines_of(value)])
     return as_characters(first)

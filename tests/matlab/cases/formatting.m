@@ -1,0 +1,10 @@
+res = sprintf('%5.2f|%-8s|%+d|%e|%g|%05d|%x|%c%%\n', pi, 'ab', 3, 1234.5, 1e-5, 42, 255, 'z');
+res = sprintf('%d,%d;', [1 2; 3 4], 5);
+res = {sprintf('%s and %s', 'a'), sprintf('%s|%s|', '', 'a'), sprintf('%d', 'ab'), sprintf('%s', [72 105])};
+res = sprintf('%6.1f %d %5s %*d %.*f', NaN, -Inf, 'abc', 4, 7, 2, pi);
+res = sprintf('%s|', [65 66]); % refused
+res = {num2str(pi), num2str(-1234.5678), num2str(1e-7), num2str(123456789.123), num2str(1e10), num2str(true), num2str(1-2.5i)};
+res = {num2str([1 -2; 30 4]), num2str([1.5; -20]), num2str([NaN 1 Inf]), num2str([0.1 222.25]), num2str([]), num2str('a')};
+res = {num2str(pi, 8), num2str([1.25 2], 3), num2str(pi, '%10.4f'), num2str([1 2; 3 4], '%d,'), int2str([2.5 -2.5 0.4])};
+res = {mat2str([1 2.5; NaN -Inf]), mat2str(pi, 4), mat2str([true false]), mat2str(1+2i)};
+res = {dec2bin([1 5]), dec2bin(2, 4), dec2hex(255), dec2base(10, 3), bin2dec('101'), hex2dec('fF'), base2dec('12', 3)};

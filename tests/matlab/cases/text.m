@@ -1,0 +1,9 @@
+res = {strcmp('a', 'a'), strcmp('a', {'a', 1; 'b', 'a'}), strcmp({'a', 'b'}, {'a', 'c'}), strcmp(1, 1), strcmpi('Ab', {'aB'})};
+res = {strncmp('abc', {'abd', 'a'}, 2), strncmpi('ABc', 'abd', 2), strcmp({'ab'; 'cd'}, ['ab'; 'xx'])};
+res = {strmatch('a', {'ab', 'b', 'a'}), strmatch('a', char('ab', 'a'), 'exact')};
+res = {char({'a', 'bcd'}), char('a', '', 'bc'), char([72 105]), strvcat('a', '', 'bc'), cellstr(['a  '; ' bc']), cellstr('')};
+res = {strcat('a ', 'b'), strcat({'a '}, 'b'), strcat('x', {'1'; '2'}, '_'), strcat(['a'; 'b'], 'c')};
+res = {deblank(' a  '), deblank({'a ', ' '}), strtrim([' a  '; '  b ']), strtrim({' a '}), blanks(2), newline};
+res = {upper({'a', 'B1'}), lower(['AB'; 'Cd']), toupper('a'), tolower('A'), strjust(['a  '; 'bc '], 'right')};
+res = {isspace('a b'), isletter('a1'), isalpha('a_'), isdigit('a1'), isstrprop('aB', 'upper'), iskeyword('end')};
+res = {genvarname('x', {'x', 'x1'}), matlab.lang.makeValidName({'a b', '1x', 'a-b'})};
