@@ -45,7 +45,7 @@ ANSWERS = [
     ("res = fsolve(@(x, a, b) x - a*b, 0, [], 2, 3);", 6),
     ("res = fsolve(@(x) x.^2 - [1 9; 4 16], ones(2));", [[1, 3], [2, 4]]),
     (
-        "p.objective = @(x) x^3 - 8; p.x0 = 1; p.solver = 'fsolve'; p.options = optimoptions('fsolve'); res = fsolve(p);",
+        "p.objective = @(x) x^3 - 8; p.x0 = 1; p.solver = 'fsolve'; p.options = optimset(); res = fsolve(p);",
         2,
     ),
     ("1;\n" + WITH_SLOPE + "res = fsolve('h', 1, optimoptions(@fsolve, 'SpecifyObjectiveGradient', true), 9);", 3),
@@ -96,6 +96,8 @@ def test_known_answers(program, answer):
         ("csolve(@(x) x^2 + 1, 1, [], 1e-8, 100)", "[~, flag]", "flag == 0"),
         ("csolve(@(x) NaN, 1, [], 1e-8, 100)", "[~, flag]", "flag == 0"),
         ("fzero(@(x) x^2 + 1, 1)", "[~, ~, flag]", "flag > 0"),
+        ("fsolve(@(x) 1 / x, 1)", "[~, ~, flag]", "flag > 0"),
+        ("fzero(@exp, 1)", "[~, ~, flag]", "flag > 0"),
         ("fzero(@tan, [1 2])", "[~, ~, flag]", "flag > 0"),
         ("fminsearch(@(x) NaN, 1)", "[~, ~, flag]", "flag > 0"),
         ("fminsearch(@(x) x, 1)", "[~, ~, flag]", "flag > 0"),

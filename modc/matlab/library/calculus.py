@@ -69,7 +69,7 @@ def _adaptive(integrand: Integrand, start: float, stop: float, pieces: int) -> t
         values = (integrand(points).T * slopes).T
         parts, gaps = width * np.tensordot(weights, values.reshape(len(lefts), len(nodes), *values.shape[1:]), (1, 1))
         if not np.isfinite(parts).all():
-            if best is None:
+            if best is None and (math.isfinite(stop - start) or not np.isfinite(parts).any()):
                 return parts.sum(axis=0), 0.0
             break
         errors, size = np.abs(gaps).reshape(len(lefts), -1).max(axis=1), max(size, np.abs(parts).sum(axis=0).max())

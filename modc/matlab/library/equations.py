@@ -169,7 +169,11 @@ class Search:
         self.function, self.tolerance, self.iterations = function, max(tolerance, NOISE), iterations
 
     def solves(self, point: Point) -> bool:
-        return point.within(self.tolerance)
+        """Residuals are also small where they fade away, or are scaled down, but then Newton's step is not."""
+        if not point.within(self.tolerance):
+            return False
+        step = np.linalg.lstsq(point.jacobian, point.residuals, 1e-7)[0]
+        return point.within(0) or bool((np.abs(step) <= 1e-3 * np.maximum(np.abs(point.x), 1)).all())
 
     def _at(self, x: Array) -> Point:
         residuals = self.function(x)
@@ -180,11 +184,11 @@ class Search:
     def _follow(self, method: Method, point: Point) -> Point:
         steps, errors, polishing = method(self.function, point), [_length(point.residuals)], 0
         while not point.within(0, EPSILON / 2) and polishing < PATIENCE:
-            polishing += self.solves(point)
+            polishing += point.within(self.tolerance)
             stalls = len(errors) > PATIENCE and abs(errors[-1] / errors[-PATIENCE] - 1) < 1e-4
             if stalls or (point.iterations >= self.iterations and not polishing):
                 break
-            if (found := next(steps, None)) is None or (polishing and not self.solves(found)):
+            if (found := next(steps, None)) is None or (polishing and not found.within(self.tolerance)):
                 break
             point = found._replace(iterations=point.iterations + 1)
             errors.append(_length(point.residuals))
@@ -217,8 +221,8 @@ class Search:
                 break
             # These go where the file's own solver would not, so an error there is not the file's.
             with contextlib.suppress(MatlabError, Unevaluable, np.linalg.LinAlgError):
-                if method or function.met_complex:
-                    found = self._follow(method, start) if method else self._through_complex_numbers(dogleg)
+                if method is not None or function.met_complex:
+                    found = self._through_complex_numbers(dogleg) if method is None else self._follow(method, start)
                     best = found if self.solves(found) and found.x.dtype.kind == "f" else best
         return best
 

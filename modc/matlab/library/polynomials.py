@@ -6,7 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from modc.matlab.library.dimensions import along, differs, elements, finite, flat, is_given, is_vector, square, vector
+from modc.matlab.library.dimensions import (
+    along,
+    differs,
+    elements,
+    finite,
+    flat,
+    is_given,
+    is_vector,
+    square,
+    two_dimensional,
+    vector,
+)
 from modc.matlab.library.registry import Call, builtin
 from modc.matlab.operators import left_divide
 from modc.matlab.problems import MatlabError
@@ -80,14 +91,15 @@ def convolution(call: Call, left: Value, right: Value, shape: Value = "full") ->
 
 @builtin("conv2", call=True)
 def plane_convolution(call: Call, left: Value, right: Value, shape: Value = "full") -> Value:
-    from scipy.signal import convolve2d
-
-    a, b = numeric(left), numeric(right)
-    within_limit(*np.add(a.shape, b.shape))
+    a, b = two_dimensional(numeric(left)), two_dimensional(numeric(right))
     call.machine.budget.spend(a.size * b.size // 1000)
     if not (a.size and b.size):
         raise differs("the size of an empty convolution")
-    return _part(convolve2d(a, b), a.shape, b.shape, shape)
+    full = np.zeros(within_limit(*np.add(a.shape, b.shape) - 1), np.result_type(a, b))
+    small, large = sorted((a, b), key=np.size)
+    for (top, side), weight in np.ndenumerate(small):
+        full[top : top + large.shape[0], side : side + large.shape[1]] += weight * large
+    return _part(full, a.shape, b.shape, shape)
 
 
 def _recursion(b: Array, a: Array, columns: Array, states: Array) -> tuple[Array, Array]:

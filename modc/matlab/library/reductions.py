@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -11,7 +12,7 @@ import numpy as np
 from modc.matlab.library.dimensions import along, collapsing, differs, is_given, split_words
 from modc.matlab.library.registry import Call, builtin
 from modc.matlab.operators import broadcast
-from modc.matlab.problems import MatlabError
+from modc.matlab.problems import MatlabError, Unevaluable
 from modc.matlab.values import EMPTY, Array, Value, class_of, count_of, numeric, reals, whole
 
 NAN_WORDS = "omitnan includenan"
@@ -87,6 +88,12 @@ def _of_pairs(sign: int, left: Value, right: Value, omits: bool) -> Value:
 def _extreme(sign: int, call: Call, value: Value, *options: Value) -> Value:
     if len(options) == 1 and type(value) is type(other := options[0]) is float and call.nargout < 2:
         return other if sign * other > sign * value or value != value else value
+    if not options and type(value) is np.ndarray and value.dtype.kind == "f" and 0 < value.size in value.shape:
+        place = int(value.argmax() if sign > 0 else value.argmin())
+        if not math.isnan(number := value.item(place)):
+            return number, place + 1.0
+    if options and isinstance(options[0], str) and options[0].lower() in ("all", *NAN_WORDS.split()):
+        raise Unevaluable("the options of `max` and `min` come after `[]`")
     rest, words = split_words(options[1:], f"all linear {NAN_WORDS}")
     if options and not rest and not words & {"all", "linear"} and (count_of(options[0]) or not words):
         return _of_pairs(sign, value, options[0], "includenan" not in words)

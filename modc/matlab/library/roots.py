@@ -39,7 +39,11 @@ def _bracket(function: Function, start: Sample) -> tuple[Sample, Sample] | None:
         width *= math.sqrt(2) if abs(width) < 1e12 * max(1, abs(start[0])) else 1e4
         for side in list(open_sides):
             x = start[0] + side * width
-            if math.isfinite(x) and math.isfinite(value := function(x)):
+            value = function(x) if math.isfinite(x) else math.nan
+            if not value and abs(ends[side][1]) < 1e-100:  # it fades away, and has no root
+                open_sides.remove(side)
+                continue
+            if math.isfinite(value):
                 ends[side] = x, value
                 if _crosses(ends[-1], ends[1]):
                     return ends[-1], ends[1]
