@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
+from modc.commands.empirics import Empirics
 from modc.errors import Place
 from modc.methods.grids.specification import Grids
 from modc.methods.point import Point
@@ -41,6 +42,7 @@ class Inputs(NamedTuple):
     file: Path
     matlab: Matlab | None  # what runs the model's MATLAB functions, if it has any
     given_path: Timeline | None  # from `initval_file`
+    empirics: Empirics = Empirics()
 
     @property
     def initial_sources(self) -> Mapping[str, str] | None:

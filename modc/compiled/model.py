@@ -15,19 +15,23 @@ from modc.compiled.arguments import as_command, dated_shocks, named_values
 from modc.compiled.file import CompiledFile, Start
 from modc.errors import Notice, UsageError, counted
 from modc.methods.context import Warnings
+from modc.methods.filtering.settings import FilterSettings
 from modc.methods.scenarios.timeline import Past
 from modc.methods.steady.closed_form import apply_closed_form
 from modc.methods.steady.settings import SteadySettings
 from modc.model.external import calling
 from modc.model.model import Kind
 from modc.results import Run, Step, Table
-from modc.syntax.options import Options
+from modc.syntax.options import Options, settings_from
 from modc.syntax.tree import Command
 
 if TYPE_CHECKING:
+    from os import PathLike
+
     import pandas as pd
 
 Shocks: TypeAlias = "pd.DataFrame | Mapping[str, Any] | None"
+Data: TypeAlias = "pd.DataFrame | Mapping[str, Any] | str | PathLike[str]"
 PATH_PERIODS = 200
 
 
@@ -183,6 +187,26 @@ class CompiledModel:
         return model._solve(
             "heterogeneity_simulate", options, variables, self._with_dated("shocks", shocks, "covariance")
         )
+
+    def log_likelihood(self, data: Data, *, varobs: Sequence[str] | None = None, **options: object) -> float:
+        """Of a DataFrame or a data file, under the first-order solution. The options are `calib_smoother`'s."""
+        from modc.compiled.filtering import likelihood, with_data
+
+        in_force, overrides = self._options("calib_smoother", options)[1], {**self._overrides, **self._calibrated}
+        inputs, sample = with_data(self._file, self._start.inputs, overrides, data, varobs, in_force)
+        settings = settings_from(FilterSettings, in_force)
+        resting = self._execute("steady", {"nocheck": settings.diffuse_filter or None}, (), inputs).point
+        return likelihood(inputs._replace(point=resting), sample, settings, self._file.options.jit)
+
+    def smooth(
+        self, data: Data, *, varobs: Sequence[str] | None = None, variables: Sequence[str] = (), **options: object
+    ) -> Step:
+        """`calib_smoother`, on a DataFrame or a data file."""
+        from modc.compiled.filtering import with_data
+
+        in_force, overrides = self._options("calib_smoother", options)[1], {**self._overrides, **self._calibrated}
+        inputs, _ = with_data(self._file, self._start.inputs, overrides, data, varobs, in_force)
+        return self._solve("calib_smoother", options, variables, inputs)
 
     def run(self) -> Run:
         """The whole file at these parameters, with its statistics."""

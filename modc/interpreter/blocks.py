@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 
 from modc.commands.blocks import LATEX
-from modc.interpreter import documents, shocks, values
+from modc.interpreter import documents, observables, shocks, values
 from modc.interpreter.session import Session
 from modc.methods.steady.settings import SteadySettings
 from modc.syntax.options import Options
@@ -22,6 +22,12 @@ def _read_series(session: Session, command: Command, options: Options) -> None:
     read_series(session, command, options)
 
 
+def _smoother2histval(session: Session, command: Command, options: Options) -> None:
+    from modc.interpreter.smoothed_history import smoother2histval
+
+    smoother2histval(session, command, options)
+
+
 def _passed_over(reason: str) -> Callable[[Session, Command, Options], None]:
     return lambda session, command, options: session.skip(command.place, reason)
 
@@ -35,6 +41,12 @@ BLOCKS: Mapping[str, Callable[[Session, Command, Options], None]] = {
     "homotopy_setup": values.homotopy_setup,
     "shocks": shocks.shocks,
     "mshocks": shocks.shocks,
+    "varobs": observables.varobs,
+    "set_time": observables.set_time,
+    "observation_trends": observables.observation_trends,
+    "shock_groups": observables.shock_groups,
+    "conditional_forecast_paths": observables.conditional_forecast_paths,
+    "smoother2histval": _smoother2histval,
     "periods": lambda *_: None,  # its option stays in force
     "unit_root_vars": _unit_root_vars,
     "save_params_and_steady_state": documents.save_values,

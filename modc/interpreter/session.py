@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from modc.commands.empirics import Empirics
 from modc.commands.execution import Outcome, RunOptions
 from modc.commands.expressions import FrozenScope, Scope
 from modc.commands.state import Earlier, Inputs
@@ -16,6 +17,7 @@ from modc.commands.targets import Target
 from modc.errors import ModcError, Notice, Place
 from modc.interpreter.surroundings import Surroundings
 from modc.matlab.workspace import Workspace
+from modc.methods.filtering.observation import Observation
 from modc.methods.grids.specification import Grids
 from modc.methods.point import Origins, Point
 from modc.methods.scenarios.timeline import DatedShock, Past, Timeline
@@ -24,6 +26,7 @@ from modc.model.external import Matlab
 from modc.program.reading import Program
 from modc.syntax.expression import Expr, names_in
 from modc.syntax.options import Options
+from modc.syntax.tree import Command
 
 if TYPE_CHECKING:
     from modc.interpreter.tape import Tape
@@ -54,6 +57,8 @@ class Session:
         self.surprises: list[DatedShock] = []
         self.revisions: list[DatedShock] = []
         self.homotopy: list[Move] = []
+        observed = [s.listed for s in program.statements if isinstance(s, Command) and s.keyword == "varobs"]
+        self.empirics = Empirics(Observation(tuple(dict.fromkeys(sum(observed, ())))))
         self.options: Options = {}
         # What has come of them.
         self.earlier = Earlier(neighbours=options.warm)
@@ -98,6 +103,7 @@ class Session:
             program.path,
             matlab,
             self.given_path,
+            self.empirics,
         )
 
     def adopt(self, outcome: Outcome) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from modc.commands.targets import VIEWS, Covariance, Meaning, variance_of
 from modc.errors import ModelFileError, counted
+from modc.interpreter.observables import measurement_errors, observe
 from modc.interpreter.session import Session
 from modc.methods.scenarios.timeline import DatedShock
 from modc.model.model import Kind
@@ -41,7 +42,8 @@ def shocks(session: Session, command: Command, options: Options) -> None:
             if session.tape:
                 session.tape.forget_covariances()
             session.covariance = np.zeros_like(session.covariance)
-    correlations = []
+            observe(session, errors={})
+    correlations, errors = [], []
     for group in _groups(command):
         head = group[0]
         shape = ([clause.word for clause in group], len(head.names), len(head.values))
@@ -50,10 +52,7 @@ def shocks(session: Session, command: Command, options: Options) -> None:
             and head.names
             and all(name.name in session.model.endogenous for name in head.names)
         ):
-            session.warn(
-                f"`{head.names[0].name}` is endogenous, so this is a measurement error, which only estimation uses",
-                head.place,
-            )
+            errors.append(group)
             continue
         for name in head.names:
             session.model.expect(name, Kind.EXOGENOUS)
@@ -65,13 +64,12 @@ def shocks(session: Session, command: Command, options: Options) -> None:
             stderr = _spread(session, group[1].values[0], "this standard error")
             _set_covariance(session, head, variance_of(stderr), group[1].values[0], "stderr")
         elif shape in ((["var"], 1, 1), (["var"], 2, 1)):
-            _set_covariance(
-                session, head, _spread(session, head.values[0], "this variance"), head.values[0], "value"
-            )
+            _set_covariance(session, head, _spread(session, head.values[0], "this variance"), head.values[0], "value")
         elif shape == (["corr"], 2, 1):
             correlations.append(head)
         else:
             raise ModelFileError("this entry of `shocks` is incomplete or out of order", head.place, FORMS)
+    measurement_errors(session, errors)
     for head in correlations:  # last, since they depend on the variances
         correlation = session.scope.number(head.values[0], "this correlation")
         if abs(correlation) > 1:

@@ -30,7 +30,8 @@ from modc.syntax.options import Options
 from modc.syntax.tree import Assignment, Command, Foreign, Native
 
 Watch: TypeAlias = Callable[[Session, Command, bool], None]  # called before each command, and with True after it
-NEED_VARIANCES = ("stoch_simul", "extended_path", "global_solver", "sequence_space")
+NEED_VARIANCES: tuple[str, ...] = ("stoch_simul", "extended_path", "global_solver", "sequence_space")
+NEED_VARIANCES += (*keywords.ON_DATA, *keywords.FORECASTS)
 PATH_SOLVERS = ("simul", "perfect_foresight_solver")
 
 
@@ -108,6 +109,11 @@ class Interpreter:
             raise session.machine.blocker
         if session.variance_fault and command.keyword in NEED_VARIANCES and np.isnan(session.covariance).any():
             raise session.variance_fault
+        if command.keyword in keywords.ON_DATA:
+            from modc.interpreter.datafile import prepare_filter
+
+            implied = prepare_filter(session, command, options, self.mirror.record.held["options_"])
+            options, lasting = {**options, **implied}, {**lasting, **implied}
         if "simul_seed" in options:
             session.around.random = RandomNumbers(options["simul_seed"])
         self.watch(session, command, False)

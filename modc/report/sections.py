@@ -145,10 +145,15 @@ def _section_of(command: str) -> Callable[[Run, Step], Section]:
     """The sections of slow commands are imported when needed, to keep a quick run's start short."""
     if command in SECTIONS:
         return SECTIONS[command]
+    from modc.report.forecasts import forecast_section
     from modc.report.policies import global_section
     from modc.report.sequences import households_section, sequence_section
+    from modc.report.smoother import decomposition_section, smoother_section
 
     return {
+        **dict.fromkeys(("forecast", "conditional_forecast", "plot_conditional_forecast"), forecast_section),
+        "calib_smoother": smoother_section,
+        **dict.fromkeys(("shock_decomposition", "plot_shock_decomposition"), decomposition_section),
         "global_solver": global_section,
         "heterogeneity_compute_steady_state": households_section,
         **dict.fromkeys(("sequence_space", "heterogeneity_solve", "heterogeneity_simulate"), sequence_section),

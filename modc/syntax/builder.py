@@ -58,6 +58,8 @@ class Builder(Transformer[Token, Any]):
         """A value without a name, as in `model_remove('rule')`."""
         if isinstance(choice, tuple):
             return Option("", choice, choice[0].place)
+        if choice.type == "DATE":
+            return Option("", str(choice), _place(choice))
         return Option("", self.text(choice) if choice.type == "STRING" else self.number(choice).value, _place(choice))
 
     def tag(self, name: Token, value: Token | Number | None) -> Option:
@@ -146,6 +148,9 @@ class Builder(Transformer[Token, Any]):
 
     def homotopy_entry(self, name: Name, *values: Expr) -> Clause:
         return Clause("", (name,), values, name.place)
+
+    def group_entry(self, label: Token, *names: Name) -> Clause:
+        return Clause(self.text(label) if label.type == "STRING" else str(label), names, (), _place(label))
 
     def binary(self, left: Expr, operator: Token, right: Expr) -> Call:
         return Call(str(operator), (left, right), left.place)

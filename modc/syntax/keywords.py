@@ -26,6 +26,9 @@ BLOCKS = {
     "calibration": "target_entry",
     "grids": "grid_entry",
     "matrices": "statistic_entry",
+    "observation_trends": "trend_entry",
+    "shock_groups": "group_entry",
+    "conditional_forecast_paths": "shock_entry",
 }
 
 # MATLAB functions in Dynare 5, so files may end them with the line and no semicolon.
@@ -39,19 +42,23 @@ COMMANDS = ENDED_BY_LINE | _words(
     perfect_foresight_with_expectation_errors_solver global_solver sequence_space initval_file histval_file
     heterogeneity_compute_steady_state heterogeneity_solve heterogeneity_simulate"""
 )
+ON_DATA = _words("calib_smoother shock_decomposition")
+FORECASTS = _words("forecast conditional_forecast")
+COMMANDS |= ON_DATA | FORECASTS
+COMMANDS |= _words("varobs set_time smoother2histval plot_conditional_forecast plot_shock_decomposition")
 
 FILE_COMMANDS = _words("load_params_and_steady_state save_params_and_steady_state")
 
 # These only prepare commands that modc does not have, or write files, so a run goes past them.
 INERT_BLOCKS = _words(
-    """conditional_forecast_paths deterministic_trends epilogue estimated_params estimated_params_bounds
+    """deterministic_trends epilogue estimated_params estimated_params_bounds
     estimated_params_init estimated_params_remove filter_initial_state generate_irfs heteroskedastic_shocks init2shocks
-    irf_calibration matched_irfs matched_irfs_weights matched_moments moment_calibration observation_trends
-    optim_weights osr_params_bounds ramsey_constraints shock_groups svar_identification"""
+    irf_calibration matched_irfs matched_irfs_weights matched_moments moment_calibration
+    optim_weights osr_params_bounds ramsey_constraints svar_identification"""
 )
 INERT = INERT_BLOCKS | _words(
     """compilation_setup data dsample dynasave dynatype osr_params planner_objective print_bytecode_dynamic_model
-    print_bytecode_static_model prior set_time varexobs varobs"""
+    print_bytecode_static_model prior varexobs"""
 )
 
 FOREIGN_BLOCKS = INERT_BLOCKS | _words("pac_target_info perfect_foresight_controlled_paths shock_paths")
@@ -59,12 +66,12 @@ FOREIGN = (
     (INERT - {"prior"})
     | FOREIGN_BLOCKS
     | _words(
-        """bvar_density bvar_forecast bvar_irf calib_smoother conditional_forecast database det_cond_forecast
-    discretionary_policy dynare_sensitivity estimation evaluate_planner_objective forecast identification
+        """bvar_density bvar_forecast bvar_irf database det_cond_forecast
+    discretionary_policy dynare_sensitivity estimation evaluate_planner_objective identification
     initial_condition_decomposition markov_switching method_of_moments model_comparison ms_compute_mdd
     ms_compute_probabilities ms_estimation ms_forecast ms_irf ms_simulation ms_variance_decomposition osr pac_model
-    plot_conditional_forecast plot_shock_decomposition posterior_function prior_function ramsey_model ramsey_policy
-    realtime_shock_decomposition sbvar sensitivity shock_decomposition smoother2histval squeeze_shock_decomposition
+    posterior_function prior_function ramsey_model ramsey_policy
+    realtime_shock_decomposition sbvar sensitivity squeeze_shock_decomposition
     svar svar_global_identification_check trend_component_model var_expectation_model var_model
     heterogeneity_load_steady_state"""
     )
@@ -77,7 +84,7 @@ WHOLE_FILE = (
     _words("model model_replace model_remove model_options steady_state_model occbin_constraints external_function")
     | ADDITIONS
 )
-EXPERIMENTS = _words(
+EXPERIMENTS = ON_DATA | _words(
     "perfect_foresight_setup simul stoch_simul occbin_setup extended_path global_solver "
     "sequence_space heterogeneity_simulate "
     "perfect_foresight_with_expectation_errors_setup"
@@ -86,9 +93,10 @@ NEED_VALUES = EXPERIMENTS | _words(
     "steady check resid model_diagnostics perfect_foresight_with_expectation_errors_solver "
     "heterogeneity_compute_steady_state heterogeneity_solve"
 )
+NEED_VALUES |= ON_DATA | FORECASTS
 
 SAME_AS = {"simul": "perfect_foresight_solver"}
-# Foreign commands that compute from the model as it stands, where others prepare it.
+# Further commands that compute from the model as it stands, where others prepare it.
 FOREIGN_COMPUTING = _words(
     """calib_smoother conditional_forecast dynare_sensitivity estimation forecast identification method_of_moments osr
     sensitivity shock_decomposition"""
@@ -97,4 +105,4 @@ FOREIGN_COMPUTING = _words(
 ALL = ADDITIONS | DECLARATIONS | BLOCKS.keys() | COMMANDS | FILE_COMMANDS | FOREIGN
 
 # Keywords that nobody would use as a name. At the start of a line they reveal a missing `;` or `end;` before it.
-RESERVED = (DECLARATIONS | BLOCKS.keys() | COMMANDS) - {"periods", "resid"} - ADDITIONS
+RESERVED = (DECLARATIONS | BLOCKS.keys() | COMMANDS) - {"periods", "resid", "forecast"} - ADDITIONS

@@ -175,11 +175,10 @@ class _Reader:
         if keyword in keywords.COMMANDS:
             extent = self.scanner.take_line() if keyword in keywords.ENDED_BY_LINE else self.scanner.take_statement()
             return self.command(*extent)
-        start, stop = self.scanner.take_statement()
-        names = re.findall(r"\w+", without_comments(self.source.text[start:stop]))[1:] if keyword == "varobs" else []
+        self.scanner.take_statement()
         while keyword in keywords.FOREIGN_BLOCKS and self.inside(keyword, place):
             self.scanner.take_statement()
-        return Foreign(keyword, place, tuple(names))
+        return Foreign(keyword, place)
 
     def piece(self, rule: str, start: int, stop: int) -> Any:
         text = self.source.text[start:stop]

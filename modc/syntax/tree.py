@@ -114,7 +114,6 @@ class Foreign(NamedTuple):
 
     keyword: str
     place: Place
-    names: tuple[str, ...] = ()  # those that `varobs` lists
 
 
 class Native(NamedTuple):

@@ -10,6 +10,7 @@ import numpy as np
 from modc.commands.targets import VIEWS
 from modc.errors import Place
 from modc.interpreter.session import Session
+from modc.interpreter.structures.empirics import with_errors
 from modc.interpreter.structures.fields import changes, field
 from modc.interpreter.structures.layout import Layout, layout_of
 from modc.interpreter.structures.model import STRUCTURAL
@@ -90,6 +91,8 @@ class _Edit:
                     shock for item in (elements_of(value) if count_of(value) else ()) for shock in self.dated(item)
                 ]
                 setattr(session, "shocks" if name == "det_shocks" else "surprises", dated)
+        for _, value in changes(given, before, ["H"]):
+            session.empirics = session.empirics._replace(observation=with_errors(session.empirics.observation, value))
         if list(changes(given, before, ["endo_histval", "exo_histval", "exo_det_histval"])):
             session.past = session.past._replace(history=self.history(given))
 

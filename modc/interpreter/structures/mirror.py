@@ -65,8 +65,10 @@ class Mirror:
         self._unsupplied.append(done)
         if keyword in MAKE_A_PATH:
             record.path_edited_at = None
-        if keyword in ("steady", "stoch_simul"):
+        if keyword in ("steady", "stoch_simul", "conditional_forecast"):
             record.in_logs = bool(done.step and done.step.in_logs)
+        elif keyword in ("calib_smoother", "shock_decomposition"):
+            record.in_logs = False
 
     def supply_variables(self) -> None:
         """Dynare leaves impulse responses and simulated series in the base workspace."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from modc.errors import NOWHERE
 from modc.interpreter.session import Session
+from modc.interpreter.structures.empirics import model_fields
 from modc.interpreter.structures.fields import absent
 from modc.interpreter.structures.layout import Layout, layout_of
 from modc.matlab.values import EMPTY, Struct, Value, cell, cell_column, column, row, simple, structs
@@ -103,8 +104,6 @@ def _fixed_fields(layout: Layout) -> Struct:
         "hessian_eq_zero": all(degree < 2 for degree in model.degrees([e.residual for e in model.equations])),
         "has_external_function": bool(model.externals),
         "static_and_dynamic_models_differ": bool(model.static_equations),
-        "H": 0.0,
-        "Correlation_matrix_ME": 1.0,
         **LACKING,
     }
 
@@ -152,4 +151,5 @@ def model_structure(session: Session, held: Struct) -> Struct:
         "surprise_shocks": _dated(session.surprises, layout, are_surprises=True),
         "exo_det_length": float(max(known, default=0)),
         **_history(session, layout),
+        **model_fields(session.empirics),
     }

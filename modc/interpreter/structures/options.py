@@ -28,24 +28,23 @@ from modc.matlab.values import (
     simple,
     texts,
 )
+from modc.methods.filtering.settings import SmootherSettings
 from modc.methods.paths.settings import DYNARE_TOLERANCE
 from modc.methods.perturbation.settings import PerturbationSettings
 from modc.methods.scenarios.scenario import dated_surprises
 from modc.methods.stochastic.settings import ResponseSettings
-from modc.syntax.options import FLAG, NAMES, Form, Key, Options
-from modc.syntax.tree import Foreign
+from modc.syntax.options import FLAG, NAMES, Form, Key, Options, settings_from
 
 # Displays and algorithms. They can be read and set, and no result depends on them.
 WITHOUT_EFFECT: Struct = {
     **dict.fromkeys("nograph nodisplay TeX debug console_mode block bytecode use_dll k_order_solver".split(), False),
     **dict.fromkeys("aim_solver contemporaneous_correlation minimal_workspace nointeractive".split(), False),
     **dict.fromkeys("lyapunov_fp lyapunov_db lyapunov_srs dr_cycle_reduction simul.robust_lin_solve".split(), False),
-    **dict.fromkeys("endogenous_terminal_period initval_file diffuse_filter smoother".split(), False),
-    **dict.fromkeys("smpl rplottype forecast prefilter presample ep.verbosity".split(), 0.0),
-    **dict.fromkeys("verbosity slowc simul_replic lik_init".split(), 1.0),
+    **dict.fromkeys("endogenous_terminal_period initval_file smoother".split(), False),
+    **dict.fromkeys("smpl rplottype forecast ep.verbosity".split(), 0.0),
+    **dict.fromkeys("verbosity slowc simul_replic".split(), 1.0),
     "dynare_version": VERSION,
     "graph_format": "eps",
-    "datafile": "",
     "markowitz": 0.5,
     "jacobian_flag": True,
     "dynatol.x": 1e-5,
@@ -58,10 +57,7 @@ WITHOUT_EFFECT: Struct = {
     "impulse_responses.plot_threshold": 1e-10,
     "huge_number": 1e7,
     "gstep": column([1e-2, 1.0]),
-    "first_obs": np.nan,
-    "nobs": np.nan,
     "initial_period": np.nan,
-    "forecasts.conf_sig": 0.9,
 }
 # These change Dynare's results, and modc has only their defaults.
 FIXED: Struct = {
@@ -75,7 +71,7 @@ FIXED: Struct = {
 LACKING = absent(
     "options_",
     """instruments threads graphics particle ms mode_compute mode_file mh_replic mh_nblck mh_drop
-    mh_jscale kalman_algo kalman_tol prior_trunc prior_interval plot_priors optim_opt parallel dataset osr csminwel
+    mh_jscale prior_trunc prior_interval plot_priors optim_opt parallel dataset osr csminwel
     initial_date DynareRandomStreams MaxNumberOfBytes bnlms shock_decomp plot_shock_decomp homotopy_values""",
 )
 SHOCKS, SHOCKED = "occbin.simul.SHOCKS", "occbin.simul.exo_pos"
@@ -99,6 +95,8 @@ def _as_value(name: str, value: object) -> Value:
 
 
 def _default(key: Key) -> object:
+    if key in ("datafile", "xls_sheet", "xls_range"):
+        return ""
     return key[0]._field_defaults[key[1]] if isinstance(key, tuple) else False
 
 
@@ -130,10 +128,11 @@ def options_structure(session: Session, record: Record) -> Struct:
         ]
         structure = with_field(structure, SHOCKS, simple(shocks[shocks.any(axis=1)].T))
         structure = with_field(structure, SHOCKED, row(np.flatnonzero(shocks.any(axis=1)) + 1))
-    if observed := [name for s in session.program.statements if isinstance(s, Foreign) for name in s.names]:
+    if observed := session.empirics.observation.names:
         numbers = [model.endogenous.index(name) + 1 for name in observed if name in model.endogenous]
         structure = {"varobs": cell(observed), "varobs_id": row(numbers)} | structure
     return structure | {
+        "nk": float(max(settings_from(SmootherSettings, session.options).horizons, default=0)) or EMPTY,
         "linear": model.linear or structure["linear"],
         "logged_steady_state": float(record.in_logs),
         "steadystate_flag": 1.0 if model.steady_state_file else 2.0 * model.has_closed_form,

@@ -6,6 +6,7 @@ import numpy as np
 
 from modc.errors import ModcError
 from modc.interpreter.session import Session
+from modc.interpreter.structures.empirics import with_results
 from modc.interpreter.structures.fields import absent
 from modc.interpreter.structures.layout import Layout, layout_of
 from modc.interpreter.structures.model import VERSION
@@ -16,6 +17,7 @@ from modc.matlab.values import EMPTY, Struct, cell_column, column, row, simple
 from modc.methods.context import Context
 from modc.methods.perturbation.settings import RootSettings
 from modc.results import Step
+from modc.syntax import keywords
 from modc.syntax.options import settings_from
 
 
@@ -31,6 +33,8 @@ def results_structure(session: Session, record: Record) -> Struct:
     with np.errstate(all="ignore"):
         for done in record.pending:
             results = results | _fields_of(done, layout, results, id(done) in latest)
+            if done.command.keyword in keywords.ON_DATA | keywords.FORECASTS:
+                results = with_results(results, done, record.pending, layout)
         steady = layout.resting(point)
         steady = np.where(layout.in_logs, np.log(steady), steady) if record.in_logs else steady
     record.held["oo_"], record.pending = results, []

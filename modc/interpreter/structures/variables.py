@@ -8,6 +8,7 @@ import numpy as np
 
 from modc.errors import ModcError
 from modc.interpreter.session import Session
+from modc.interpreter.structures.empirics import conditional_options
 from modc.interpreter.structures.layout import layout_of
 from modc.interpreter.structures.paths import path_fields, timeline_of
 from modc.interpreter.structures.record import Done
@@ -39,6 +40,8 @@ def supply(done: Done, session: Session, is_function: bool) -> None:
         if not done.command.called_from_matlab:
             listed = done.command.listed
             base.supply("var_list_", lambda: cell_column(listed).reshape(len(listed), int(bool(listed))))
+    if keyword == "conditional_forecast":
+        base.supply("options_cond_fcst_", partial(conditional_options, done.command))
     if step is None or keyword in ("occbin_solver", "sequence_space", "global_solver") or keyword.startswith("hetero"):
         return
     for shock, table in step.family("irfs").items():

@@ -176,7 +176,7 @@ def _series(data: Array, start: Dates, names: list[str] | None) -> Series:
     return Series(names, data, start.onwards(len(data)))
 
 
-def _from_variables(variables: Struct, path: str) -> Series:
+def _from_variables(variables: Struct, path: str, wanted: Sequence[str] = ()) -> Series:
     start = known(variables.get("INIT__", YEAR_ONE))
     start = start if isinstance(start, Dates) else dates_named([text(start)])
     if whole(known(variables.get("FREQ__", float(start.frequency)))) != start.frequency:
@@ -185,7 +185,9 @@ def _from_variables(variables: Struct, path: str) -> Series:
     names = texts(known(variables["NAMES__"])) if "NAMES__" in variables else None
     if "DATA__" in variables:
         return _series(reals(variables["DATA__"]), start, names)
-    columns = {name: reals(variables[name]) for name in names or own}
+    if missing := [name for name in wanted or names or () if name not in variables]:
+        raise MatlabError(f"{path} has no variable `{missing[0]}`")
+    columns = {name: reals(variables[name]) for name in wanted or names or own}
     for name, values in columns.items():
         if values.size != max(values.shape) or values.size != next(iter(columns.values())).size:
             raise MatlabError(f"`{name}` in {path} is not a vector as long as the others")
@@ -207,19 +209,22 @@ def _from_grid(grid: grids.Grid, path: str) -> Series:
     return _series(np.array(columns[left:]).T, start, list(map(str, grid[0][left:])) if top else None)
 
 
-def series_from_file(frame: Frame, path: str) -> Series:
-    """From a script, a MAT file, a CSV file or a workbook. `path` is a name as the code would write it."""
+def series_from_file(frame: Frame, path: str, wanted: Sequence[str] = (), reading: Struct | None = None) -> Series:
+    """From a script, a MAT file, a CSV file or a workbook. `path` is a name as the code would write it.
+
+    If only some series are `wanted`, the other variables of a script or a MAT file may be anything.
+    """
     call = Call(frame, 1)
     found = data_file(call, path)
     match posixpath.splitext(found)[1].lower():
         case ".m":
             inner = Frame(frame.machine, frame.unit, {}, frame)
             frame.machine.code_at(found).call(inner, (), 0)
-            return _from_variables({name: inner.find(name) for name in inner.names()}, found)
+            return _from_variables({name: inner.find(name) for name in inner.names()}, found, wanted)
         case ".mat" if isinstance(variables := file_contents(call, found), dict):
-            return _from_variables(variables, found)
+            return _from_variables(variables, found, wanted)
         case ".csv" | ".xls" | ".xlsx":
-            return _from_grid(*read_grid(call, path, READING))
+            return _from_grid(*read_grid(call, path, READING | (reading or {})))
     raise Unevaluable(f"a dseries is read from a .m, .mat, .csv, .xls or .xlsx file, and not from {found}")
 
 

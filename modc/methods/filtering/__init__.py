@@ -1,0 +1,1 @@
+"""A model and data: the likelihood, the smoother and the shock decomposition."""

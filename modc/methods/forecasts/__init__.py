@@ -1,0 +1,1 @@
+"""Forecasts with their bands, free or on the condition of given paths."""

@@ -1,0 +1,1 @@
+"""Forecasts from a first-order decision rule."""
