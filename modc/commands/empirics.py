@@ -9,6 +9,8 @@ from modc.methods.filtering.observation import Observation
 from modc.methods.scenarios.timeline import DatedShock
 from modc.results import Table
 
+OBSERVED_FILE = "observed datafile"  # the key of that option, which lasts, unlike the `datafile` of a path
+
 
 class Empirics(NamedTuple):
     observation: Observation = Observation()

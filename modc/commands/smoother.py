@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from modc.commands.blocks import OBSERVATION
 from modc.commands.call import Call
+from modc.commands.empirics import OBSERVED_FILE
 from modc.commands.forecasts import DISPLAY, PARAMETER_SET, last_step, require_calibration
 from modc.commands.shared_options import REPORTING
 from modc.commands.spec import CommandSpec
@@ -108,9 +109,7 @@ def _refused(names: str) -> OptionTable:
 
 SHEET = Form("a name or a number", OBSERVATION.read)
 DATA_FILE: OptionTable = {
-    "datafile": Setting(
-        TEXT, "A .csv, .xls, .xlsx, .mat or .m file with a series for each observable", field="datafile"
-    ),
+    "datafile": Setting(TEXT, "A .csv, .xls, .xlsx, .mat or .m file with a series for each observable", OBSERVED_FILE, field="datafile"),
     "xls_sheet": Setting(SHEET, "The sheet of a workbook", field="xls_sheet"),
     "xls_range": Setting(TEXT, "Its cells, such as B1:D200, with the names in the first row", field="xls_range"),
 }

@@ -9,6 +9,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+from modc.commands.empirics import OBSERVED_FILE
 from modc.commands.recipe import NeedsInterpreter, Recipe
 from modc.commands.state import Inputs
 from modc.compiled.data import table_of
@@ -70,8 +71,10 @@ def with_data(
     later, settings = _at_data(file, overrides), settings_from(FilterSettings, options)
     observation = later.empirics.observation
     try:
-        if "datafile" in options or options.get("parameter_set", "calibration") != "calibration":
-            raise UsageError("the data are the first argument, and the parameters are those of the model")
+        if OBSERVED_FILE in options:
+            raise UsageError("the data are the first argument, so there is no `datafile`")
+        if options.get("parameter_set", "calibration") != "calibration":
+            raise UsageError("`parameter_set` can only be `calibration`", hint="`with_parameters` gives other values.")
         if varobs is not None:
             observation = observation._replace(
                 names=tuple(dict.fromkeys([varobs] if isinstance(varobs, str) else varobs))
@@ -79,7 +82,7 @@ def with_data(
         for name in observation.names:
             file.program.model.expect(Name(str(name), NOWHERE), Kind.ENDOGENOUS)
         if isinstance(data, str | os.PathLike):
-            machine, named = Surroundings(Path.cwd()).machine, {**options, "datafile": os.fspath(data)}
+            machine, named = Surroundings(Path.cwd()).machine, {**options, OBSERVED_FILE: os.fspath(data)}
             table = read_data(machine, observation.names, named, NOWHERE, later.empirics.first_date)
         else:
             table = table_of(data, observation.names)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from modc.commands.empirics import OBSERVED_FILE
 from modc.errors import ModcError, ModelFileError, Place, UnsupportedError, counted, listing
 from modc.interpreter.matlab_lines import error_from
 from modc.interpreter.observables import observe
@@ -44,7 +45,7 @@ def refuse_lacking(program: Program) -> None:
 
 def read_data(machine: Machine, names: Sequence[str], options: Options, place: Place, first_date: str = "") -> Table:
     """The option `datafile`, by date, or by the number of the observation if it has no dates."""
-    name, machine.base.place = options["datafile"], place
+    name, machine.base.place = options[OBSERVED_FILE], place
     reading = {"sheet": options.get("xls_sheet") or 1.0, "range": options.get("xls_range", "")}
     try:
         with machine.running():
@@ -87,7 +88,7 @@ def prepare_filter(session: Session, command: Command, options: Options, held: S
         _take_fields(session, held, command.place)
         if not session.empirics.observation.names:
             raise ModelFileError(f"`{command.keyword}` needs observables", hint="List them, as in `varobs y p;`.")
-        if not options.get("datafile"):
+        if not options.get(OBSERVED_FILE):
             raise ModelFileError(f"`{command.keyword}` needs the option `datafile`")
         session.around.before_matlab()
         empirics = session.empirics

@@ -15,7 +15,9 @@ from .state_space import StateSpace
 
 EXPLAINED = 1e-11  # a variance that earlier observations of the period cut to this share is zero
 ROUNDING = 1e-14  # and so is this share of the largest terms that it was ever computed from
-NO_LOADING = 1e-7  # on a unit root, beside the variable's coefficients
+NOISE = 1e-5  # no variable's terms count as less than this share of the largest variable's
+CANCELLED = 1e-5  # of its terms, a loading on a unit root is zero. A root of 1 - 1e-6 leaves a tenth of that
+NO_LOADING = 1e-11  # and so is this much, where the directions of the roots have length one
 
 
 class Floors(NamedTuple):
@@ -70,8 +72,14 @@ def kalman_filter(
     arrays = (rule.by_states, rule.impact, space.loadings, space.errors.diagonal(), *space.start, data)
     model = tuple(np.array(array, float, order="C") for array in arrays)
     with np.errstate(all="ignore"):
-        loop(_recursions, jit)(model, rule.states, float(floors.ordinary), float(floors.diffuse), tuple(found))
+        loop(_recursions, jit, (least_loadings,))(model, rule.states, float(floors.ordinary), float(floors.diffuse), tuple(found))
     return found
+
+
+def least_loadings(sizes: Floats, lengths: Floats) -> Floats:
+    """What counts as a loading on unit roots, given the sizes of the rule's coefficients and of the states' loadings."""
+    least: Floats = sizes @ (CANCELLED * lengths + NO_LOADING) + NO_LOADING
+    return least
 
 
 def _recursions(
@@ -81,7 +89,7 @@ def _recursions(
     updated, errors, variances, diffuse_variances, spreads, gains, diffuse_gains, covariances, diffuse = found
     sizes, reach = np.abs(by_states), np.abs(loadings)
     mean, largest, unknown = np.zeros(len(p)), np.zeros(len(p)), d.shape[1]
-    trend_sizes = reach @ sizes.sum(axis=1)
+    lengths = np.zeros(len(p))
     for t in range(len(data) + 1):
         diffuse[t] = d
         if len(covariances):
@@ -90,7 +98,10 @@ def _recursions(
             break
         spread = np.sqrt(np.abs(np.diag(p)))
         terms = reach @ np.maximum(np.maximum(largest, spread), sizes @ largest[states])
+        terms = np.maximum(terms, NOISE * spread.max())
         spreads[t], largest = terms, np.maximum(largest, spread)
+        if unknown:
+            lengths = np.maximum(lengths, np.sqrt((d * d).sum(axis=1)))
         least = np.maximum(EXPLAINED * (reach @ spread) ** 2 + ROUNDING * terms**2, floor)
         for i in range(len(loadings)):
             if np.isnan(data[t, i]):
@@ -101,7 +112,7 @@ def _recursions(
             if unknown:
                 w = z @ d
                 f_inf = w @ w
-                if f_inf > max((NO_LOADING * trend_sizes[i]) ** 2, diffuse_floor):
+                if f_inf > max((reach[i] @ least_loadings(sizes, lengths[states])) ** 2, diffuse_floor):
                     m_inf = d @ w
                     gain = m_inf / f_inf
                     variances[t, i], diffuse_variances[t, i], gains[t, i], diffuse_gains[t, i] = f, f_inf, m, m_inf

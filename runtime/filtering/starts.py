@@ -11,7 +11,7 @@ from ..arrays import Bools, Floats
 from ..lapack import lapack
 from ..perturbation.transition import Transition
 from ..tensors import accumulate
-from .kalman import NO_LOADING, kalman_filter
+from .kalman import kalman_filter, least_loadings
 from .state_space import Start, StateSpace
 
 NEGLIGIBLE = 1e-10  # Dynare leaves out a state with no larger effect, which fixes the units of the diffuse directions
@@ -43,8 +43,9 @@ def _stationary(rule: Transition) -> Floats:
 
 
 def has_trend(rule: Transition, diffuse: Floats) -> Bools:
-    """Which variables move along these directions."""
-    return np.asarray(np.linalg.norm(diffuse, axis=1) > NO_LOADING * np.abs(rule.by_states).sum(axis=1))
+    """Which variables move along the directions D. Of several D by period, the last counts."""
+    lengths = np.linalg.norm(diffuse, axis=-1).reshape(-1, rule.size)
+    return np.asarray(lengths[-1] > least_loadings(np.abs(rule.by_states), lengths.max(axis=0)[rule.states]))
 
 
 def wide(rule: Transition, variance: float) -> Start:

@@ -7,6 +7,7 @@ from functools import cache
 
 import numpy as np
 
+from modc.commands.empirics import OBSERVED_FILE
 from modc.commands.registry import option_fields
 from modc.interpreter.session import Session
 from modc.interpreter.structures.fields import absent, changes, with_field
@@ -95,7 +96,7 @@ def _as_value(name: str, value: object) -> Value:
 
 
 def _default(key: Key) -> object:
-    if key in ("datafile", "xls_sheet", "xls_range"):
+    if key in (OBSERVED_FILE, "xls_sheet", "xls_range"):
         return ""
     return key[0]._field_defaults[key[1]] if isinstance(key, tuple) else False
 
