@@ -89,7 +89,7 @@ def plot_conditional_forecast(call: Call) -> Call:
         else table
         for key, table in step.tables.items()
     }
-    return call.report(replace(step, tables=tables, summary=f"from line {step.line}", warnings=()))
+    return call.report(replace(step, tables=tables, summary=f"figures of the forecast of line {step.line}", warnings=()))
 
 
 COMMANDS = {

@@ -86,7 +86,7 @@ def plot_shock_decomposition(call: Call) -> Call:
     step = last_step(call, "shock_decomposition")
     kept = ("decomposition", "steady_state", "parameters", "exogenous")
     tables = {key: table for key, table in step.tables.items() if key.partition("/")[0] in kept}
-    return call.report(_grouped(call, replace(step, tables=tables, summary=f"from line {step.line}", warnings=())))
+    return call.report(_grouped(call, replace(step, tables=tables, summary=f"that of line {step.line}", warnings=())))
 
 
 def _between(least: int, most: int) -> Form:
@@ -109,7 +109,9 @@ def _refused(names: str) -> OptionTable:
 
 SHEET = Form("a name or a number", OBSERVATION.read)
 DATA_FILE: OptionTable = {
-    "datafile": Setting(TEXT, "A .csv, .xls, .xlsx, .mat or .m file with a series for each observable", OBSERVED_FILE, field="datafile"),
+    "datafile": Setting(
+        TEXT, "A .csv, .xls, .xlsx, .mat or .m file with a series for each observable", OBSERVED_FILE, field="datafile"
+    ),
     "xls_sheet": Setting(SHEET, "The sheet of a workbook", field="xls_sheet"),
     "xls_range": Setting(TEXT, "Its cells, such as B1:D200, with the names in the first row", field="xls_range"),
 }
@@ -208,7 +210,8 @@ COMMANDS = {
             "period": Setting(POSITIVE_COUNT, "The period of the sample; by default its last", once=True),
             "invars": Setting(NAMES, "The variables to take; the others are at their steady state", once=True),
             "outvars": Setting(NAMES, "The variables that get their values", once=True),
-            **_refused("infile outfile"),
+            "infile": Setting(TEXT, "A MAT file with the `oo_` of another run", once=True),
+            "outfile": Setting(TEXT, "Writes a MAT file for `histval_file`, and sets nothing", once=True),
         },
     ),
 }

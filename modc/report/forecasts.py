@@ -29,11 +29,8 @@ def in_figures(title: str, panels: list[Panel], x_label: str = "period", note: s
 def _band(step: Step, family: str, name: str, label: str, colour: str) -> list[Line]:
     mean, lower, upper = (step.table(f"{family}/{part}").column(name) for part in ("mean", "lower", "upper"))
     periods = np.arange(1.0, len(mean) + 1)
-    return [
-        Line(f"{label} band".strip(), periods, lower, colour, 1),
-        Line("", periods, upper, colour, 1),
-        Line(f"{label} mean".strip(), periods, mean, colour),
-    ]
+    ends = [Line(f"{label} band".strip(), periods, end, colour, 1) for end in (lower, upper) if (lower < upper).any()]
+    return [*ends, Line(f"{label} mean".strip(), periods, mean, colour)]
 
 
 def forecast_section(run: Run, step: Step) -> Section:

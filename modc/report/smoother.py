@@ -101,7 +101,7 @@ def decomposition_section(run: Run, step: Step) -> Section:
     items: list[Grid | Figure] = [
         *in_figures("Shock decomposition", panels, label, "Distances from the steady state and the trend."),
         table_grid(
-            f"Parts in {first.row_title} {first.rows[-1]}", Table("variable", (*tables,), first.columns, latest)
+            f"Parts in the last period, {first.rows[-1]}", Table("variable", (*tables,), first.columns, latest)
         ),
     ]
     items += [table_grid(f"Parts of {name}", tables[name], hidden=True) for name in list(tables)[:MOST_LISTED]]

@@ -27,6 +27,9 @@ class Floors(NamedTuple):
     diffuse: float = 0.0
 
 
+NO_FLOORS = Floors()
+
+
 class Filtered(NamedTuple):
     """By period first. An observation that is missing or tells nothing new has both variances zero."""
 
@@ -54,7 +57,7 @@ class Filtered(NamedTuple):
 
 
 def kalman_filter(
-    space: StateSpace, data: Floats, floors: Floors = Floors(), covariances: bool = False, jit: bool = False
+    space: StateSpace, data: Floats, floors: Floors = NO_FLOORS, covariances: bool = False, jit: bool = False
 ) -> Filtered:
     """`data` is by period and observable, with NaN for gaps. The measurement errors must be independent."""
     rule, (periods, count), (size, roots) = space.rule, data.shape, space.start.diffuse.shape
@@ -72,12 +75,14 @@ def kalman_filter(
     arrays = (rule.by_states, rule.impact, space.loadings, space.errors.diagonal(), *space.start, data)
     model = tuple(np.array(array, float, order="C") for array in arrays)
     with np.errstate(all="ignore"):
-        loop(_recursions, jit, (least_loadings,))(model, rule.states, float(floors.ordinary), float(floors.diffuse), tuple(found))
+        loop(_recursions, jit, (least_loadings,))(
+            model, rule.states, float(floors.ordinary), float(floors.diffuse), tuple(found)
+        )
     return found
 
 
 def least_loadings(sizes: Floats, lengths: Floats) -> Floats:
-    """What counts as a loading on unit roots, given the sizes of the rule's coefficients and of the states' loadings."""
+    """What counts as a loading on unit roots, given the sizes of the coefficients and the states' loadings."""
     least: Floats = sizes @ (CANCELLED * lengths + NO_LOADING) + NO_LOADING
     return least
 

@@ -39,7 +39,7 @@ def exact_diffuse(rule: Transition, unit_root_above: float) -> Start:
 def _stationary(rule: Transition) -> Floats:
     impact, own = rule.impact, rule.by_states[rule.states]
     of_states = accumulate(impact[np.ix_(rule.states, rule.states)], [own, own])
-    return rule.by_states @ of_states @ rule.by_states.T + impact
+    return np.asarray(rule.by_states @ of_states @ rule.by_states.T + impact)
 
 
 def has_trend(rule: Transition, diffuse: Floats) -> Bools:

@@ -24,11 +24,11 @@ class Transition(NamedTuple):
     @property
     def impact(self) -> Floats:
         """The covariance that one period's shocks give to y."""
-        return self.by_shocks @ self.covariance @ self.by_shocks.T
+        return np.asarray(self.by_shocks @ self.covariance @ self.by_shocks.T)
 
     def carried(self, covariance: Floats) -> Floats:
         """The covariance that y(-1) passes on to y."""
-        return self.by_states @ covariance[np.ix_(self.states, self.states)] @ self.by_states.T
+        return np.asarray(self.by_states @ covariance[np.ix_(self.states, self.states)] @ self.by_states.T)
 
     def path(self, start: Floats, impulses: Floats) -> Floats:
         """By period, from y in period 0. `impulses` is what each period adds to y; further axes are other paths."""

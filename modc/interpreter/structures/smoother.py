@@ -32,8 +32,10 @@ def smoother_fields(done: Done, layout: Layout) -> Struct:
     sample = sample_of(data, observation.names, settings.filter.sample, solution.loglinear)
     problem = FilterProblem(rules.problem_of(done, layout), observation, sample)
     found = smoothing(problem, settings, Context(jit="never"))
+    followed = np.flatnonzero(np.isin(layout.order, [*layout.states, *found.done.observed]))
+    rule = rules.decision_rule(found.done.rule.solved, layout, solution.roots.qz_criterium)
     fields = {
-        "dr": rules.decision_rule(found.done.rule.solved, layout, solution.roots.qz_criterium),
+        "dr": rule | {"restrict_var_list": column(followed + 1)},
         "Smoother": _description(found, layout, settings),
         "SmoothedVariables": _by_name(names, found.levels(found.variables)),
         "UpdatedVariables": _by_name(names, found.levels(found.updated)),

@@ -54,13 +54,13 @@ class Pass(NamedTuple):
     @property
     def expected(self) -> Floats:
         """The observables at rest, by period."""
-        return self.constants + np.outer(self.sample.times, self.slopes)
+        return np.asarray(self.constants + np.outer(self.sample.times, self.slopes))
 
     def contradictions(self) -> Bools:
         """Where the model knows an observation exactly from the others, and the data say otherwise."""
         found = self.filtered
         rounding = 1e-9 * (np.abs(self.sample.data.values) + np.abs(self.constants))
-        return found.redundant & (np.abs(found.errors) > CONTRADICTS * found.spreads + rounding)
+        return np.asarray(found.redundant & (np.abs(found.errors) > CONTRADICTS * found.spreads + rounding))
 
     def tie(self, where: Bools) -> str:
         data, (period, column) = self.sample.data, np.argwhere(where)[0]

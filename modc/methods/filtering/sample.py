@@ -58,7 +58,7 @@ def sample_of(data: Table, names: Sequence[str], settings: SampleSettings, logli
         raise ModelFileError(cause, hint=hint * takes_logs)
     is_empty = np.isnan(values).all(axis=0)
     if is_empty.all() or (settings.prefilter and is_empty.any()):
-        empty = listing(names[k] for k in np.flatnonzero(is_empty))
+        empty = listing(names[k] for k in np.flatnonzero(is_empty).tolist())
         raise ModelFileError(f"the data have no value of {empty} from {rows[0]} to {rows[-1]}")
     values, times = np.log(values) if takes_logs else values, np.arange(first + 1.0, stop + 1)
     table = Table(data.row_title, rows, tuple(names), values)

@@ -25,7 +25,7 @@ def forecast_step(
     settings: ForecastSettings,
     context: Context,
     shocks: Sequence[DatedShock] = (),
-    observation: Observation = Observation(),
+    observation: Observation | None = None,
 ) -> Step:
     """As in Dynare, all is of first order, except the mean of a model with `varexo_det`."""
     point, periods, solution = problem.steady, settings.horizon, settings.solution
@@ -45,7 +45,7 @@ def forecast_step(
         own = model.endogenous
         mean, variance = mean[:periods, : len(own)], error_variances(rule.transition, periods)[:, : len(own)]
         tables = Band.of(mean, variance, settings.conf_sig).tables("forecast", own)
-        if (errors := observation.error_covariance().diagonal()).any():
+        if observation and (errors := observation.error_covariance().diagonal()).any():
             rows = [own.index(name) for name in observation.names]
             measured = Band.of(mean[:, rows], variance[:, rows] + errors, settings.conf_sig)
             tables |= measured.tables("measured_forecast", observation.names)
