@@ -193,6 +193,7 @@ def _with_separators(lines: list[str], delimiter: str) -> list[str]:
 def delimited_grid(content: bytes, path: str, delimiter: str = "", skipped: int = 0) -> tuple[Grid, list[int]]:
     """With the number of each row's line. Titles and empty lines are left out."""
     lines = _with_separators([""] * skipped + decode(content).split("\n")[skipped:], delimiter)
+    lines = [re.sub(f"^({'|'.join(map(re.escape, ERRORS))})", "NaN", line) for line in lines]  # not a comment
     first = next((k for k, line in enumerate(lines) if line.strip()), 0)
     lines[first] = re.sub(r'^("")?(?=[,;\t]"?[A-Za-z])', CORNER, lines[first])
     key = Path(path).as_posix()

@@ -28,10 +28,8 @@ NUMBERS = re.compile(r"(float |u?int\d+ )?(complex )?(scalar|matrix|diagonal mat
 
 
 def variables_in_text(content: bytes, place: Place) -> Struct:
-    reader, found = (
-        _Reader(content if b"\r\n" not in content[:200] else content.replace(b"\r\n", b"\n"), place),
-        Struct(),
-    )
+    reader = _Reader(content.replace(b"\r\n", b"\n") if b"\r\n" in content[:200] else content, place)
+    found: Struct = {}
     try:
         while START.search(reader.content, reader.at):
             name, found[name] = reader.variable()

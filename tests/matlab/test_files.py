@@ -16,7 +16,8 @@ from modc.matlab.matfile import mat_bytes, plain, variables_in
 from modc.matlab.problems import Unevaluable, Unknown
 from modc.matlab.values import class_of
 
-SAMPLES = "a = [1 2; 3 4i]; b = [true false]; c = ['ab'; 'cd']; d = {1, ''; [], 'é'}; e = struct('f', {1, 'x'}); g = struct();"
+SAMPLES = "a = [1 2; 3 4i]; b = [true false]; c = ['ab'; 'cd'];"
+SAMPLES += "d = {1, ''; [], 'é'}; e = struct('f', {1, 'x'}); g = struct();"
 
 
 @pytest.fixture
@@ -91,8 +92,8 @@ def test_octaves_text_format(result):
         ),
         ("mkdir a/b; f = fopen('a/b/g.m', 'w'); fprintf(f, 'x = 5;'); fclose(f); addpath(genpath('a')); g", "5"),
         (
-            "mkdir a; p = path; addpath a; rmpath a; cd a; [~, n] = fileparts(pwd); chdir ..; x = {n, path, ls, which('zz')}",
-            "{'a', p, 'a', ''}",
+            "mkdir a; addpath a; rmpath a; cd a; [~, n] = fileparts(pwd); chdir ..; x = {n, path, ls, which('zz')}",
+            "{'a', '', 'a', ''}",
         ),
         (
             "mkdir d/e; csvwrite('d/dynare.m', 1); csvwrite('d/dynare_config.m', 1); addpath d d/e absent; x = path",
@@ -138,6 +139,10 @@ def test_a_file_that_would_be_misread_is_refused(result, call, content, cause):
 def test_series_from_files(result, name, content):
     series = result(f"res = dseries('{name.replace('_', '.')}');", **{name: content})
     assert (series.names, series.data.tolist(), series.dates.labels()) == (["y"], [[1], [2]], ["1990Q4", "1991Q1"])
+
+
+def test_an_error_cell_at_the_start_of_a_line_keeps_its_row(result):
+    assert result("res = isequaln(readmatrix('d.csv'), [NaN 2; 3 4]);", d_csv="y,c\n#N/A,2\n3,4\n") is True
 
 
 def test_nothing_is_read_after_a_write_that_is_unknown(result):

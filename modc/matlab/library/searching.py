@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from modc.matlab.library.formatting import EMPTY_ROW, as_written, unescaped
+from modc.matlab.library.formatting import as_written, unescaped
 from modc.matlab.library.registry import builtin
 from modc.matlab.library.text import BLANK, each_text, listed, named_options, tested
 from modc.matlab.problems import MatlabError, Unevaluable

@@ -22,7 +22,6 @@ from modc.matlab.problems import MatlabError, Unevaluable, Unknown
 from modc.matlab.values import (
     ALL,
     EMPTY,
-    is_nothing,
     Handle,
     Object,
     Quoted,
@@ -38,6 +37,7 @@ from modc.matlab.values import (
     fields_of,
     is_cell,
     is_char,
+    is_nothing,
     known,
     shape_of,
     simple,
