@@ -12,6 +12,7 @@ from pathlib import Path
 from matlab_oracle import is_as_expected, octave_answers, report, verdict
 from modc.errors import ModcError
 from modc.matlab import values
+from modc.matlab.budget import Budget
 from modc.matlab.machine import Machine
 from modc.matlab.problems import Lost, MatlabError, Unevaluable
 
@@ -192,8 +193,8 @@ class Writer:
         self.variables = {name: value for name, value in frame.variables.items() if name in KEPT}
         return True
 
-    def program(self):
-        machine, statements, wanted = Machine(Path()), [], self.chance.randint(4, 9)
+    def program(self, machine):
+        machine.budget, statements, wanted = Budget(), [], self.chance.randint(4, 9)
         while len(statements) < wanted:
             statement = self.draw("statement") if len(statements) > 1 else self.filled("<name> = <any>;", 0)
             if self.runs(statement, machine):
@@ -205,8 +206,8 @@ class Writer:
 
 
 def programs(count, seed):
-    chance = random.Random(seed)
-    return [Writer(chance).program() for _ in range(count)]
+    chance, machine = random.Random(seed), Machine(Path())
+    return [Writer(chance).program(machine) for _ in range(count)]
 
 
 if __name__ == "__main__":

@@ -98,7 +98,7 @@ def _joined(arrays: list[Array], axis: int) -> Array:
     kept = [values for values in arrays if values.shape != (0, 0)] or arrays[: 1 if axis < 2 else None]
     if len(set(map(across, kept))) > 1:
         kept = [values for values in kept if values.shape not in ((1, 0), (0, 1))]
-        if len(set(map(across, kept))) != 1:
+        if len(set(map(across, kept))) != 1 or dimensions > 2:
             sizes = ", ".join(size_text(values.shape) for values in arrays[:6])
             problem = MatlabError if all(values.size for values in arrays) else Unevaluable
             raise problem(f"the sizes {sizes} cannot be put {'side by side' if axis else 'below each other'}")
