@@ -45,6 +45,7 @@ SHARED = {
         {"f.m": "function y = f(x)\nif x, y = 1; end"},
         [1, 1, 1, 0],
     ),
+    "the file's own name": ("res = own + 0;", {"own.m": "function y = own\ny = mfilename;"}, [111, 119, 110]),
     "recursion and return": (
         "res = f(5);",
         {
@@ -186,6 +187,10 @@ def test_programs(name, tmp_path):
 def test_a_declaration_that_is_not_applied_leaves_the_argument_unknown(declared, tmp_path):
     code = f"function y = f(v)\narguments\n{declared}\nend\nif v, return, end\ny = 1;\nend"
     assert type(result(tmp_path, "res = f(1);", {"f.m": code})) is Unknown
+
+
+def test_a_symbol_is_unknown(tmp_path):
+    assert "symbolic" in result(tmp_path, "syms x real\nres = x + 1;", {}).reason
 
 
 def test_an_error_names_its_own_line_after_rethrow(tmp_path):
