@@ -43,7 +43,7 @@ class _Reader:
         self.content, self.place, self.at = content, place, 0
 
     def _keywords(self, *wanted: str) -> dict[str, int]:
-        found = {}
+        found: dict[str, int] = {}
         while (match := KEYWORD.match(self.content, self.at)) and match[1].decode() in set(wanted) - set(found):
             found[match[1].decode()], self.at = int(match[2]), match.end()
         return found

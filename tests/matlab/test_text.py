@@ -3,10 +3,16 @@
 import pytest
 
 from matlab_runs import machine_after, value_after
-from modc.matlab.library import patterns, system
-from modc.matlab.library.registry import all_builtins
+from modc.matlab.library import patterns
 from modc.matlab.problems import Lost, Quit, Unknown
 
+QUESTIONS = """
+    input inputdlg kbhit keyboard listdlg menu questdlg uigetdir uigetfile
+""".split()
+WITHOUT_EFFECT = """
+    beep clc confirm_recursive_rmdir crash_dumps_octave_core dbclear dbstop echo fflush home matlabpool mlock more
+    munlock pack page_output_immediately page_screen_output parpool pause pkg profile rehash savepath
+""".split()
 TABLE = "x = [1; 2]; n = {'a'; 'b'}; T = table(x, n, [3; 4], 'RowNames', {'p', 'q'}); "
 
 
@@ -80,18 +86,15 @@ def test_a_runaway_pattern_is_refused(monkeypatch):
     assert "takes more than" in found.reason
 
 
-def names_of(function):
-    return [name for name, found in all_builtins().items() if found.function is function]
-
-
 def test_what_has_no_effect_is_silent():
-    host = machine_after("".join(f"{name} off;" for name in names_of(system.without_effect))).host
+    host = machine_after("".join(f"{name} off;" for name in WITHOUT_EFFECT)).host
     assert (host.printed, host.warnings, host.skipped) == ([], [], {})
 
 
 def test_questions_and_leaving():
-    for name in names_of(system.question):
+    for name in QUESTIONS:
         with pytest.raises(Lost, match="asks no questions"):
             machine_after(f"x = {name}('which?');")
-    with pytest.raises(Quit):
-        machine_after("exit")
+    for name in ("exit", "quit"):
+        with pytest.raises(Quit):
+            machine_after(name)

@@ -5,9 +5,13 @@ import contextlib
 import pytest
 
 from matlab_runs import machine_after
-from modc.matlab.library.system import WAYS_OUT
 from modc.matlab.problems import Lost
 
+WAYS_OUT = """
+    actxserver calllib dos edit exec fork ftp gunzip gzip java javaMethod javaObject javaaddpath javaclasspath kill
+    loadlibrary mex mkoctfile open pclose perl popen popen2 putenv pyenv pyrun pyrunfile python sendmail setenv sftp
+    shell_cmd system tar tcpclient unix untar unzip urlread urlwrite web webread websave webwrite winopen zip
+""".split()
 ROUTES = {
     "directly": lambda name, given: f"{name}({', '.join(given)});",
     "eval": lambda name, given: f"eval({quoted(ROUTES['directly'](name, given))});",
@@ -61,7 +65,7 @@ def test_no_process_starts(home, route):
         machine_after(ROUTES[route]("system", ["'echo 1 > made.txt'"]), home)
 
 
-@pytest.mark.parametrize("code", ["!echo 1 > made.txt", *(f"{name}();" for name in WAYS_OUT.split())])
+@pytest.mark.parametrize("code", ["!echo 1 > made.txt", *(f"{name}();" for name in WAYS_OUT)])
 def test_other_ways_are_shut(home, code):
     with pytest.raises(Lost, match="starts no process"):
         machine_after(code, home)
