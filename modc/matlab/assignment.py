@@ -270,8 +270,8 @@ def without(old: Value | None, indices: Sequence[Value]) -> Value:
     if len(indices) == 1:
         at = checked_positions(indices[0], values.size, values.shape)
         is_vector = values.ndim == 2 and values.shape.count(1) == 1
-        is_run = (np.diff(at) == 1).all() and (values.size == 1 or array(indices[0]).dtype.kind != "b")
-        if is_all(indices[0]) or (at.size and not (is_vector or (is_run and values.ndim == 2))):
+        is_one_number = values.ndim == 2 and (type(indices[0]) is float or values.size == count_of(indices[0]) == 1)
+        if is_all(indices[0]) or (at.size and not (is_vector or is_one_number)):
             raise Unevaluable("it deletes by one index where MATLAB and Octave give different shapes")
         kept = np.delete(values.ravel("F"), at)
         return simple(kept[:, None] if len(values) > 1 == values.shape[1] else kept[None]) if at.size else old
