@@ -85,7 +85,7 @@ class Stage(NamedTuple):
                 changed[line.target] = line.value(changed)
 
     def inputs_with(self, changed: Mapping[Target, Any], overrides: Mapping[str, float]) -> Inputs:
-        inputs, covariance, (levels, history) = self.inputs, self.inputs.covariance.copy(), self.inputs.past
+        inputs, covariance, (levels, history, lags) = self.inputs, self.inputs.covariance.copy(), self.inputs.past
         for target in (target for target in changed if isinstance(target, Covariance)):
             covariance[target] = covariance[target[::-1]] = changed[target]
         point = inputs.point.at({name: value for name, value in changed.items() if isinstance(name, str)})
@@ -95,6 +95,7 @@ class Stage(NamedTuple):
             past=Past(
                 levels and {name: changed.get(PastValue(name, None), value) for name, value in levels.items()},
                 history and {key: changed.get(PastValue(*key), value) for key, value in history.items()},
+                lags,
             ),
             shocks=tuple(changed.get(shock, shock) for shock in inputs.shocks),
             surprises=tuple(changed.get(shock, shock) for shock in inputs.surprises),

@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterator, Mapping
 from functools import cached_property, lru_cache
 from pathlib import Path
+from typing import cast
 
 import numpy as np
 
@@ -109,9 +110,12 @@ class ModelFunctions:
             arguments += [machine.globals["options_"]] if len(function.node.inputs) > 3 else []
             machine.globals["M_"] = given
             self.prepare(machine, point.parameters)
+            around = cast(Surroundings, machine.host)
+            around.is_in_steady_state_file = True
             try:
                 ys, *others = map(known, function.call(machine.base, arguments, outputs))
             finally:
+                around.is_in_steady_state_file = False
                 after, machine.globals["M_"] = machine.globals["M_"], before
             values = _real(ys)
             parameters = _real(others[0] if outputs == 3 else known(after)["params"])

@@ -53,6 +53,7 @@ class Surroundings(Host):
         self.is_lost = False  # no MATLAB line runs any more
         self.is_quiet = False  # results are not computed, so it is no news that they are unknown
         self.tolerated: ModcError | None = None  # the failure of the last command, which the file may look at
+        self.is_in_steady_state_file = False
         self.source = ""  # the driver's text
         self._warned: Counter[Place] = Counter()
 

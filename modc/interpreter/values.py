@@ -70,7 +70,7 @@ def set_values(session: Session, command: Command, options: Options) -> None:
     if command.keyword == "endval":
         for name in session.values:
             session.note(PastValue(name, None), Name(name, command.place))
-        session.past = session.past._replace(levels=dict(session.values))
+        session.past = session.past._replace(levels=dict(session.values), lags=None)
         session.sources_before_endval = dict(session.sources)
     for line in _lines(command):
         if line.target.name not in session.model.symbols and (

@@ -182,4 +182,6 @@ def _spoil(frame: Frame, dotted: str, unknown: Unknown) -> None:
             break
         path.append((".", field))
         part = None if part is None else part.get(field)
+    if hasattr(part, "spoil"):  # others hold the same map
+        part.spoil(unknown)  # type: ignore[union-attr]
     frame.store(name, assigned(frame.find(name), path, unknown, False))

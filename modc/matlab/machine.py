@@ -164,7 +164,11 @@ class Machine:
 
     def write(self, output: str) -> None:
         self.budget.spend_output(len(output))
-        (self.capturing[-1].append if self.capturing else self.host.write)(output)
+        if self.capturing:
+            self.capturing[-1].append(output)
+        else:
+            self.host.write(output)
+            self.disk.note(output)
 
     def show(self, name: str, value: Value, frame: Frame) -> None:
         """The result of a statement without a semicolon."""

@@ -53,7 +53,7 @@ CALLS = {
     ),
     "no steady": (GROWTH, "simul(periods=30);", lambda m: m.path(periods=30)),
     "occbin": (BOUNDED + SURPRISE, "occbin_setup; occbin_solver;", lambda m: m.occbin({"rn": [-0.03] * 4})),
-    "extended": (GROWTH + RISK, "extended_path(periods=3);", lambda m: m.extended_path(periods=3)),
+    "extended": (GROWTH + RISK, "steady; extended_path(periods=3);", lambda m: m.extended_path(periods=3)),
     "global": (SAVINGS, "global_solver(refine=2, periods=20);", lambda m: m.global_solution(refine=2, periods=20)),
     "sequence": (GROWTH + RISK, "sequence_space(periods=9) k;", lambda m: m.sequence_space(periods=9, variables="k")),
     "households": (HOUSEHOLDS, "heterogeneity_compute_steady_state;", lambda m: m.households()),

@@ -27,6 +27,14 @@ MODEL = "var x; parameters a unused; a = 1;\nmodel; x = a; end;\n"
         ("kind = ['a' 'b'];\nswitch kind\ncase 'x'\nv = 1;\ncase {'y', 'ab'}\nv = 2;\notherwise\nv = 3;\nend", 2),
         ("names = {'u', 'x'}; v = find(strcmp(names{2}, M_.endo_names)) + M_.params(1);", 2),
         ("verbatim;\nif ~isempty([]) || pi > 3\nv = 9;\nend\nend;", 9),
+        ("v = 0; for j = 1:10, v = v + 1; if (v >= 3) break; end, end", 3),
+        ("try\nw = [1 2];\nw = w(3);\nv = 1;\ncatch\nv = 5;\nend", 5),
+        ("try, v = not_defined_anywhere; catch, v = 4; end", 4),
+        ("w = [1 2 3];\nclear w\nw(1) = 5;\nv = sum(w);", 5),
+        ("v = 1;\nv++;\ndo v += 2; until v > 5", 6),
+        ("v = 1;\nverbatim;\n%{\nv = 2;\n%}\nend;", 1),
+        ("v = 1;\nsave kept.mat v\nv = 2;\nload kept.mat", 1),
+        ("clear all\nsteady;\nv = M_.endo_nbr;", 1),
         ("steady;\nv = 3*oo_.steady_state(1);", 3),
     ],
 )
@@ -73,10 +81,11 @@ def test_load(last, write):
     [
         "close all; clc",
         "figure('Name', 'a; b'); plot(oo_.irfs.x_e, 'r'), title(\"it's\")",
-        "v = fzero(@(z) z - 1, 0);\nunused = v;",
+        "v = mystery(0);\nunused = v;",
+        "v = [1 2 +];",
         "for i = 1:size(unknown, 1)\nfprintf('%d', i);\nend",
-        "if isoctave, disp('x'), end",
-        "options_.nograph = 1;",
+        "s.good = 1; s.bad = mystery;\na = s.good;",
+        "try, v = ver('x') + licence(mystery); catch, v = 1; end; set(gca, 'Box', 'on')",
         "varobs x;\nestimated_params; a, normal_pdf, 0, 1; end;",
     ],
 )
@@ -89,24 +98,32 @@ def test_lines_that_no_command_depends_on_are_listed(run, code):
 @pytest.mark.parametrize(
     "code",
     [
-        "v = fzero(@(z) z - 1, 0);\nw = 2*v;\na = w;",
-        "v = sqrt(-4);\na = abs(v);",
-        "[v, w] = deal(1, 2);\na = v;",
-        "set_param_value('a', cputime);",
+        "v = mystery(0);\nw = 2*v;\na = w;",
+        "a = complex(0, 2);",
+        "[v, w] = mystery(1, 2);\na = v;",
+        "s.p = mystery;\nt = s;\na = t.p;",
+        "v = mystery;\nf = @(z) z + v;\na = f(1);",
+        "v = mystery;\ndisp(v)",
+        "v = mystery;\nfprintf('%g', v + 1);",
+        "v = mystery;\neval(['w = ' v ';']);",
+        "v = 1; while mystery, v = 2; end\na = v;",
+        "v = 1; for k = 1:3, if mystery, break; end, v = k; end\na = v;",
+        "v = 1; try, w = javachk('awt') + audioread('a'); catch, v = 2; end\na = v;",
+        "set_param_value('a', mystery);",
         "calibrate",
-        "eval('a = 2');",
         "system('touch owned');",
         "v = system('touch owned');",
-        "load absent.mat",
         "M_.params(1) = mystery(2);",
-        "M_.lead_lag_incidence = 1;",
-        "options_.risky_steadystate = 1;",
+        "M_.lead_lag_incidence = 7;",
+        "options_.partial_information = 1;",
+        "options_.order = mystery;",
         "if mystery\na = 2;\nend",
         "if mystery\nsteady;\nend",
+        "if mystery\nreturn\nend",
+        "if mystery\nerror('no');\nend",
         "if mystery\ninitval; x = 1; end;\nend",
-        "if (1) v = 2; end\na = v;",
         "v = ones(1e9, 1e9);\na = v(1);",
-        "for i = 1:1e6, v = i; end",
+        "for i = 1:1e12, v = i; end",
         "while 1, end",
     ],
 )
@@ -117,16 +134,27 @@ def test_a_line_that_a_command_could_depend_on_stops_the_run_with_its_place(run,
     assert not Path("owned").exists()
 
 
-def test_the_same_line_after_the_last_command_only_warns(run):
-    assert "not evaluated" in run(MODEL + "steady;\ncalibrate").warnings[0].message
+@pytest.mark.parametrize("code", ["calibrate", "v = [1 2]; w = v(3);", "disp(mystery)", "load absent"])
+def test_what_is_left_undone_after_the_last_command_only_warns(run, code):
+    (warning,) = run(f"{MODEL}steady;\n{code}").warnings
+    assert warning.place.line == 4
 
 
-def test_a_users_function_matters_only_if_it_reaches_for_the_model(run, write):
+def test_a_function_that_is_not_run_matters_only_if_it_reaches_out(run, write):
     write("function v = plain(z)\nv = z; % no global here", "plain.m")
-    write("function v = sly(z)\nglobal M_\nM_.params(1) = z;", "sly.m")
-    assert run(MODEL + "v = plain(2);\nplain(3)\nsteady;").steps
+    write("function v = sly(z)\nv = inner;\nfunction v = inner\nglobal M_\nM_.params(1) = 5; v = 1;", "sly.m")
+    assert run(MODEL + "v = plain(mystery);\nsteady;").steps
+    assert run(MODEL + "v = sly(2);\nsteady;").steps[0].steady_state["x"] == 5
     with pytest.raises(modc.UnsupportedError):
-        run(MODEL + "v = sly(2);\nsteady;")
+        run(MODEL + "v = sly(mystery);\nsteady;")
+
+
+def test_the_first_cause_is_named_through_functions(run, write):
+    write("function [good, bad] = both()\ngood = 2;\nbad = mystery(1);\nbad = 2*bad;", "both.m")
+    assert run(MODEL + "[v, w] = both;\na = v;\nsteady;").steps[0].steady_state["x"] == 2
+    with pytest.raises(modc.UnsupportedError) as caught:
+        run(MODEL + "[v, w] = both;\na = w;\nsteady;")
+    assert (Path(caught.value.place.file).name, caught.value.place.line) == ("both.m", 3)
 
 
 @pytest.mark.parametrize(
@@ -137,6 +165,9 @@ def test_a_users_function_matters_only_if_it_reaches_for_the_model(run, write):
         ("if a > 0\nsteady;", "never closed"),
         ("end", "closes nothing"),
         ("set_param_value('b', 1)", "`b` is not declared"),
+        ("assert(a > 2);", "the file stops itself"),
+        ("v = [1 2];\nw = v(3);\nsteady;", "model.mod:4:1: this line is an error in MATLAB too"),
+        ("load absent.mat\nsteady;", "no file absent.mat"),
         ("a = b;", "`b` is not declared or assigned"),
         ("v = [1 2];\na = v;", "must be one number"),
     ],

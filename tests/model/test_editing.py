@@ -95,7 +95,7 @@ def test_latex_keeps_users_text_from_running(run):
             "trend_var(growth_factor=1.1) A; var(deflator=A) y; var c; model; y = A; c = y + 1; end; steady;",
             "no balanced growth",
         ),
-        ("var x; external_function(name=f); model; x = f(x); end;", "cannot evaluate `f`"),
+        ("var x; external_function(name=f); model; x = f(x, 1); end;", "declared with 1 argument"),
         (BASE + "steady; planner_objective x; ramsey_model;", "does not have `ramsey_model`"),
     ],
 )

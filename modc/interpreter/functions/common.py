@@ -8,7 +8,7 @@ from modc.interpreter.statements import Interpreter
 from modc.interpreter.surroundings import DYNARE_FUNCTIONS, Surroundings
 from modc.matlab.library.registry import Call, Definition, Effect, builtin
 from modc.matlab.problems import MatlabError, Unevaluable
-from modc.matlab.values import Struct, Value, known, text, texts
+from modc.matlab.values import Struct, Value, is_cell, known, texts
 
 
 def dynare_function(names: str, call: bool = False, effect: Effect = Effect.NONE) -> Callable[[Definition], Definition]:
@@ -36,7 +36,8 @@ def structure(call: Call, name: str) -> Struct:
 
 
 def position_of(name: Value, among: Value, what: str) -> int:
-    names = [other.strip() for other in texts(known(among))]
-    if (wanted := text(texts(name)[0]).strip()) not in names:
+    wanted = texts(name)[0].strip()
+    names = among.ravel("F").tolist() if is_cell(among) else [other.strip() for other in texts(among)]
+    if wanted not in names:
         raise MatlabError(f"`{wanted}` is not declared as {what}", deliberate=True)
     return names.index(wanted)

@@ -21,7 +21,8 @@ def set_parameter(call: Call, given: Value, value: Value) -> None:
     number = scalar(value)
     if isinstance(running, Interpreter):
         running.session.model.expect(Name(name, place), Kind.PARAMETER)
-        number = running.session.overrides.get(name, number)
+        if not surroundings(call).is_in_steady_state_file:  # there, a clash with an override is reported
+            number = running.session.overrides.get(name, number)
         running.mirror.record.parameter_places[name] = place
     if isinstance(running, Interpreter) and "M_" not in call.machine.globals:
         running.session.assign(name, number, place)

@@ -35,6 +35,12 @@ dynare_function("demean")(
 )
 
 
+@dynare_function("add_auxiliary_variables_to_steadystate")
+def without_auxiliaries(levels: Value, *_: Value) -> Value:
+    """For the end of a steady-state file of Dynare 4. modc adds them to its result."""
+    return levels
+
+
 @dynare_function("dynare_config")
 def configuration(*_: Value) -> Value:
     return None

@@ -126,14 +126,18 @@ class _Edit:
         if list(changes(given, before, PATH_FIELDS)):
             self.record.path_edited_at = self.place
 
-    def ys0_(self, given: Value, before: Value, names: Sequence[str] | None = None) -> None:
-        session = self.session
+    def ys0_(self, given: Value, before: Value) -> None:
+        session, layout = self.session, self.layout
         if not count_of(given):
-            session.past = session.past._replace(levels=None) if names is None else session.past
+            session.past = session.past._replace(levels=None, lags=None)
             return
-        values = _vector(given, len(self.layout.names if names is None else names), "ys0_" if names is None else "ex0_")
-        levels = dict(zip(names or session.model.endogenous, values.tolist(), strict=False))
-        session.past = session.past._replace(levels={**(session.past.levels or session.values), **levels})
+        values = dict(zip(layout.names, _vector(given, len(layout.names), "ys0_").tolist(), strict=True))
+        levels = {name: values.get(name, old) for name, old in (session.past.levels or session.values).items()}
+        lags = {key: values[name] for name, key in layout.lags.items() if key[1] < 0}
+        session.past = session.past._replace(levels=levels, lags=lags)
 
     def ex0_(self, given: Value, before: Value) -> None:
-        self.ys0_(given, before, self.layout.shocks)
+        session, shocks = self.session, self.layout.shocks
+        if count_of(given):
+            levels = dict(zip(shocks, _vector(given, len(shocks), "ex0_").tolist(), strict=True))
+            session.past = session.past._replace(levels={**(session.past.levels or session.values), **levels})

@@ -15,7 +15,7 @@ from modc.model.timing import one_period_model
 from modc.program.reading import Program
 from modc.runtime.arrays import Bools, Floats
 from modc.syntax import keywords
-from modc.syntax.expression import names_in
+from modc.syntax.expression import Name, names_in
 from modc.syntax.tree import Command, Foreign
 
 STOCHASTIC = keywords.FOREIGN_COMPUTING | {"stoch_simul"}
@@ -48,6 +48,16 @@ class Layout:
         """Those whose solution has a row for each of Dynare's variables."""
         own = self.program.systems
         return _InDynareForm(own.declared, self.form) if self.form.helpers else own
+
+    @cached_property
+    def lags(self) -> dict[str, tuple[str, int]]:
+        """The auxiliary variables for lags, each with the variable and the date that it stands for."""
+        helpers = self.form.helpers.items()
+        return {
+            n: (v.name, v.shift)
+            for n, v in helpers
+            if isinstance(v, Name) and n.startswith(("AUX_ENDO_LAG", "AUX_EXO_LAG"))
+        }
 
     def resting(self, point: Point) -> Floats:
         return point.resting(self.form)

@@ -17,7 +17,7 @@ from modc.methods.scenarios.timeline import DatedShock, Past, build_timeline
 from modc.methods.stochastic.problem import of_stochastic
 from modc.model.dynare_form import TYPES
 from modc.model.model import Model
-from modc.syntax.expression import Name, show
+from modc.syntax.expression import show
 
 VERSION = "5.3"
 # Dynare's solvers read these, so a change to one is a change of the model.
@@ -45,13 +45,13 @@ def _auxiliaries(layout: Layout) -> Value:
     for name, value in layout.form.helpers.items():
         kind = next(number for prefix, number in TYPES.items() if name.startswith(prefix))
         among = layout.shocks if kind == TYPES["AUX_EXO_LAG"] else layout.names
-        origin = value if isinstance(value, Name) and "_LAG_" in name and value.name in among else None
+        origin = layout.lags.get(name)
         items.append(
             {
                 "endo_index": layout.names.index(name) + 1.0,
                 "type": float(kind),
-                "orig_index": among.index(origin.name) + 1.0 if origin else EMPTY,
-                "orig_lead_lag": float(origin.shift) if origin else EMPTY,
+                "orig_index": among.index(origin[0]) + 1.0 if origin and origin[0] in among else EMPTY,
+                "orig_lead_lag": float(origin[1]) if origin else EMPTY,
                 "orig_expr": show(value, 1000),
             }
         )

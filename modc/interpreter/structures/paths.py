@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from modc import limits
 from modc.commands.state import PreparedPath
 from modc.errors import ModelFileError, Place, UnsupportedError
 from modc.interpreter.session import Session
@@ -28,6 +29,10 @@ def _dates(layout: Layout, periods: int) -> Ints:
 def path_fields(timeline: Timeline, layout: Layout, point: Point) -> Struct:
     dates, groups = _dates(layout, timeline.periods), (layout.names, layout.shocks, layout.deterministic)
     endogenous, *exogenous = (timeline.sample(layout.form, names, dates, point.known) for names in groups)
+    if layout.lead:  # nothing reads the lags after the last period, and Dynare leaves them at rest
+        unread = list(layout.lags)
+        resting = timeline.sample(layout.form, unread, np.array([timeline.last + limits.LEAD_OR_LAG]), point.known)
+        endogenous[[layout.names.index(name) for name in unread], -1] = resting[:, 0]
     return dict(zip(PATH_FIELDS, map(simple, [endogenous, *(part.T for part in exogenous)]), strict=True))
 
 

@@ -23,4 +23,7 @@ def view(name: str, session: Session, record: Record) -> Value:
     if session.past.levels is None:
         return EMPTY
     layout, before = layout_of(session.program), session.point.at(session.past.levels)
-    return column(layout.resting(before) if name == "ys0_" else before.vector(layout.shocks))
+    if name == "ex0_":
+        return column(before.vector(layout.shocks))
+    lags, levels = session.past.lags or {}, zip(layout.names, layout.resting(before).tolist(), strict=True)
+    return column([lags.get(layout.lags[name], level) if name in layout.lags else level for name, level in levels])

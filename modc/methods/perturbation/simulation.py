@@ -58,4 +58,7 @@ def simulation_tables(
     tables = {"paths": Table.over_time(own, paths.T[: len(own)]), "shocks": Table.over_time(model.stochastic, shocks.T)}
     if settings.moments.nomoments:
         return tables
+    if periods <= drop:  # Dynare goes on too
+        warnings.add(f"there are no moments, since `drop` leaves out all {periods} periods; raise `periods`")
+        return tables
     return tables | simulated_moments(solved, settings.moments, drop, paths, normals, simulate)

@@ -40,6 +40,7 @@ class Past(NamedTuple):
 
     levels: Mapping[str, float] | None = None  # as they were before `endval`
     history: Mapping[tuple[str, int], float] | None = None  # from `histval`, by variable and period
+    lags: Mapping[tuple[str, int], float] | None = None  # before period 0, where `ys0_` departs from `levels`
 
     def missing(self, model: Model) -> list[str]:
         """The past values that the model reads and `history` does not give."""
@@ -117,6 +118,8 @@ def build_timeline(
     before = timeline.values[:, : 1 - timeline.first]
     if past.levels is not None:
         before[:] = np.array([past.levels[name] for name in timeline.names])[:, None]
+        for (name, period), value in (past.lags or {}).items():
+            timeline.between(name, period, period)[:] = value
     if past.history is not None:
         before[:] = 0.0
         for (name, period), value in past.history.items():

@@ -1,0 +1,23 @@
+// Edits to a path, to its shocks, and to where it starts.
+var k c; varexo z; parameters a b;
+a = 0.3; b = 0.95;
+model;
+  c + k = z*k(-1)^a + 0.4*k(-1) + 0.1*k(-2);
+  1/c = b*(a*z(+1)*k^(a - 1) + 0.5)/c(+1);
+end;
+initval; k = 0.4; c = 0.5; z = 1; end;
+options_.solve_tolf = 1e-12; options_.dynatol.f = 1e-11; options_.dynatol.x = 1e-11;
+steady;
+shocks; var z; periods 2:3; values 1.1; end;
+perfect_foresight_setup(periods=8);
+res.guess = oo_.endo_simul(1:2, :); res.shocks = oo_.exo_simul; res.periods = M_.det_shocks.periods;
+oo_.endo_simul(1, 1) = 0.2; oo_.endo_simul(4, 1) = 0.3;
+perfect_foresight_solver;
+res.edited = oo_.endo_simul; res.k = k; res.status = double(oo_.deterministic_simulation.status);
+M_.det_shocks(1).value = 0.9;
+endval; z = 1.05; end;
+steady;
+ys0_(1) = 0.1;
+perfect_foresight_setup(periods=6);
+perfect_foresight_solver;
+res.moved = oo_.endo_simul(1:2, :); res.before = [ys0_(1:2); ex0_];
