@@ -91,7 +91,7 @@ def _start_for(value: Value) -> Value:
 def _changed_in_place(values: Array, kind: str, key: Any, rest: Path, value: Value) -> bool:
     """The assignments that loops are made of, if this is one of them."""
     sort = values.dtype.kind
-    if kind == "." or not values.flags.writeable:
+    if kind == "." or not (values.size and values.flags.writeable):
         return False
     if kind == "(" and not rest:
         is_number = (sort == "f" and type(value) is float) or (sort == "b" and type(value) is bool)

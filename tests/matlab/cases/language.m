@@ -221,3 +221,4 @@ v = 1:4; res = v(1.5:3.5); % refused
 s(2).("a") = 1; t.("b") = 2; res = {s, t, [t t], ["ab" 'c'], numel("a\n")};
 c = {1, 2}; A = [1 2; 3 4]; res = A(c{1}, end);
 c = {1, 2}; A = ones(2, 2, 3); res = A(c{:}, end); % refused
+n = zeros(0, 0); n(:, :) = 1; res = n;
