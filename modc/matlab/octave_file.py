@@ -28,10 +28,8 @@ NUMBERS = re.compile(r"(float |u?int\d+ )?(complex )?(scalar|matrix|diagonal mat
 
 
 def variables_in_text(content: bytes, place: Place) -> Struct:
-    reader, found = (
-        _Reader(content if b"\r\n" not in content[:200] else content.replace(b"\r\n", b"\n"), place),
-        Struct(),
-    )
+    reader = _Reader(content.replace(b"\r\n", b"\n") if b"\r\n" in content[:200] else content, place)
+    found: Struct = {}
     try:
         while START.search(reader.content, reader.at):
             name, found[name] = reader.variable()
@@ -45,7 +43,7 @@ class _Reader:
         self.content, self.place, self.at = content, place, 0
 
     def _keywords(self, *wanted: str) -> dict[str, int]:
-        found = {}
+        found: dict[str, int] = {}
         while (match := KEYWORD.match(self.content, self.at)) and match[1].decode() in set(wanted) - set(found):
             found[match[1].decode()], self.at = int(match[2]), match.end()
         return found
