@@ -10,7 +10,7 @@ from modc.interpreter.matlab_lines import error_from
 from modc.interpreter.session import Session
 from modc.interpreter.structures.fields import field
 from modc.interpreter.structures.layout import layout_of
-from modc.matlab.calls import Call
+from modc.matlab.library.registry import Call
 from modc.matlab.library.saving import data_file, file_contents
 from modc.matlab.problems import Lost, MatlabError, Unevaluable
 from modc.matlab.values import Value, cell_column, known, reals, truth

@@ -72,11 +72,12 @@ def kalman_filter(
         np.zeros(((periods + 1) * covariances, size, size)),
         np.zeros((periods + 1, size, roots)),
     )
-    arrays = (rule.by_states, rule.impact, space.loadings, space.errors.diagonal(), *space.start, data)
+    arrays = (rule.by_states, rule.impact, space.loadings, space.errors.diagonal(), *space.start[:2], data)
     model = tuple(np.array(array, float, order="C") for array in arrays)
+    diffuse_floor = float(max(floors.diffuse, space.start.leak**2))
     with np.errstate(all="ignore"):
         loop(_recursions, jit, (least_loadings,))(
-            model, rule.states, float(floors.ordinary), float(floors.diffuse), tuple(found)
+            model, rule.states, float(floors.ordinary), diffuse_floor, tuple(found)
         )
     return found
 

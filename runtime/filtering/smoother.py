@@ -23,7 +23,7 @@ class Smoothed(NamedTuple):
 
 
 def smooth(space: StateSpace, found: Filtered) -> Smoothed:
-    rule, (covariance, diffuse) = space.rule, space.start
+    rule, (covariance, diffuse, _) = space.rule, space.start
     weights, r = np.zeros(found.updated.shape), np.zeros((2, rule.size))
     for t in reversed(range(len(weights))):
         earlier = np.zeros_like(r)

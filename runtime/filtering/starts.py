@@ -15,6 +15,8 @@ from .kalman import kalman_filter, least_loadings
 from .state_space import Start, StateSpace
 
 NEGLIGIBLE = 1e-10  # Dynare leaves out a state with no larger effect, which fixes the units of the diffuse directions
+# With x = 0.9999999*x(-1) for a unit root, a growth rate in percent loads on it by a hundred times the gap to one.
+LEAK_PER_GAP, MOST_LEAK = 1e4, 1e-3
 SETTLED = 1e-10
 MOST_ROUNDS, ROUND = 200, 50  # of periods, for the Riccati equation
 
@@ -22,7 +24,7 @@ MOST_ROUNDS, ROUND = 200, 50  # of periods, for the Riccati equation
 def exact_diffuse(rule: Transition, unit_root_above: float) -> Start:
     """Nothing is known along the unit roots, and the rest has its stationary distribution."""
     used = np.flatnonzero(np.abs(rule.by_states).max(axis=0, initial=0) >= NEGLIGIBLE)
-    trends, diffuse = np.zeros((len(rule.states), 0)), np.zeros((rule.size, 0))
+    trends, diffuse, leak = np.zeros((len(rule.states), 0)), np.zeros((rule.size, 0)), 0.0
     if len(used):
         schur, found, _, _, basis, _, failed = lapack.dgees(
             lambda re, im: np.hypot(re, im) > unit_root_above, rule.by_states[np.ix_(rule.states[used], used)], sort_t=1
@@ -32,8 +34,9 @@ def exact_diffuse(rule: Transition, unit_root_above: float) -> Start:
         trends = np.zeros((len(rule.states), found))
         trends[used] = basis[:, :found]
         diffuse = rule.by_states @ trends @ np.linalg.inv(schur[:found, :found])
+        leak = min(MOST_LEAK, LEAK_PER_GAP * abs(1 - abs(np.linalg.det(schur[:found, :found]))))
     by_states, by_shocks = (part - diffuse @ trends.T @ part[rule.states] for part in (rule.by_states, rule.by_shocks))
-    return Start(_stationary(rule._replace(by_states=by_states, by_shocks=by_shocks)), diffuse)
+    return Start(_stationary(rule._replace(by_states=by_states, by_shocks=by_shocks)), diffuse, leak)
 
 
 def _stationary(rule: Transition) -> Floats:
@@ -42,10 +45,11 @@ def _stationary(rule: Transition) -> Floats:
     return np.asarray(rule.by_states @ of_states @ rule.by_states.T + impact)
 
 
-def has_trend(rule: Transition, diffuse: Floats) -> Bools:
-    """Which variables move along the directions D. Of several D by period, the last counts."""
-    lengths = np.linalg.norm(diffuse, axis=-1).reshape(-1, rule.size)
-    return np.asarray(lengths[-1] > least_loadings(np.abs(rule.by_states), lengths.max(axis=0)[rule.states]))
+def has_trend(rule: Transition, start: Start, left: Floats | None = None) -> Bools:
+    """Which variables move along the directions D, or along what a filter has `left` of them by its last period."""
+    lengths = np.linalg.norm(start.diffuse if left is None else left, axis=-1).reshape(-1, rule.size)
+    least = least_loadings(np.abs(rule.by_states), lengths.max(axis=0)[rule.states])
+    return np.asarray(lengths[-1] > np.maximum(least, start.leak))
 
 
 def wide(rule: Transition, variance: float) -> Start:
@@ -55,7 +59,7 @@ def wide(rule: Transition, variance: float) -> Start:
 
 def wide_on_trends(rule: Transition, variance: float, unit_root_above: float) -> Start:
     """Harvey's for the variables with a unit root. The others have the distribution that they would have alone."""
-    trending = has_trend(rule, exact_diffuse(rule, unit_root_above).diffuse)
+    trending = has_trend(rule, exact_diffuse(rule, unit_root_above))
     alone = rule._replace(by_states=rule.by_states * ~trending[:, None], by_shocks=rule.by_shocks * ~trending[:, None])
     with np.errstate(all="ignore"):
         return Start(_stationary(alone) + np.diag(variance * trending), np.zeros((rule.size, 0)))

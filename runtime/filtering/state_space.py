@@ -15,6 +15,7 @@ class Start(NamedTuple):
 
     covariance: Floats  # P
     diffuse: Floats  # D, with a column for each unit root, or none
+    leak: float = 0.0  # loadings on D up to this are there only because a root is not exactly one
 
 
 class StateSpace(NamedTuple):
@@ -40,7 +41,7 @@ class StateSpace(NamedTuple):
             ),
             np.hstack([self.loadings, np.eye(count)]),
             np.zeros_like(errors),
-            Start(_beside(self.start.covariance, errors), np.pad(self.start.diffuse, below)),
+            Start(_beside(self.start.covariance, errors), np.pad(self.start.diffuse, below), self.start.leak),
         )
 
 

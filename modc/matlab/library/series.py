@@ -15,6 +15,7 @@ from modc.matlab.frame import Frame
 from modc.matlab.indexing import checked_positions
 from modc.matlab.library.display import MOST_ROWS
 from modc.matlab.library.formatting import number_to_text
+from modc.matlab.library.days import dates_in
 from modc.matlab.library.periods import Dates, dates_named
 from modc.matlab.library.registry import Builtin, Call, builtin
 from modc.matlab.library.saving import data_file, file_contents
@@ -201,7 +202,7 @@ def _from_grid(grid: grids.Grid, path: str) -> Series:
         raise Unevaluable(f"{path} must have one row of names, perhaps one column of dates, and else only numbers")
     left, start = int(columns[0] is None), YEAR_ONE
     if left:
-        start = dates_named([str(row[0]) for row in grid[top:]])
+        start = dates_in([row[0] for row in grid[top:]], path)
         if (np.diff(start.periods) != 1).any():
             raise Unevaluable(f"the dates in {path} do not follow each other without gaps")
     if top and not all(isinstance(name, str) for name in grid[0][left:]):

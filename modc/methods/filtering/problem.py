@@ -98,7 +98,7 @@ def _start(rule: Transition, names: list[str], loadings: Floats, errors: Floats,
         return starts.wide_on_trends(rule, settings.harvey_scale_factor, above)
     start = starts.exact_diffuse(rule, above if kind != kinds.STATIONARY else UNIT_ROOT_ABOVE)
     if kind == kinds.STATIONARY and start.diffuse.size:
-        trending = listing(names[row] for row in np.flatnonzero(starts.has_trend(rule, start.diffuse)))
+        trending = listing(names[row] for row in np.flatnonzero(starts.has_trend(rule, start)))
         cause = f"the filter has no stationary distribution to start from, since a unit root moves {trending}"
         raise SolveError(cause, hint="Add the option `diffuse_filter`.")
     if kind != kinds.SETTLED:

@@ -73,7 +73,7 @@ def smoothing(problem: FilterProblem, settings: SmootherSettings, context: Conte
 def _warnings(found: Smoothing) -> Iterator[Notice]:
     done, own = found.done, found.done.rule.point.model.endogenous
     yield from done.warnings()
-    data, trending = done.sample.data, has_trend(done.space.rule, done.filtered.diffuse)
+    data, trending = done.sample.data, has_trend(done.space.rule, done.space.start, done.filtered.diffuse)
     gaps = np.abs(data.values - found.levels(found.variables)[:, done.observed] - found.errors)
     allowed = CONTRADICTS * done.filtered.spreads + 1e-8 * (np.abs(data.values) + np.abs(done.constants))
     if (where := done.contradictions()).any():

@@ -1,0 +1,11 @@
+var y c p z w; varexo e u v; parameters rho;
+rho = 0.6;
+model(linear);
+  p = p(-1) + z + v;
+  z = rho*z(-1) + e;
+  y = 2 + 0.5*(y(+1) - 2) + 0.1*z + u;
+  c = 1 + 0.2*p + 0.3*z(-1) + w;
+  w = 0.5*w(-1) + 0.4*u;
+end;
+steady_state_model; y = 2; c = 1; p = 0; z = 0; w = 0; end;
+shocks; var e; stderr 0.05; var u; stderr 0.04; var v; stderr 0.03; end;

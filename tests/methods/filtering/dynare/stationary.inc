@@ -1,0 +1,10 @@
+var y c a q; varexo e u;  parameters rho g;
+rho = 0.7; g = 0.002;
+model;
+  log(a) = rho*log(a(-1)) + 0.1*log(a(-2)) + e + 0.3*u(-1);
+  y = 2*a*c(-1)^0.3;
+  log(c) = 0.4*log(c(+1)) + 0.2*log(y/2) + u;
+  q = 0.5*q(+2) + c^2;
+end;
+steady_state_model; a = 1; y = 2; c = 1; q = 2; end;
+shocks; var e; stderr 0.03; var u; stderr 0.02; corr e, u = 0.3; end;
