@@ -89,7 +89,9 @@ def plot_conditional_forecast(call: Call) -> Call:
         else table
         for key, table in step.tables.items()
     }
-    return call.report(replace(step, tables=tables, summary=f"figures of the forecast of line {step.line}", warnings=()))
+    return call.report(
+        replace(step, tables=tables, summary=f"figures of the forecast of line {step.line}", warnings=())
+    )
 
 
 COMMANDS = {
@@ -124,7 +126,10 @@ COMMANDS = {
     ),
     "plot_conditional_forecast": CommandSpec(
         "Draws the last conditional forecast of the listed variables",
-        {"periods": Setting(POSITIVE_COUNT, "How many are drawn; by default all", "plotted_periods", once=True)},
+        {
+            "periods": Setting(POSITIVE_COUNT, "How many are drawn; by default all", "plotted_periods", once=True),
+            **REPORTING,
+        },
         plot_conditional_forecast,
         computes=True,
         variables=(Kind.ENDOGENOUS,),

@@ -196,6 +196,7 @@ COMMANDS = {
         "Draws the last shock decomposition of the listed variables",
         {
             **GROUPS,
+            **REPORTING,
             "type": Setting(one_of("qoq", "yoy", "aoa"), "Only `qoq`, the variables as they are", once=True),
             **no_effect("detail_plot interactive screen_shocks steadystate fig_name max_nrows write_xls"),
             **_refused("realtime vintage plot_init_date plot_end_date diff flip init2shocks"),

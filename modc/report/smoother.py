@@ -100,9 +100,7 @@ def decomposition_section(run: Run, step: Step) -> Section:
     latest = np.array([table.values[-1] for table in tables.values()]).reshape(-1, len(first.columns))
     items: list[Grid | Figure] = [
         *in_figures("Shock decomposition", panels, label, "Distances from the steady state and the trend."),
-        table_grid(
-            f"Parts in the last period, {first.rows[-1]}", Table("variable", (*tables,), first.columns, latest)
-        ),
+        table_grid(f"Parts in the last period, {first.rows[-1]}", Table("variable", (*tables,), first.columns, latest)),
     ]
     items += [table_grid(f"Parts of {name}", tables[name], hidden=True) for name in list(tables)[:MOST_LISTED]]
     return Section(heading(step, "Shock decomposition"), [step.summary], [*items], step.printed)

@@ -13,9 +13,9 @@ import numpy as np
 from modc.matlab import grids
 from modc.matlab.frame import Frame
 from modc.matlab.indexing import checked_positions
+from modc.matlab.library.days import dates_in
 from modc.matlab.library.display import MOST_ROWS
 from modc.matlab.library.formatting import number_to_text
-from modc.matlab.library.days import dates_in
 from modc.matlab.library.periods import Dates, dates_named
 from modc.matlab.library.registry import Builtin, Call, builtin
 from modc.matlab.library.saving import data_file, file_contents

@@ -35,9 +35,9 @@ def results(text):
     """Without random draws, the mean of a conditional forecast is exact."""
     with tempfile.TemporaryDirectory() as folder:
         shutil.copytree(HERE, folder, dirs_exist_ok=True)
-        Path(folder, "example.mod").write_text(QUIET + text)
+        Path(folder, "recorded.mod").write_text(QUIET + text)
         Path(folder, "randn.m").write_text(DRAWLESS)
-        code = "addpath /usr/lib/dynare/matlab; pkg load io; dynare example; save -v6 found.mat oo_"
+        code = "addpath /usr/lib/dynare/matlab; pkg load io; dynare recorded; save -v6 found.mat oo_"
         subprocess.run(["octave-cli", "--eval", code], cwd=folder, capture_output=True, check=True)
         return loadmat(Path(folder, "found.mat"), simplify_cells=True)["oo_"]
 
