@@ -81,7 +81,9 @@ def build_parser() -> argparse.ArgumentParser:
     project.add_argument("--out", metavar="FILE", help="also save the table as CSV")
     command("models", [], _models, "list the models that ship with modc")
     explain = command("help", [], _help, "list the commands of a model file, or the options of one")
-    explain.add_argument("keyword", nargs="?", metavar="COMMAND", help="such as stoch_simul")
+    explain.add_argument(
+        "keyword", nargs="?", metavar="COMMAND", help="such as stoch_simul; or matlab, for its functions"
+    )
     explain.add_argument("--markdown", action="store_true", help="print the manual's page on all of them")
     return parser
 
@@ -250,4 +252,11 @@ def _models(options: argparse.Namespace) -> None:
 def _help(options: argparse.Namespace) -> None:
     from modc.report.options import help_text, manual_page
 
+    if options.keyword == "matlab":
+        import textwrap
+
+        from modc.interpreter.surroundings import function_names
+
+        print(textwrap.fill(" ".join(function_names()), 100))
+        return
     print(manual_page() if options.markdown else help_text(options.keyword))

@@ -20,10 +20,12 @@ def test_examples_run(page, write, cli):
     for language, code in BLOCK.findall(text):
         if language == "mod":
             assert modc.run(write(code, name)).steps
+        elif language == "matlab":
+            write(code, "main.m")
         elif language == "python":
             exec(code, {})
         for line in code.splitlines() if language == "sh" else ():
-            if line.startswith("modc ") and name in line:
+            if line.startswith("modc ") and (name in line or "main.m" in line):
                 assert cli(*shlex.split(line)[1:])[0] == 0
 
 

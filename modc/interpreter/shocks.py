@@ -65,9 +65,7 @@ def shocks(session: Session, command: Command, options: Options) -> None:
             stderr = _spread(session, group[1].values[0], "this standard error")
             _set_covariance(session, head, variance_of(stderr), group[1].values[0], "stderr")
         elif shape in ((["var"], 1, 1), (["var"], 2, 1)):
-            _set_covariance(
-                session, head, _spread(session, head.values[0], "this variance"), head.values[0], "value"
-            )
+            _set_covariance(session, head, _spread(session, head.values[0], "this variance"), head.values[0], "value")
         elif shape == (["corr"], 2, 1):
             correlations.append(head)
         else:

@@ -11,7 +11,7 @@ from modc.commands.execution import RandomNumbers
 from modc.errors import ModcError, Notice, Place
 from modc.matlab.frame import Frame
 from modc.matlab.host import Host
-from modc.matlab.library.registry import Builtin
+from modc.matlab.library.registry import Builtin, all_builtins
 from modc.matlab.machine import Machine
 from modc.matlab.problems import Unknown
 from modc.matlab.values import Handle, Value
@@ -23,6 +23,13 @@ if TYPE_CHECKING:
 DYNARE_FUNCTIONS: dict[str, Builtin] = {}  # the modules of `functions` fill it
 FUNCTION_MODULES = ("parameters", "utilities", "rules", "solvers", "models")
 MOST_WARNINGS_OF_A_LINE = 20
+
+
+def function_names() -> list[str]:
+    """MATLAB's and Dynare's."""
+    for module in FUNCTION_MODULES:
+        import_module(f"modc.interpreter.functions.{module}")
+    return sorted({*all_builtins(), *DYNARE_FUNCTIONS}, key=str.lower)
 
 
 class Running(Protocol):

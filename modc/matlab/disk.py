@@ -75,6 +75,7 @@ class Disk:
 
     def find(self, name: str, suffixes: tuple[str, ...] = ("",), exactly: bool = False) -> str | None:
         """The path of a file in the current folder or on the search path."""
+        name = name[1:] if name[:1] == "\\" != name[1:2] else name  # MATLAB on Windows finds `\\data` on its path
         paths = [self.path_of(name + end, folder) for end in suffixes for folder in (self.folder, *self.search_path)]
         found = next(filter(self.is_file, paths), None)
         return found if found or exactly else next(filter(self.is_file, map(self.in_any_case, paths)), None)

@@ -85,14 +85,22 @@ def test_figures(drive):
 
 def test_try_catches_a_model_without_a_solution(drive, write):
     write(MODEL.replace("r = 0.5", "r = root").replace(", noprint", ""), "free.mod")
-    code = "for root = [0.5 2]\n try, dynare free; ok(end + 1) = 1; catch problem, why = problem.message; ok(end + 1) = 0; end\nend"
+    code = """for root = [0.5 2]
+        try, dynare free; ok(end + 1) = 1; catch problem, why = problem.message; ok(end + 1) = 0; end
+    end"""
     found = drive("ok = [];\n" + code).workspace
     assert list(found["ok"]) == [1, 0]
     assert "no stable solution" in found["why"]
 
 
 def test_a_driver_that_is_a_function_and_globals(drive):
-    code = "function main\nglobal oo_ mine\nmine = 1;\ndynare ar noclearall\nreport(oo_.var + mine);\nfunction report(v)\nfprintf('%.2f', v);"
+    code = """function main
+        global oo_ mine
+        mine = 1;
+        dynare ar noclearall
+        report(oo_.var + mine);
+    function report(v)
+        fprintf('%.2f', v);"""
     assert drive(code).output == "2.33"
 
 

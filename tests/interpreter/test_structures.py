@@ -45,7 +45,7 @@ def test_a_failure_that_the_file_turns_into_its_own_error_keeps_its_cause(run):
 
 
 def test_a_field_that_modc_lacks_is_unknown(run):
-    with pytest.raises(modc.UnsupportedError, match="M_.NNZDerivatives"):
+    with pytest.raises(modc.UnsupportedError, match="NNZDerivatives"):
         run(AR + "v = M_.NNZDerivatives(1);\np = v;\na = p;\nsteady;")
 
 

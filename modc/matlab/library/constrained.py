@@ -167,6 +167,8 @@ def minimise_constrained(call: Call, *arguments: Value) -> Value:
     own = real_objective(call, nonlinear, start, extra, results) if is_given(nonlinear) else None
     constraints = Constraints(linear, low, high, own)
     with warnings.catch_warnings(action="ignore"):
+        if len(constraints.values(function.start, 1)) >= len(low):  # a system of equations, with nothing to choose
+            function.start = _feasible_start(function, constraints)
         if (found := _sequential_quadratic(function, constraints, options)).flag == -2:
             function.start = _feasible_start(function, constraints)
             if math.isfinite(function.cost(function.start)):
