@@ -6,7 +6,7 @@ import contextlib
 import os
 from collections.abc import Iterator
 from pathlib import Path
-from time import monotonic
+from time import monotonic, thread_time
 
 from modc import limits
 from modc.matlab.problems import Lost
@@ -59,8 +59,8 @@ class Budget:
 
     def _check(self) -> None:
         self.plan(0)
-        now, memory = monotonic(), _memory_in_use()
-        self._next_check = now + CHECK_SECONDS
+        now, memory = thread_time(), _memory_in_use()  # processor time, so that a busy machine refuses no more
+        self._next_check = monotonic() + CHECK_SECONDS
         self._bytes += memory - (self._memory or memory)
         self._memory = memory
         if self._seconds + now - (self._since or now) > self.factor * limits.MATLAB_SECONDS:
@@ -79,7 +79,7 @@ class Budget:
             self._switch(before)
 
     def _switch(self, counts: bool) -> None:
-        now = monotonic()
+        now = thread_time()
         if counts != (self._since is not None):
             self._memory = None
         self._seconds += now - (self._since or now)

@@ -13,7 +13,7 @@ from modc.matlab.concatenation import cell_array, concatenate, matrix
 from modc.matlab.frame import Frame, Store
 from modc.matlab.indexing import element_at, folded, pick
 from modc.matlab.problems import BadSyntax, MatlabError, NeedsUnknown, Unevaluable, Unknown
-from modc.matlab.values import Handle, Object, Value, cell, count_of, fields_of, known, shape_of, text, truth
+from modc.matlab.values import Handle, Object, Value, cell, count_of, fields_of, known, shape_of, sole_text, truth
 
 __all__ = ["Anonymous", "Missing", "condition", "first_of", "key_of", "leading", "many", "one", "step_into", "uses_end"]
 
@@ -186,7 +186,7 @@ def key_of(step: nodes.Step) -> Key:
             return lambda frame, _: field
         case nodes.Step(".", (computed,)):
             name = one(computed)
-            return lambda frame, _: text(name(frame))
+            return lambda frame, _: sole_text(name(frame))
     if not uses_end(step):
         every = items(step.arguments)
         return lambda frame, _: every(frame)

@@ -107,7 +107,7 @@ def _while(node: nodes.While, body: Action, cost: int) -> Action:
         spend, rounds = frame.machine.budget.spend, 0
         while (tests_last and not rounds) or test(frame) != tests_last:
             if rounds == PATIENCE and is_endless(frame):
-                raise Lost("this loop never ends", place)
+                raise Lost("this loop never ends, and would run to the limit of steps", place)
             spend(cost)
             if (jump := body(frame)) and jump != "continue":
                 return None if jump == "break" else jump

@@ -76,16 +76,21 @@ class Machine:
             return found
         if self.found_at != self.disk.version:
             self.found, self.found_at = {}, self.disk.version
+        if frame.unit.file:
+            if (private := f"{frame.unit.file}>{name}") not in self.found:
+                self.found[private] = self._private_function(name, frame)
+            if found := self.found[private]:
+                return found
         if name not in self.found:
             *packages, stem = name.split(".")
             file = "".join(f"+{package}/" for package in packages) + stem
             path = self.disk.find(file, (".m",), exactly=True) if name.replace(".", "_").isidentifier() else None
             self.found[name] = self.code_at(path) if path else find_builtin(name) or self.host.function(name)
-        return self.found[name] or self._private_function(name, frame)
+        return self.found[name]
 
     def _private_function(self, name: str, frame: Frame) -> Handle | None:
         folder = posixpath.dirname(frame.unit.file).removesuffix("private")
-        path = frame.unit.file and name.isidentifier() and self.disk.path_of(f"private/{name}.m", folder or ".")
+        path = name.isidentifier() and self.disk.path_of(f"private/{name}.m", folder or ".")
         return self.code_at(path) if path and self.disk.is_file(path) else None
 
     def code_at(self, path: str) -> Code:

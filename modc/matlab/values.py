@@ -244,7 +244,15 @@ def texts(value: Value) -> list[str]:
         return list(value.parts) if type(value) is Quoted and value.parts else [value]
     if is_cell(value):
         return [text(item) for item in contents(value)]
-    return [characters(line) for line in value] if is_char(value) and value.ndim == 2 else [text(value)]
+    if is_char(value) and value.ndim == 2:
+        whole, width = characters(value.T), value.shape[1]
+        return [whole[row * width : (row + 1) * width] for row in range(len(value))]
+    return [text(value)]
+
+
+def sole_text(value: Value) -> str:
+    """A field's name, also in one cell: `M_.param_names(i,:)` was a text before Dynare 4.6."""
+    return text(value.flat[0] if is_cell(value) and value.size == 1 else value)
 
 
 def as_characters(value: Value) -> Array:

@@ -81,5 +81,5 @@ class Text(NamedTuple):
 class Section(NamedTuple):
     title: str
     remarks: list[str]
-    items: list[Grid | Figure | Text | Drawing]
+    items: Sequence[Grid | Figure | Text | Drawing]
     printed: bool = True

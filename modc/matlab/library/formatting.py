@@ -209,6 +209,8 @@ def number_to_text(value: Value, form: Value | None = None) -> Value:
 
 @builtin("int2str")
 def integer_to_text(value: Value) -> Value:
+    if type(value) is float and value.is_integer() and 0 < value < 1e9:  # steady-state files do this for each name
+        return str(int(value))
     if is_char(value):
         raise Unevaluable("`int2str` takes numbers")
     values = reals(value)

@@ -17,6 +17,7 @@ from modc.matlab.values import (
     Value,
     cell_column,
     count_of,
+    is_cell,
     is_char,
     is_struct,
     known,
@@ -34,6 +35,8 @@ IDENTIFIER = re.compile(r"[A-Za-z][\w-]*(:[\w-]+)+")
 
 
 def _run(frame: Frame, code: Value, nargout: int) -> tuple[Value, ...]:
+    if type(code) is not str and is_cell(code) and code.shape[0] == 1:
+        code = "".join(texts(code))  # put together with `M_.param_names(i,:)`, which was a text before Dynare 4.6
     source = code if type(code) is str else text(code)
     if nargout:
         return tuple(frame.machine.values_of(source, frame, nargout))

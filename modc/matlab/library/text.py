@@ -176,7 +176,10 @@ def to_cells(value: Value) -> Value:
         return cell(
             (str(item) if isinstance(item, str) else _characters(item) for item in contents(value)), value.shape
         )
-    return cell_column(line.rstrip(BLANK) for line in (texts(value) if count_of(value) else [""]))
+    return cell_column(
+        line.rstrip(BLANK)
+        for line in (texts(value) if shape_of(value)[0] and (is_char(value) or count_of(value)) else [""])
+    )
 
 
 def _characters(value: Value) -> Value:
