@@ -37,6 +37,8 @@ def _fill(panel: matplotlib.axes.Axes, axes: Axes) -> None:
     panel.set(title=textwrap.fill(axes.title, 40), xlabel=axes.x_label, ylabel=axes.y_label, **scales)
     if axes.x_ticks:
         panel.set_xticks([at for at, _ in axes.x_ticks], [text for _, text in axes.x_ticks])
+    elif "x" not in axes.logarithmic:
+        panel.locator_params("x", integer=all((curve.x % 1 == 0).all() for curve in axes.curves))
     panel.set(xlim=axes.x_limits, ylim=axes.y_limits)
     if panel.get_legend_handles_labels()[1]:
         panel.legend(frameon=False, fontsize=8)

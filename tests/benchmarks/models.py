@@ -75,3 +75,18 @@ shocks; var e; stderr 0.02; end;
 grids; z = rouwenhorst(7); k = even(24, 40, {nodes}); end;
 global_solver(irf=0, refine=1);
 """
+
+
+def with_steady_state_file(count):
+    """A model, and a steady-state file that passes its parameters and variables through `eval`."""
+    each = range(count)
+    model = f"""var {" ".join(f"y{k}" for k in each)}; parameters {" ".join(f"p{k}" for k in each)};
+{"".join(f"p{k} = {k + 1};" for k in each)}
+model; {"".join(f"y{k} = 0.5*y{k}(-1) + sqrt(p{k});" for k in each)} end;
+steady;"""
+    function = f"""function [ys, params, check] = steadystate(ys, exo, M_, options_)
+for k = 1:M_.param_nbr, eval([M_.param_names{{k}} ' = M_.params(' int2str(k) ');']); end
+{"".join(f"y{k} = 2*sqrt(p{k});" for k in each)}
+for k = 1:M_.orig_endo_nbr, eval(['ys(' int2str(k) ') = ' M_.endo_names{{k}} ';']); end
+params = M_.params; check = 0;"""
+    return model, function

@@ -16,6 +16,7 @@ from measure import Cost, NotInstalled, call, dolo_process, dynare_process, in_t
 
 import modc
 from modc.commands.execution import RunOptions
+from modc.interpreter.model_functions import ModelFunctions
 from modc.program.reading import Request
 from modc.runtime.grids.chains import rouwenhorst
 from modc.runtime.paths import solver as paths
@@ -135,6 +136,35 @@ def in_process():
         row(f"New parameters to order {order}, 50 equations: `resol`", 3, ours, peer, miss, 1e-8)
 
 
+def matlab():
+    text, function = models.with_steady_state_file(60)
+    for stem in ("held", "peer"):
+        Path(f"{stem}_steadystate.m").write_text(function.replace("steadystate", f"{stem}_steadystate"))
+    with mock.patch.object(
+        ModelFunctions, "steady_state", autospec=True, side_effect=ModelFunctions.steady_state
+    ) as spy:
+        repeated(text)()
+    functions, values = spy.call_args.args
+    loop = """best = inf; for k = 1:50, tic;
+        ys = peer_steadystate(oo_.steady_state, [], M_, options_); best = min(best, toc); end;"""
+    (ours, steady), (peer, found) = in_turn(
+        3,
+        partial(call, partial(functions.steady_state, values), 50),
+        partial(timed_in_dynare, text, "[best; ys]", loop),
+    )
+    row(
+        "A steady-state file of 120 `eval`s, a call: Octave", "", ours, peer, gap([*steady.values()][:60], found), 1e-12
+    )
+    loop = "s = 0; for k = 1:1e6, s = s + k^0.5; end;"
+    Path("loop.m").write_text(loop)
+    (ours, run), (peer, found) = in_turn(
+        3,
+        lambda: once(lambda: modc.run("loop.m")),
+        partial(timed_in_dynare, text, "[took; s]", f"tic; {loop} took = toc;"),
+    )
+    row("A million loop steps: Octave", "", ours, peer, gap(run.workspace["s"], found), 1e-6)
+
+
 def occbin():
     again = "tic; evalc('[oo_, out] = occbin.solver(M_, oo_, options_);'); took = toc;"
     for deviation, target in ((0.005, 30), (0.012, "")):
@@ -213,6 +243,7 @@ if __name__ == "__main__":
             solver_alone,
             whole_process,
             in_process,
+            matlab,
             occbin,
             time_iteration,
             krusell_smith,
