@@ -13,7 +13,7 @@ from modc.interpreter.observables import observe
 from modc.interpreter.series import SUFFIXES
 from modc.interpreter.session import Session
 from modc.matlab.library.periods import dates_named
-from modc.matlab.library.series import YEAR_ONE, series_from_file
+from modc.matlab.library.series import YEAR_ONE, Series, series_from_file
 from modc.matlab.machine import Machine
 from modc.matlab.problems import Lost, MatlabError, Unevaluable
 from modc.matlab.values import Struct, count_of, texts, truth
@@ -43,6 +43,14 @@ def refuse_lacking(program: Program) -> None:
             raise UnsupportedError(f"modc does not have `{statement.keyword}` in its filter", statement.place, hint)
 
 
+def _first_year(series: Series) -> int | None:
+    """If a first column counts the years."""
+    if not (series.data.size and series.names[0].lower() in ("year", "date")):
+        return None
+    years = series.data[:, 0]
+    return int(years[0]) if years[0] in range(1000, 3000) and (np.diff(years) == 1).all() else None
+
+
 def read_data(machine: Machine, names: Sequence[str], options: Options, place: Place, first_date: str = "") -> Table:
     """The option `datafile`, by date, or by the number of the observation if it has no dates."""
     name, machine.base.place = options[OBSERVED_FILE], place
@@ -56,10 +64,15 @@ def read_data(machine: Machine, names: Sequence[str], options: Options, place: P
             series = series_from_file(machine.base, path, names, reading)
             dates = series.dates
             is_undated = dates.frequency == YEAR_ONE.frequency and (dates.periods[:1] == YEAR_ONE.periods).all()
-            if is_undated and first_date:
+            if is_undated and (year := _first_year(series)):
+                dates, is_undated = dates_named([f"{year}Y"]).onwards(len(series.data)), False
+            elif is_undated and first_date:
                 dates, is_undated = dates_named([first_date]).onwards(len(series.data)), False
     except (MatlabError, Lost, Unevaluable) as problem:
-        raise error_from(problem, place) from None
+        error = error_from(problem, place)
+        if error.place == place and not isinstance(problem, Lost):
+            error.cause = f"the data cannot be read: {problem}"
+        raise error from None
     rows = range(1, len(series.data) + 1) if is_undated else dates.labels()
     return Table("period" if is_undated else "date", tuple(rows), tuple(series.names), np.array(series.data, float))
 
@@ -70,6 +83,9 @@ def _take_fields(session: Session, held: Struct, place: Place) -> None:
         for name in LACKING_FIELDS:
             if name in held and count_of(held[name]) and (name == "trend_coeffs" or truth(held[name])):
                 raise UnsupportedError(f"modc does not have `options_.{name}`")
+        for chosen in texts(held["parameter_set"]) if count_of(held.get("parameter_set", "")) else ():
+            if chosen != "calibration":
+                raise UnsupportedError(f"modc does not have `options_.parameter_set` at '{chosen}'")
         names = tuple(name.strip() for name in texts(held["varobs"])) if "varobs" in held else ()
     except (MatlabError, Unevaluable) as problem:
         raise error_from(problem, place) from None

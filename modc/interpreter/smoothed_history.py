@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from modc.commands.recipe import NeedsInterpreter
-from modc.errors import ModelFileError, UnsupportedError, counted, suggestion
+from modc.errors import ModelFileError, UnsupportedError, counted, listing, suggestion
 from modc.interpreter.matlab_lines import error_from
 from modc.interpreter.session import Session
 from modc.interpreter.structures.fields import field
@@ -74,6 +74,9 @@ def smoother2histval(session: Session, command: Command, options: Options) -> No
                 f"`period` is {period}, and the sample has {counted(len(series[source]), 'period')}", place
             )
         values[target] = float(series[source][period - 1])
+    states = {read.name for read in session.model.occurrences if read.shift < 0}
+    if trending := listing(name for name in session.empirics.observation.trends if name in sources and name in states):
+        session.warn(f"as in Dynare, the history of {trending} includes the trend, which the model lacks", place)
     meanings = {name: layout.form.helpers.get(name, Name(name, place)) for name in values}
     past = {
         (of.name, of.shift): values[name] for name, of in meanings.items() if isinstance(of, Name) and of.shift <= 0

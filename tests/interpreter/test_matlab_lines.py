@@ -86,7 +86,7 @@ def test_load(last, write):
         "for i = 1:size(unknown, 1)\nfprintf('%d', i);\nend",
         "s.good = 1; s.bad = mystery;\na = s.good;",
         "try, v = ver('x') + licence(mystery); catch, v = 1; end; set(gca, 'Box', 'on')",
-        "varobs x;\nestimated_params; a, normal_pdf, 0, 1; end;",
+        "estimated_params; a, normal_pdf, 0, 1; end;\nvarobs x;",
     ],
 )
 def test_lines_that_no_command_depends_on_are_listed(run, code):

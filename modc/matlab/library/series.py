@@ -213,7 +213,7 @@ def _from_grid(grid: grids.Grid, path: str) -> Series:
 def series_from_file(frame: Frame, path: str, wanted: Sequence[str] = (), reading: Struct | None = None) -> Series:
     """From a script, a MAT file, a CSV file or a workbook. `path` is a name as the code would write it.
 
-    If only some series are `wanted`, the other variables of a script or a MAT file may be anything.
+    If only some series are `wanted`, the other variables or columns may be anything.
     """
     call = Call(frame, 1)
     found = data_file(call, path)
@@ -225,7 +225,10 @@ def series_from_file(frame: Frame, path: str, wanted: Sequence[str] = (), readin
         case ".mat" if isinstance(variables := file_contents(call, found), dict):
             return _from_variables(variables, found, wanted)
         case ".csv" | ".xls" | ".xlsx":
-            return _from_grid(*read_grid(call, path, READING | (reading or {})))
+            grid, found = read_grid(call, path, READING | (reading or {}))
+            if wanted and grid and set(wanted) <= set(grid[0]):
+                grid = [[entry for k, entry in enumerate(row) if not k or grid[0][k] in wanted] for row in grid]
+            return _from_grid(grid, found)
     raise Unevaluable(f"a dseries is read from a .m, .mat, .csv, .xls or .xlsx file, and not from {found}")
 
 

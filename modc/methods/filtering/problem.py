@@ -12,7 +12,7 @@ from modc.limits import require_memory
 from modc.methods.context import Context
 from modc.methods.filtering import settings as kinds
 from modc.methods.filtering.observation import Observation
-from modc.methods.filtering.sample import Sample
+from modc.methods.filtering.sample import Sample, period_name
 from modc.methods.filtering.settings import FilterSettings
 from modc.methods.perturbation.linear_rule import LinearRule, linear_rule
 from modc.methods.stochastic.problem import StochasticProblem
@@ -65,7 +65,7 @@ class Pass(NamedTuple):
     def tie(self, where: Bools) -> str:
         data, (period, column) = self.sample.data, np.argwhere(where)[0]
         tied = listing(data.columns[k] for k in np.flatnonzero(where.any(axis=0)))
-        gap = f"{abs(self.filtered.errors[period, column]):.3g} in {data.row_title} {data.rows[period]}"
+        gap = f"{abs(self.filtered.errors[period, column]):.3g} in {period_name(data.rows[period])}"
         return f"the model fixes {tied} exactly, given the other observations, and the data differ by {gap}"
 
     def warnings(self) -> Iterator[Notice]:

@@ -29,6 +29,10 @@ class Sample(NamedTuple):
         return f"{span}, {counted(len(self.data.columns), 'observable')}" + f", {counted(gaps, 'gap')}" * bool(gaps)
 
 
+def period_name(row: str | int) -> str:
+    return f"period {row}" if isinstance(row, int) else row
+
+
 def first_row(data: Table, first_obs: int | str) -> int:
     if isinstance(first_obs, int):
         return first_obs - 1
@@ -53,7 +57,7 @@ def sample_of(data: Table, names: Sequence[str], settings: SampleSettings, logli
     rows, values = data.rows[first:stop], np.column_stack([data.column(name)[first:stop] for name in names])
     takes_logs = loglinear and not settings.logdata
     for period, column in np.argwhere(np.isinf(values) | (takes_logs & (values <= 0)))[:1]:
-        cause = f"`{names[column]}` is {values[period, column]:g} in {data.row_title} {rows[period]} of the data"
+        cause = f"`{names[column]}` is {values[period, column]:g} in {period_name(rows[period])} of the data"
         hint = "`loglinear` takes the logarithm of the data, unless `logdata` says that they are logarithms."
         raise ModelFileError(cause, hint=hint * takes_logs)
     is_empty = np.isnan(values).all(axis=0)

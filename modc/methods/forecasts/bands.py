@@ -36,14 +36,17 @@ class Band(NamedTuple):
         return {f"{family}/{part}": Table.over_time(names, of.T[: len(names)]) for part, of in self._asdict().items()}
 
 
-def initial_values(problem: StochasticProblem, solved: Perturbation, context: Context) -> Floats:
-    """All variables in period 0: at rest, or as `histval` has them, which is zero where it is silent."""
+def initial_values(problem: StochasticProblem, solved: Perturbation, context: Context, zero_logs: bool = False) -> Floats:
+    """All variables in period 0: at rest, or as `histval` has them, which is zero where it is silent.
+
+    With `zero_logs` that zero is the logarithm's under `loglinear`, as in Dynare's conditional forecast.
+    """
     if problem.past.history is None:
         return solved.policy.steady
     timeline, names = build_timeline(problem.steady, 1, context, problem.past), solved.model.endogenous
     with np.errstate(all="ignore"):
         levels = timeline.sample(solved.model, names, np.array([0]), problem.steady.known)[:, 0]
-        values = np.where(solved.logged, np.log(levels), levels)
+        values = np.where(solved.logged & ~(zero_logs & (levels == 0)), np.log(levels), levels)
     if bad := [names[row] for row in solved.policy.states if not np.isfinite(values[row])]:
         raise ModelFileError(f"`histval` must give a positive value to {listing(bad)}, since logarithms are taken")
     return np.where(np.isfinite(values), values, 0.0)

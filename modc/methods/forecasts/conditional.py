@@ -64,7 +64,7 @@ def conditional_forecast(
     with Warnings() as warnings, single_threaded(), np.errstate(all="ignore"):
         rule = linear_rule(problem, settings.solution, context)
         warnings.extend([*rule.solved.warnings, *problem.past.warnings(model)])
-        initial = initial_values(problem, rule.solved, context)
+        initial = initial_values(problem, rule.solved, context, zero_logs=True)
         rows = np.array([rule.names.index(name) for name in names])
         columns = np.array([model.stochastic.index(name) for name in controls])
         if np.delete(rule.transition.covariance[columns], columns, axis=1).any():

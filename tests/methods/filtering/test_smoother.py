@@ -137,6 +137,13 @@ def test_every_kind_of_file_keeps_its_dates(write, last):
         assert_allclose(table.column("y"), Y[2:])
 
 
+def test_years_are_dates_and_other_columns_may_hold_texts(write, last):
+    write("year,country,y\n2001,US,2.5\n2002,US,NA\n", "years.csv")
+    table = last(MODEL + "calib_smoother(datafile=years);").table("smoothed_variables")
+    assert table.rows == ("2001Y", "2002Y")
+    assert_allclose(table.column("y"), [2.5, 2.4])
+
+
 @pytest.mark.parametrize("index", [pd.PeriodIndex(QUARTERS, freq="Q"), pd.DatetimeIndex(DAYS)])
 def test_a_frame_keeps_its_dates(write, index):
     model, frame = modc.compile(write(MODEL)), pd.DataFrame({"y": Y, "note": "text"}, index)
@@ -194,7 +201,7 @@ def test_the_report_is_dated_and_survives_saving(write, cli, tmp_path):
     ("text", "cause"),
     [
         ("calib_smoother;", "needs the option `datafile`"),
-        ("calib_smoother(datafile=nowhere);", "there is no file nowhere"),
+        ("calib_smoother(datafile=nowhere);", "the data cannot be read: there is no file nowhere"),
         ("calib_smoother(datafile=data, first_obs=4, nobs=5);", "6 observations, and not those from 4 to 8"),
         ("calib_smoother(datafile=data, first_obs=7);", "6 observations, and not number 7"),
         ("calib_smoother(datafile=data, presample=6);", "leaves nothing of 6 periods"),
