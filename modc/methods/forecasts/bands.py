@@ -36,7 +36,9 @@ class Band(NamedTuple):
         return {f"{family}/{part}": Table.over_time(names, of.T[: len(names)]) for part, of in self._asdict().items()}
 
 
-def initial_values(problem: StochasticProblem, solved: Perturbation, context: Context, zero_logs: bool = False) -> Floats:
+def initial_values(
+    problem: StochasticProblem, solved: Perturbation, context: Context, zero_logs: bool = False
+) -> Floats:
     """All variables in period 0: at rest, or as `histval` has them, which is zero where it is silent.
 
     With `zero_logs` that zero is the logarithm's under `loglinear`, as in Dynare's conditional forecast.
