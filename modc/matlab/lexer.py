@@ -45,11 +45,11 @@ MOST_TOKENS = 400_000  # a matrix of plain numbers is one
 MOST_NESTED = 200
 CLOSER = re.compile(r"end(if|for|parfor|while|switch|function|_try_catch|_unwind_protect)?")
 NEXT_CLAUSE = re.compile(rf"(?:{CLOSER.pattern}|else|elseif|case|otherwise|catch)\b")
-BETWEEN = re.compile(r"(?:[\s;,]+|[%#](?!\{[ \t\r]*$)[^\n]*|\.\.\.[^\n]*)*+", re.M)
+BETWEEN = re.compile(r"(?:[\s;,\0]+|[%#](?!\{[ \t\r]*$)[^\n]*|\.\.\.[^\n]*)*+", re.M)
 BLOCK_MARK = re.compile(r"^[ \t]*[%#]([{}])[ \t\r]*$", re.M)
 WORD = re.compile(r"[A-Za-z_]\w*", re.A)
 REST_OF_LINE = re.compile(r"[^\n]*")
-SPACE = re.compile(r"(?:[ \t\r\f\xa0]+|\.\.\.[^\n]*\n?(?:[ \t]*[%#][^\n]*\n)*+)*+")
+SPACE = re.compile(r"(?:[ \t\r\f\xa0\0]+|\.\.\.[^\n]*\n?(?:[ \t]*[%#][^\n]*\n)*+)*+")
 TOKEN = re.compile(
     r"""(?P<number>0[xX](?:_?[\da-fA-F]){1,16}
     |(?:\d[\d_]*(?:\.(?![*/\\^']|\.\.)\d*)?|\.\d+)(?:[eEdD][-+]?\d+)?(?:[ijIJ]\b)?)

@@ -18,6 +18,12 @@ SHARED = {
         {"f.m": "% about f\nfunction h = f\nh = @g;\nend\n\nfunction y = g(x)\ny = -x;\nendfunction"},
         [-3, 0],
     ),
+    "a null character ends a line": ("tail", {"tail.m": "res = 2;\0\r\n"}, [2]),
+    "a private function comes first": (
+        "res = f;",
+        {"f.m": "function y = f\ny = sum(1);", "private/sum.m": "function y = sum(x)\ny = 7;"},
+        [7],
+    ),
     "the file's name counts": ("res = f;", {"f.m": "function y = other()\ny = 4;"}, [4]),
     "functions of a script": ("1;\nfunction y = twice(x)\ny = 2 * x;\nend\nres = twice(4);", {}, [8]),
     "a header over several lines": (
@@ -159,6 +165,8 @@ OF_MATLAB = {
         [1, 1, 1],
     ),
     "a lone message is no template": ("try, error('5%d\\n'); catch e, res = numel(e.message); end", {}, [5]),
+    "Octave's constants are free names": ("res = [exist('I') exist('e') exist('pi') > 0];", {}, [0, 0, 1]),
+    "a name in a cell": ("n = {'a'; 'b'}; eval([n(2, :) ' = 3;']); s.(n(1, :)) = 4; res = [b s.a];", {}, [3, 4]),
     "a variable is no command": ("x = 5; x -1; res = ans;", {}, [4]),
     "functions follow the script": ("res = f(1);\nfunction y = f(x)\ny = x + 1;\nend", {}, [2]),
     "end reaches through a handle": ("v = 10:10:50; f = @(k) k - 1; res = v(f(end));", {}, [40]),

@@ -184,7 +184,7 @@ def exist(call: Call, given: Value, kind: Value = "") -> Value:
         return 2
     if kind != "builtin" and disk.is_folder(disk.path_of(name)):
         return 7
-    if kind == "dir":
+    if kind == "dir" or name in ("e", "I", "J", "NA"):  # Octave's constants, which scripts take for free names
         return 0
     function = call.machine.find_function(name, call.frame) if name.isidentifier() else None
     if function is None and not exists_elsewhere(name):
