@@ -53,6 +53,8 @@ class Interpreter:
         self.session, self.until, self.before, self.enough, self.watch = session, until, before, enough, watch
         self.mirror = Mirror(session)
         session.around.running = self
+        session.around.programs[session.program.path.stem] = session.program
+        session.machine.found.clear()
         self.mirror.link()
 
     def run_file(self) -> None:

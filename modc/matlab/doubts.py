@@ -165,7 +165,7 @@ def recover(frame: Frame, statement: nodes.Statement, problem: Exception) -> Non
         raise NeedsUnknown(unknown)
     if Effect.WRITES in effects:
         machine.unwritten = machine.unwritten or unknown
-    if prints or effects - {Effect.STYLES} or not isinstance(problem, NeedsUnknown):
+    if prints or effects - {Effect.STYLES} or not isinstance(problem, NeedsUnknown) or problem.unknown.absent:
         machine.leave_undone(unknown, "this line is not evaluated", frame.place)
     else:
         machine.has_doubts = True

@@ -46,6 +46,10 @@ class Host:
         """Its own functions, which come after the user's and the library's."""
         return None
 
+    def generated(self, name: str) -> Handle | None:
+        """A function that `dynare` would have written, and that so comes before a stale file of that name."""
+        return None
+
     def global_value(self, name: str) -> Value | None:
         """A global variable that it provides. It is asked again after it has removed the name from the globals."""
         return None

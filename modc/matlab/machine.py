@@ -81,6 +81,8 @@ class Machine:
                 self.found[private] = self._private_function(name, frame)
             if found := self.found[private]:
                 return found
+        if name not in self.found and (generated := self.host.generated(name)):
+            self.found[name] = generated
         if name not in self.found:
             *packages, stem = name.split(".")
             file = "".join(f"+{package}/" for package in packages) + stem

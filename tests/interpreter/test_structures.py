@@ -49,6 +49,17 @@ def test_a_field_that_modc_lacks_is_unknown(run):
         run(AR + "v = M_.NNZDerivatives(1);\np = v;\na = p;\nsteady;")
 
 
+def test_reading_such_a_field_at_the_end_is_a_warning(run):
+    assert "NNZDerivatives" in run(AR + "steady;\nv = M_.NNZDerivatives(1);").warnings[0].message
+
+
+def test_a_generated_function_comes_before_a_stale_file(run, write):
+    write("function r = model_static(y, x, p)\nr = 99;", "model_static.m")
+    code = "[r, g] = model_static([2; 1], [0 0], M_.params);"
+    found = run(AR + "steady;\n" + code).workspace
+    assert (found["r"].tolist(), found["g"].tolist()) == ([1, -5.5], [[0.5, 0], [-3, 0.5]])
+
+
 def test_a_path_of_the_wrong_size_is_refused(failure):
     text = AR + "perfect_foresight_setup(periods=3);\noo_.exo_simul = zeros(2, 2);\nperfect_foresight_solver;"
     assert "is 2x2, and a path of 3 periods needs 5x2" in failure(text)
