@@ -14,6 +14,7 @@ from modc.version import __version__
 if TYPE_CHECKING:
     from modc.api import check, compare, compile, export, models, run, sweep
     from modc.compiled.model import CompiledModel
+    from modc.data.frames import read_data
     from modc.methods.projections.local_projections import local_projections
     from modc.results import Run, Step
     from modc.results.store import load
@@ -24,6 +25,7 @@ _HOMES = {
     **dict.fromkeys(("check", "compare", "compile", "export", "models", "run", "sweep"), "api"),
     **dict.fromkeys(("Run", "Step"), "results"),
     **dict.fromkeys(("Comparison", "Sweep"), "results.studies"),
+    "read_data": "data.frames",
     "load": "results.store",
     "local_projections": "methods.projections.local_projections",
     "CompiledModel": "compiled.model",
@@ -48,6 +50,7 @@ __all__ = [
     "load",
     "local_projections",
     "models",
+    "read_data",
     "run",
     "sweep",
 ]
@@ -63,16 +66,12 @@ def __dir__() -> list[str]:
     return __all__
 
 
-def _save(*arguments: Any) -> Any:
-    from modc.report.folder import write_results
-
-    return write_results(*arguments)
-
-
-def _as_html(result: Any) -> str:
-    from modc.report.page import notebook_html
-
-    return notebook_html(result)
+def _later(module: str, function: str) -> Any:
+    return lambda *arguments, **options: getattr(import_module(f"modc.report.{module}"), function)(
+        *arguments, **options
+    )
 
 
-_presenter.save, _presenter.as_html = _save, _as_html
+_presenter.save, _presenter.as_html = _later("folder", "write_results"), _later("page", "notebook_html")
+_presenter.plot = _later("plots", "plot")
+_presenter.frames, _presenter.latex = _later("tables", "frames_of"), _later("tables", "latex_of")

@@ -19,7 +19,6 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -27,11 +26,11 @@ from modc.commands.execution import RunOptions
 from modc.errors import ModcError, Notice, UsageError
 from modc.methods.context import silent
 from modc.program.reading import Request, read_program
-from modc.report.folder import check_destination
+from modc.report.folder import check_destination, check_writable
 from modc.results import Run
+from modc.studies.naming import variants_in
 from modc.studies.runner import Runner
 from modc.support import files
-from modc.support.files import as_usage_error
 from modc.support.shipped import find_model, shipped_models
 from modc.syntax.variants import names_of
 
@@ -69,7 +68,7 @@ def run(
         _request(find_model(file), variant, defines, include),
         _options(parameters, solver, until, jit, progress),
     )
-    _check_output(out, figures)
+    _check_output(out, figures, report)
     if mat is not None:
         _check_mat(Path(mat))
     try:
@@ -152,7 +151,7 @@ def compare(
         _request(find_model(file), variant, defines, include),
         _options(parameters, solver, until, jit, progress),
     )
-    _check_output(out, figures)
+    _check_output(out, figures, report)
     result = run_comparison(request, options, [text for other in others for text in _texts(other)], jobs)
     if out is not None:
         result.save(out, report, figures)
@@ -180,20 +179,23 @@ def sweep(
     """Compute a file's statistics on a grid of parameters.
 
     `over` gives each parameter its values, as numbers or as a text such as "0:0.95:20"; the key "a+b" moves two
-    together. `scheduler` is the address of a Dask cluster. With `out`, an interrupted sweep resumes.
+    together. `scheduler` is the address of a Dask cluster. With `out`, an interrupted sweep resumes, unless
+    a file that it read has changed.
     """
-    from modc.studies.journal import journal_path
+    from modc.studies.journal import journal_of
     from modc.studies.sweep import run_sweep
 
     request, options = (
         _request(find_model(file), variant, defines, include),
         _options(parameters, solver, until, jit, progress),
     )
-    _check_output(out, figures)
-    result = run_sweep(request, options, _mapping(over, "over"), jobs, scheduler, None if out is None else Path(out))
-    if out is not None:
+    _check_output(out, figures, report)
+    if out is None:
+        return run_sweep(request, options, _mapping(over, "over"), jobs, scheduler)
+    with journal_of(Path(out)) as journal:
+        result = run_sweep(request, options, _mapping(over, "over"), jobs, scheduler, Path(out), journal)
         result.save(out, report, figures)
-        journal_path(Path(out)).unlink(missing_ok=True)
+        journal.discard()
     return result
 
 
@@ -207,30 +209,22 @@ def export(
     include: Names = (),
     until: str | None = None,
     out: File | None = None,
+    force: bool = False,
     progress: Progress = None,
 ) -> str:
-    """The text of a plain file that Dynare 5.3 runs or, as "latex", of the equations and the calibration."""
-    from modc.model.latex import model_document
-    from modc.studies.export import dynare_file
-    from modc.support import cache
+    """The text of a plain file that Dynare 5.3 runs or, as "latex", of the equations and the calibration.
+
+    `out` replaces only an earlier export that nobody has edited, or with `force` any file but the model's own.
+    """
+    from modc.studies.export_file import exported
 
     if format not in ("dynare", "latex"):
         raise UsageError(f"`format` is dynare or latex, not {format!r}")
-    runner, options = Runner(), _options(parameters, until=until, progress=progress)
-    program = runner.program(_request(find_model(file), variant, defines, include))
-    if out is not None and Path(out).resolve() in (program.path.resolve(), program.request.path.resolve()):
-        raise UsageError(f"{os.fspath(out)} is the model file itself", hint="Choose another name with `--out`.")
-    options = runner.approach(program, options)
-    options = replace(options, parameters={**options.parameters, **runner.calibrate(program, options)})
-    text = (
-        dynare_file(program, options)
-        if format == "dynare"
-        else model_document(program.model, runner.first_parameters(program, options))
+    request, options = (
+        _request(find_model(file), variant, defines, include),
+        _options(parameters, until=until, progress=progress),
     )
-    if out is not None:
-        with as_usage_error(Path(out)):
-            cache.replace_file(Path(out), text.encode())
-    return text
+    return exported(request, options, format, None if out is None else Path(out), force)
 
 
 def models() -> dict[str, Path]:
@@ -239,11 +233,7 @@ def models() -> dict[str, Path]:
 
 
 def _request(path: Path, variant: Names, defines: Mapping[str, object] | None, include: Names) -> Request:
-    variants = [
-        name
-        for text in _texts(variant)
-        for name in ([text] if text.endswith(".mod") and "+" not in text else names_of(text))
-    ]
+    variants = [name for text in _texts(variant) for name in variants_in(text, path)]
     return Request(
         path,
         tuple(dict.fromkeys(variants)),
@@ -259,9 +249,9 @@ def _options(
     return RunOptions(_mapping(parameters, "parameters"), until, jit, progress or silent, solvers)
 
 
-def _check_output(out: File | None, figures: Sequence[str]) -> None:
+def _check_output(out: File | None, figures: Sequence[str], report: bool) -> None:
     if out is not None:
-        check_destination(Path(out), figures)
+        check_destination(Path(out), figures, report)
     elif figures:
         raise UsageError("`figures` needs `out`, the folder to save them in")
 
@@ -269,7 +259,7 @@ def _check_output(out: File | None, figures: Sequence[str]) -> None:
 def _check_mat(file: Path) -> None:
     if file.suffix.lower() != ".mat" or files.listing(file) is not None:
         raise UsageError(f"`mat` is the name of a file that ends in .mat, not {file}")
-    check_destination(file.parent, ())
+    check_writable(file.parent)
 
 
 def _save_mat(result: Run, file: File) -> None:

@@ -4,126 +4,109 @@ from __future__ import annotations
 
 import argparse
 import atexit
+import contextlib
 import gc
-import io
 import os
 import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from modc.arguments import build_parser
 from modc.errors import NOWHERE, ModcError, Notice, Place, UsageError, listing, printable
+from modc.support.console import ProgressLine, Stream, wrapped
 from modc.support.shipped import description, find_model, shipped_models
-from modc.version import __version__
+from modc.support.text import readable
 
 if TYPE_CHECKING:
     from modc.results.studies import Result
 
 INTERRUPTED = 130
-Action = Callable[[argparse.Namespace], int | None]
-
-
-def build_parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        prog="modc",
-        description="Compile and solve Dynare-style models.",
-        epilog="Exit status: 0 done, 1 the model could not be solved, 2 the file or the call is wrong.",
-    )
-    parser.add_argument("--version", action="version", version=f"modc {__version__}")
-    commands = parser.add_subparsers(required=True, metavar="COMMAND")
-
-    file = argparse.ArgumentParser(add_help=False)
-    file.add_argument("file", metavar="FILE", help="a model file, or the name of one that ships with modc")
-    _repeated(file, "--variant", "NAME", "apply a variant, or a variant file")
-    _repeated(file, "--set", "NAME=VALUE", "replace a parameter's assignment")
-    _repeated(file, "-D", "NAME=VALUE", "define a macro variable")
-    file.add_argument("-I", "--include", action="append", default=[], metavar="DIR", help="look here for includes too")
-
-    solving = argparse.ArgumentParser(add_help=False, parents=[file])
-    _repeated(solving, "--solver", "NAME", "linear, occbin, lmmcp or global; several are compared")
-    solving.add_argument("--until", metavar="COMMAND", help="stop after the first such command")
-    solving.add_argument("--out", metavar="DIR", help="the results folder (default: named after FILE, in this folder)")
-    solving.add_argument("--no-report", action="store_true", help="write tables and results.json, but no HTML page")
-    _repeated(solving, "--figures", "FORMAT", "also save the figures as png, pdf or svg")
-    solving.add_argument("--jit", choices=("auto", "always", "never"), default="auto", help="when numba compiles")
-
-    def command(
-        name: str, parents: list[argparse.ArgumentParser], action: Action, text: str
-    ) -> argparse.ArgumentParser:
-        subparser = commands.add_parser(name, parents=parents, allow_abbrev=False, help=text, description=text)
-        subparser.set_defaults(action=action)
-        return subparser
-
-    run = command("run", [solving], _run, "run a model file, or a MATLAB driver, and write its results")
-    run.add_argument("--mat", metavar="OUT.mat", help="also write M_, oo_ and the workspace as they stand at the end")
-    check = command("check", [file], _check, "find the faults of a file without solving it")
-    check.add_argument("--json", action="store_true", help="print the errors and warnings as JSON")
-    compare = command("compare", [solving], _compare, "set variants, or files, side by side")
-    compare.add_argument("others", nargs="*", metavar="VARIANT", help="a variant, a combination such as a+b, or a file")
-    sweep = command("sweep", [solving], _sweep, "compute the statistics on a grid of parameters")
-    _repeated(sweep, "--over", "NAME=VALUES", "a parameter and its values: 0,28,56 or FIRST:LAST:COUNT")
-    sweep.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
-    for several in (compare, sweep):
-        several.add_argument("--jobs", type=int, metavar="N", help="how many local cores to use (default: all)")
-    export = command("export", [file], _export, "write a plain file for Dynare 5.3, or LaTeX")
-    export.add_argument("--format", choices=("dynare", "latex"), help="default: latex if --out ends in .tex")
-    export.add_argument("--until", metavar="COMMAND", help="stop after the first such command")
-    export.add_argument("--out", metavar="FILE", help="default: the standard output")
-    project = command("project", [], _project, "estimate local projections on a CSV or Excel file")
-    for name in ("data", "outcome", "shock"):
-        project.add_argument(name, metavar=name.upper())
-    project.add_argument("--horizons", type=int, default=12, metavar="N", help="the last horizon (default: 12)")
-    project.add_argument("--lags", type=int, default=4, metavar="N", help="of each series (default: 4)")
-    _repeated(project, "--controls --control", "COLUMN", "a further series whose lags enter")
-    for name, text in (("entity", "each gets a fixed effect"), ("time", "the dates"), ("split", "two samples")):
-        project.add_argument(f"--{name}", metavar="COLUMN", help=text)
-    project.add_argument("--errors", choices=("driscoll_kraay", "clustered", "robust"), default="driscoll_kraay")
-    project.add_argument("--out", metavar="FILE", help="also save the table as CSV")
-    command("models", [], _models, "list the models that ship with modc")
-    explain = command("help", [], _help, "list the commands of a model file, or the options of one")
-    explain.add_argument("keyword", nargs="?", metavar="COMMAND", help="such as stoch_simul")
-    explain.add_argument("--markdown", action="store_true", help="print the manual's page on all of them")
-    return parser
-
-
-def _repeated(parser: argparse.ArgumentParser, flags: str, value: str, text: str) -> None:
-    parser.add_argument(*flags.split(), action="append", default=[], metavar=value, help=text)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    options = build_parser().parse_args(arguments)
+    out, err = Stream(sys.stdout), Stream(sys.stderr)
+    with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
+        try:
+            status = _act(_parsed(arguments))
+        finally:
+            out.flush()
+        # A broken pipe is a reader, such as `head`, that has seen enough.
+        if out.failure and not isinstance(out.failure, BrokenPipeError):
+            why = getattr(out.failure, "strerror", None) or out.failure
+            _tell("error", f"cannot write to the standard output: {why}\nThe work is done, and its files are saved.")
+            status = status or UsageError.exit_status
+        err.flush()
+    return status
+
+
+def _parsed(arguments: Sequence[str] | None) -> argparse.Namespace:
+    parser = build_parser()
+    options, rest = parser.parse_known_args(arguments)
+    # argparse fills a list that may be empty as soon as it can, and so misses names that follow an option.
+    names = getattr(options, "names", getattr(options, "others", None))
+    if rest and (names is None or any(word.startswith("-") for word in rest)):
+        parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    if names is not None:
+        names += rest
+    return options
+
+
+def _act(options: argparse.Namespace) -> int:
     if "numpy" not in sys.modules:
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # starting the threads costs more than they give
         gc.set_threshold(200_000)  # imports and parsing make many objects and no garbage
         atexit.register(gc.freeze)  # nor need they be searched for any on the way out
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
-    status = 0
     try:
-        status = options.action(options) or 0
-        sys.stdout.flush()
+        if "file" in options:
+            _check_cache()
+        return ACTIONS[options.command](options) or 0
     except ModcError as error:
-        print("error:", "\n".join(map(printable, str(error).split("\n"))), file=sys.stderr)
+        _tell("error", str(error))
         return error.exit_status
     except KeyboardInterrupt:
         print("\ninterrupted; earlier results are untouched", file=sys.stderr)
         return INTERRUPTED
-    except BrokenPipeError:  # the reader, such as `head`, has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    return status
+
+
+def _stream(stream: Any) -> Stream:
+    return stream if isinstance(stream, Stream) else Stream(stream)
+
+
+def _say(text: str) -> None:
+    print(wrapped(text, _stream(sys.stdout).width))
+
+
+def _tell(kind: str, text: str) -> None:
+    lines = "\n".join(map(printable, readable(text).split("\n")))
+    print(wrapped(f"{kind}: {lines}", _stream(sys.stderr).width), file=sys.stderr, flush=True)
+
+
+def _check_cache() -> None:
+    from modc.support import cache
+
+    if cache.is_shared():
+        advice = "Make it private, or set MODC_CACHE_DIR to a folder of your own."
+        _tell("warning", f"others can write to the cache {cache.cache_folder()}, so it is not used. {advice}")
+
+
+def _pairs(flag: str, given: Sequence[str], convert: Callable[[str], object], form: str) -> dict[str, Any]:
+    pairs = {}
+    for setting in given:
+        name, is_given, value = setting.partition("=")
+        try:
+            if not is_given:
+                raise ValueError(setting)
+            pairs[name.strip()] = convert(value)
+        except ValueError:
+            raise UsageError(f"`{flag} {setting}` must have the form NAME={form}") from None
+    return pairs
 
 
 def _file_options(options: argparse.Namespace) -> dict[str, Any]:
     from modc.syntax.macro.expand import read_define
 
-    parameters = {}
-    for setting in options.set:
-        name, _, value = setting.partition("=")
-        try:
-            parameters[name.strip()] = float(value)
-        except ValueError:
-            raise UsageError(f"`--set {setting}` must have the form NAME=NUMBER") from None
+    parameters = _pairs("--set", options.set, float, "NUMBER")
     pairs = [text.partition("=") for text in options.D]
     defines = {name.strip(): read_define(value if given else "1") for name, given, value in pairs}
     return {"parameters": parameters, "defines": defines, "include": options.include, "variant": options.variant}
@@ -134,13 +117,12 @@ def _solve(
 ) -> Any:
     """Call `run`, `compare` or `sweep`, and show what it gives."""
     from modc.report.folder import REPORT
-    from modc.report.terminal import ProgressLine
 
     out = Path(options.out or f"{find_model(options.file).stem}_{suffix}")
     figures = [name.strip().lower() for given in options.figures for name in given.split(",")]
     more |= {"solver": options.solver, "until": options.until, "jit": options.jit, "report": not options.no_report}
     try:
-        with ProgressLine(sys.stderr) as progress:
+        with ProgressLine(_stream(sys.stderr)) as progress:
             result = function(
                 options.file, *arguments, **_file_options(options), **more, out=out, figures=figures, progress=progress
             )
@@ -150,7 +132,7 @@ def _solve(
         raise
     _show(result)
     if getattr(result, "steps", True) or getattr(result, "documents", None) or any(getattr(result, "script", ())):
-        print(f"Results: {out}{os.sep}" + ("" if options.no_report else f"\nReport:  {out / REPORT}"))
+        _say(f"Results: {out}{os.sep}" + ("" if options.no_report else f"\nReport:  {out / REPORT}"))
     return result
 
 
@@ -181,19 +163,66 @@ def _sweep(options: argparse.Namespace) -> int:
 
 def _export(options: argparse.Namespace) -> None:
     from modc.api import export
+    from modc.studies.export_file import warnings_in
 
-    chosen = options.format or ("latex" if str(options.out).endswith(".tex") else "dynare")
-    text = export(options.file, **_file_options(options), format=chosen, until=options.until, out=options.out)
-    print(f"Written: {options.out}\n" if options.out else text, end="")
+    chosen = options.format or ("latex" if str(options.out).lower().endswith(".tex") else "dynare")
+    more = {"format": chosen, "until": options.until, "out": options.out, "force": options.force}
+    with ProgressLine(_stream(sys.stderr)) as progress:
+        text = export(options.file, **_file_options(options), **more, progress=progress)
+    _warn([Notice(warning) for warning in warnings_in(text)])
+    _deliver(text, options.out)
+
+
+def _deliver(text: str, out: str | None) -> None:
+    _say(f"Written: {out}") if out else _stream(sys.stdout).write_file(text)
+
+
+def _plot(options: argparse.Namespace) -> None:
+    import warnings
+
+    from modc.results.store import load
+
+    chosen = {name: value for name, value in vars(options).items() if name not in ("command", "folder")}
+    chosen["at"] = _pairs("--at", options.at, float, "NUMBER")
+    chosen["titles"] = _pairs("--titles", options.titles, str, "TEXT")
+    # A sweep's lines have names such as `rho = 0.5`.
+    labels = _pairs("--labels", [text.replace(" = ", "\0") for text in options.labels], str, "TEXT")
+    chosen["labels"] = {name.replace("\0", " = "): text.replace("\0", " = ") for name, text in labels.items()}
+    with warnings.catch_warnings(record=True) as caught:  # matplotlib's, as of letters that the font lacks
+        warnings.simplefilter("always", UserWarning)
+        figure = load(options.folder).plot(**chosen)
+    _warn([Notice(text) for text in dict.fromkeys(str(warning.message) for warning in caught)])
+    if note := getattr(figure, "note", ""):
+        _tell("note", note)
+    _say(f"Written: {options.out}")
+
+
+def _table(options: argparse.Namespace) -> None:
+    from modc.report.tables import grid_named
+    from modc.results.store import load
+
+    result = load(options.folder)
+    if options.name:
+        _deliver(result.latex(options.name, digits=options.digits, width=options.width, out=options.out), options.out)
+        if note := grid_named(result, options.name).note:
+            _tell("note", note)
+        return
+    names = list(result.report_tables)
+    if any(value is not None for value in (options.out, options.digits, options.width)):
+        raise UsageError("name the table to write", hint=f"Choose from: {listing(names, 40) or 'none'}.")
+    print(*names, sep="\n")
 
 
 def _project(options: argparse.Namespace) -> None:
     from modc.methods.projections.local_projections import local_projections
-    from modc.report.csv_table import save_projections
+    from modc.report.csv_table import projections_grid
+    from modc.report.tables import save_projections
+    from modc.report.terminal import grid_text
 
-    chosen = {name: getattr(options, name) for name in ("horizons", "lags", "entity", "time", "split", "errors")}
-    table = local_projections(options.data, options.outcome, options.shock, controls=options.controls, **chosen)
-    print(table.to_string(index=False, formatters={"sample": printable}))
+    chosen = {name: value for name, value in vars(options).items() if name not in ("command", "out")}
+    table = local_projections(**chosen)
+    _warn(table.attrs["warnings"])
+    print(grid_text(projections_grid(table), _stream(sys.stdout).width))
     if options.out:
         save_projections(table, Path(options.out), Path(options.data))
 
@@ -204,17 +233,18 @@ def _show(result: Result) -> None:
 
     for section in sections(result):
         if section.printed:
-            print(section_text(section), end="\n\n", flush=True)
+            print(section_text(section, _stream(sys.stdout).width), end="\n\n", flush=True)
     if lines := [notice.place.line_in(result.file) for notice in getattr(result, "skipped", ()) if notice.place]:
         passed = f"line{'s' * (len(lines) > 1)} {listing(lines, 12)}"
-        print(f"note: passed over {passed}; the report and results.json say why", file=sys.stderr)
-    runs = getattr(result, "runs", {"": result}).values()
-    _warn(list({str(warning): warning for run in runs for warning in getattr(run, "warnings", ())}.values()))
+        _tell("note", f"passed over {passed}; the report and results.json say why")
+    if remark := getattr(result, "remark", ""):
+        _tell("note", remark)
+    _warn(result.warnings)
 
 
 def _warn(warnings: Sequence[Notice]) -> None:
     for warning in warnings:
-        print(f"warning: {printable(str(warning))}", file=sys.stderr, flush=True)
+        _tell("warning", printable(readable(str(warning))))
 
 
 def _check(options: argparse.Namespace) -> int:
@@ -224,7 +254,7 @@ def _check(options: argparse.Namespace) -> int:
 
     if not options.json:
         _warn(check(options.file, **_file_options(options)))
-        print(f"{options.file}: no errors found")
+        _say(f"{options.file}: no errors found")
         return 0
     errors: Sequence[ModcError] = ()
     warnings: Sequence[Notice] = ()
@@ -244,10 +274,16 @@ def _check(options: argparse.Namespace) -> int:
 def _models(options: argparse.Namespace) -> None:
     models = shipped_models()
     for name, path in models.items():
-        print(f"{name:{max(map(len, models))}}  {description(path)}")
+        _say(f"{name:{max(map(len, models))}}  {description(path)}")
 
 
 def _help(options: argparse.Namespace) -> None:
     from modc.report.options import help_text, manual_page
 
-    print(manual_page() if options.markdown else help_text(options.keyword))
+    print(manual_page() if options.markdown else help_text(options.keyword, _stream(sys.stdout).width))
+
+
+ACTIONS: dict[str, Callable[[argparse.Namespace], int | None]] = {
+    action.__name__[1:]: action
+    for action in (_run, _check, _compare, _sweep, _export, _plot, _table, _project, _models, _help)
+}

@@ -27,6 +27,7 @@ MATLAB_BYTES = 2_000_000_000
 MATLAB_OUTPUT = 20_000_000
 MATLAB_CALLS = 256
 MATLAB_FILES = 2_000
+CACHE_BYTES = 300_000_000
 
 
 _recursing = threading.Lock()  # the limit is the whole process's
@@ -46,12 +47,28 @@ def deep_recursion() -> Iterator[None]:
             sys.setrecursionlimit(_limits_before.pop())
 
 
+def physical_memory() -> int:
+    """In bytes; 64 GB where the system does not say."""
+    try:
+        if sys.platform == "win32":
+            return _windows_memory()
+        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    except (AttributeError, ValueError, OSError):
+        return 64 * 10**9
+
+
+def _windows_memory() -> int:
+    import ctypes
+
+    status = (ctypes.c_uint64 * 8)(64)  # MEMORYSTATUSEX, which starts with its own length
+    if not vars(ctypes)["windll"].kernel32.GlobalMemoryStatusEx(status):
+        raise OSError
+    return int(status[1])
+
+
 def require_memory(numbers: float, what: str, place: Place | None = None) -> None:
     """Refuse a problem of so many floating-point numbers if the machine cannot hold it."""
-    try:
-        available = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    except (AttributeError, ValueError, OSError):
-        available = 64 * 10**9
+    available = physical_memory()
     if 8 * numbers > MEMORY_SHARE * available:
         raise ModelFileError(
             f"{what} would need about {8e-9 * numbers:,.0f} GB of memory, and there are {available / 1e9:.0f} GB", place

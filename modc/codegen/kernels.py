@@ -104,7 +104,7 @@ def _under_numba(name: str, source: str) -> dict[str, Any]:
 
     # numba keeps its machine code beside the source file, and looks the module up by name when it loads that.
     path = disk.cache_folder() / f"{name}.py"
-    stored = disk.store(path, source.encode())
+    stored = disk.store(path, source.encode()) and disk.is_safe_for_numba(path, vars(numba.config)["CACHE_DIR"])
 
     def decorator(dimensions: int) -> Any:
         given, constants = (numba.types.Array(numba.float64, n, "A", readonly=True) for n in (dimensions, 1))

@@ -12,6 +12,7 @@ from modc.methods.context import Context, Warnings
 from modc.methods.point import Point
 from modc.methods.stochastic.problem import Draws, StochasticProblem
 from modc.results import Step
+from modc.results.variable import variables_of
 from modc.syntax import keywords
 from modc.syntax.options import Options, settings_from
 from modc.syntax.tree import Command
@@ -68,6 +69,7 @@ class Call(NamedTuple):
                 label=self.options.get("label", ""),
                 line=self.command.place.line,
                 shown=self.command.listed,
+                variables=variables_of(self.point.model),
                 printed=not self.options.get("noprint"),
                 warnings=self.placed((*self.output.warnings.found, *step.warnings)),
             )

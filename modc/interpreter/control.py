@@ -67,7 +67,7 @@ def _is_taken(session: Session, head: Branch, branch: Branch) -> bool:
 
 def _loop(session: Session, head: Branch, runner: Runner) -> None:
     def body_goes_on() -> bool:
-        _spend(session, 1 + len(head.body))
+        _spend(session, 1)
         try:
             runner.run(head.body)
         except Jump as jump:
@@ -84,7 +84,7 @@ def _loop(session: Session, head: Branch, runner: Runner) -> None:
     if header is None:
         raise Unevaluable("a loop has the form `for name = values`")
     over = _value(session, header[3])
-    _spend(session, 0, planned=(1 + len(head.body)) * (len(over) if isinstance(over, list) else floats(over).shape[1]))
+    _spend(session, 0, planned=len(over) if isinstance(over, list) else floats(over).shape[1])
     for element in (
         ([item] for item in over) if isinstance(over, list) else (column[:, None] for column in floats(over).T)
     ):

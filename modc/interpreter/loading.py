@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
-import re
 from io import BytesIO
 from pathlib import Path
 
 import numpy as np
 
-from modc.errors import Notice, Place, printable
+from modc.data.matrices import read_matrix
+from modc.errors import ModelFileError, Notice, Place, printable
 from modc.interpreter import structures
 from modc.interpreter.session import Session
 from modc.matlab.subset.reader import Unevaluable
 from modc.matlab.subset.values import floats
 from modc.matlab.subset.workspace import Unknown
 from modc.support import files
-from modc.syntax.source import read_text
 
 
 def load(session: Session, texts: list[str], place: Place, into: str = "") -> None:
@@ -26,7 +25,9 @@ def load(session: Session, texts: list[str], place: Place, into: str = "") -> No
     path = session.program.path.parent / file
     path = path if path.suffix else path.with_suffix(".mat")
     try:
-        found = _mat_file(path) if path.suffix.lower() == ".mat" else {path.stem: _text_table(path)}
+        found = _mat_file(path) if path.suffix.lower() == ".mat" else {path.stem: read_matrix(path)}
+    except ModelFileError as error:
+        raise Unevaluable(f"{error.place or printable(file)}: {error.cause}. {error.hint}".rstrip(". ")) from None
     except Exception:  # whatever a reader makes of a damaged file
         raise Unevaluable(f"{printable(file)} cannot be read") from None
     for name, value in found.items():
@@ -49,12 +50,3 @@ def _mat_file(path: Path) -> dict[str, object]:
         raise FileNotFoundError(path)
     stored = loadmat(BytesIO(files.read_bytes(path)))  # type: ignore[arg-type]  # the stubs omit file objects
     return {name: value for name, value in stored.items() if not name.startswith("__")}
-
-
-def _text_table(path: Path) -> object:
-    rows = [
-        re.split(r"[\s,;]+", line.strip(" \t,;"))
-        for line in re.sub(r"%.*", "", read_text(path)).split("\n")
-        if line.strip()
-    ]
-    return np.array(rows, float)

@@ -211,7 +211,7 @@ class _Trees:
     def _build(self, value: Symbolic) -> Expr:
         if value.is_Symbol:
             function, arguments = self.algebra.definitions[value]
-            return self._call(function, *map(self.of, arguments))
+            return self._call(function, *[self.of(part) for part in arguments])
         parts = value.args
         if not parts or value.is_Number:
             return Number(float(value), NOWHERE)
@@ -219,9 +219,10 @@ class _Trees:
             return self._grouped("+", [self.of(part) for part in parts])
         if value.is_Mul or (value.is_Pow and parts[1].is_Number and float(parts[1]) < 0):
             return self._quotient(parts if value.is_Mul else [value])
-        if value.is_Pow:
-            return self._call("exp", self.of(parts[1])) if parts[0] == se.E else self._call("^", *map(self.of, parts))
-        return self._call(type(value).__name__.lower(), *map(self.of, parts))
+        if value.is_Pow and parts[0] == se.E:
+            return self._call("exp", self.of(parts[1]))
+        # Not `map`: Python 3.12 has a low, fixed limit on recursion through C.
+        return self._call("^" if value.is_Pow else type(value).__name__.lower(), *[self.of(part) for part in parts])
 
     def _quotient(self, factors: Sequence[Symbolic]) -> Expr:
         above: list[Expr] = []

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from modc.model.model import Condition, Equation, Model
 from modc.support.rendering import render
+from modc.support.tex import escape
 from modc.support.text import number
 from modc.syntax.expression import ATOM, PRECEDENCE, Call, Expr, Name, Number, fold
 
@@ -17,21 +18,13 @@ SAFE_COMMANDS = {
     *"""hat widehat tilde widetilde bar overline underline dot ddot check breve vec prime ast star circ dagger
     mathbb mathcal mathbf mathrm mathit mathsf mathfrak boldsymbol text textrm textit textbf rm bf it cal frac sqrt
     log ln exp left right cdot times infty ell partial nabla sum int max min operatorname sharp flat bot top digamma
-    varkappa""".split(),
+    varkappa mathscr bm""".split(),
 }
-ESCAPES = {c: f"\\{c}" for c in "#$%&_{}"} | {
-    "\\": r"\textbackslash{}",
-    "^": r"\textasciicircum{}",
-    "~": r"\textasciitilde{}",
-}
+ACCENTS = tuple(rf"\{name}" for name in "hat wide tilde bar dot ddot check breve vec".split())
 OPERATORS = {"<=": r" \leq ", ">=": r" \geq ", "==": " = ", "!=": r" \neq ", "<": " < ", ">": " > ", "*": r" \, "}
 
 
-def escape(text: str) -> str:
-    return "".join(ESCAPES.get(character, character) for character in " ".join(text.split()))
-
-
-def _is_safe(tex: str) -> bool:
+def is_safe(tex: str) -> bool:
     depth = 0
     for token in re.findall(r"\\[A-Za-z]+|\\?.", tex, re.S):
         depth += (token == "{") - (token == "}")
@@ -46,8 +39,9 @@ def _is_safe(tex: str) -> bool:
 
 def symbol(model: Model, name: str) -> str:
     tex = model.symbols[name].tex if name in model.symbols else None
-    if tex and _is_safe(tex):
-        return f"{{{tex}}}"
+    if tex and is_safe(tex):
+        # TeX drops the braces round a lone accent, whose subscript would then meet the date.
+        return f"{{{{}}{tex}}}" if tex.lstrip().startswith(ACCENTS) else f"{{{tex}}}"
     return (
         f"{{\\{name}}}" if name in GREEK else name if len(name) == 1 and name != "_" else rf"\mathit{{{escape(name)}}}"
     )
@@ -112,7 +106,7 @@ def _condition(model: Model, condition: Condition | None, dated: bool) -> str:
     return r" \quad\perp\quad " + r" \leq ".join(formula(model, part, dated) for part in chain if part)
 
 
-def _lines(model: Model, equations: Sequence[Equation], dated: bool) -> list[tuple[str, str]]:
+def typeset(model: Model, equations: Sequence[Equation], dated: bool) -> list[tuple[str, str]]:
     return [
         (
             escape(e.tags.get("name", "")),
@@ -124,14 +118,14 @@ def _lines(model: Model, equations: Sequence[Equation], dated: bool) -> list[tup
 
 
 def equations_document(model: Model, equations: Sequence[Equation], dated: bool = True) -> str:
-    return render("document.tex.j2", equations=_lines(model, equations, dated), rows=[])
+    return render("document.tex.j2", equations=typeset(model, equations, dated), rows=[])
 
 
 def model_document(model: Model, parameters: Mapping[str, float]) -> str:
     """The equations, and then the calibration."""
     return render(
         "document.tex.j2",
-        equations=_lines(model, model.original, True),
+        equations=typeset(model, model.original, True),
         rows=_rows(model, model.parameters, parameters),
     )
 

@@ -186,7 +186,7 @@ def _unwind(request: Request) -> tuple[Path, list[Path], list[str], list[str]]:
         return root
 
     root = descend(request.path, ())
-    for name in (name for name in (*request.replacing, *request.variants) if name.endswith(".mod")):
+    for name in (name for name in (*request.replacing, *request.variants) if name.lower().endswith(".mod")):
         file = next((c for c in (Path(name), request.path.parent / name) if files.is_file(c)), Path(name))
         base = descend(file, ())
         if base == file:
@@ -196,5 +196,5 @@ def _unwind(request: Request) -> tuple[Path, list[Path], list[str], list[str]]:
     return (
         root,
         applied,
-        *([name for name in names if not name.endswith(".mod")] for names in (request.variants, inherited)),
+        *([name for name in names if not name.lower().endswith(".mod")] for names in (request.variants, inherited)),
     )  # type: ignore[return-value]

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 import orjson
 
-from modc.errors import UsageError
+from modc.report.content import Grid, number
 from modc.results import Label, Table
-from modc.support.cache import replace_file
-from modc.support.files import as_usage_error
+from modc.support.text import readable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,15 +34,13 @@ def cell(label: Label) -> bytes:
     if label.lstrip().startswith(("=", "+", "-", "@")):  # a spreadsheet would run it as a formula
         label = f"'{label}"
     needs_quotes = any(character in label for character in '",;\t\n\r')
+    label = readable(label)
     return ('"' + label.replace('"', '""') + '"' if needs_quotes else label).encode()
 
 
-def save_projections(table: pd.DataFrame, out: Path, data: Path) -> None:
-    if out.resolve() == data.resolve():
-        raise UsageError(f"{out} is the data file itself", hint="Choose another name with `--out`.")
+def projections_grid(table: pd.DataFrame) -> Grid:
     rows = [
-        cell(sample) + "".join(f",{value!r}" for value in values).encode()
-        for sample, *values in table.to_numpy().tolist()
+        [sample, str(horizon), *(number(value, 6) for value in values), str(count)]
+        for sample, horizon, *values, count in table.to_numpy().tolist()
     ]
-    with as_usage_error(out):
-        replace_file(out, b"\n".join([",".join(table.columns).encode(), *rows, b""]))
+    return Grid("", list(table.columns), rows, keys=2)

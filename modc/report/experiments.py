@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 
-from modc.report.content import Figure, Grid, Section
-from modc.report.items import MOST_PANELS
+from modc.measures.responses import has_response
+from modc.report.content import Figure, Grid, Section, dashes_at, number, sentences
+from modc.report.items import first_panels, not_drawn
 from modc.report.paths import Curves, constraint_grids, distinct, figure, overlay, window_for
 from modc.results import Run, Step
 from modc.results.gaps import gaps_by_variable, largest_gaps
-from modc.support.text import number
 
 MOST_ALTERNATIVES_DRAWN = 5
 
@@ -16,15 +16,42 @@ def name_of(step: Step) -> str:
     return step.label or f"line {step.line}"
 
 
-def side_by_side(run: Run, steps: Mapping[str, Step]) -> list[Grid | Figure]:
-    """Whatever the steps have in common: paths, impulse responses and moments."""
+def experiments_of(run: Run) -> list[Step]:
+    simulated = [step for step in run.steps if step.solver or step.stored_solution or has_response(step)]
+    return [step for step in simulated if not step.is_baseline]
+
+
+def names_for(steps: Sequence[Step]) -> list[str]:
+    """Names that tell the steps of one run apart."""
+    names = [name_of(step) for step in steps]
+    solvers = {name: {s.solver for s in steps if name_of(s) == name} for name in names}
+    return distinct([f"{n}, {s.solver}" if len(solvers[n]) > 1 else n for n, s in zip(names, steps, strict=True)])
+
+
+def side_by_side(
+    run: Run, steps: Mapping[str, Step], styles: Mapping[str, tuple[int, str]] | None = None
+) -> list[Grid | Figure]:
+    """Whatever the steps have in common: paths, impulse responses and moments.
+
+    `styles` gives each step its position among the colours, and its name in the legend.
+    """
+    styles = styles or {name: (k, name) for k, name in enumerate(steps)}
+
+    def curves_of(key: str, names: Sequence[str]) -> list[Curves]:
+        return [
+            Curves.of(name, steps[name], key, k, dashes_at(k) if len(steps) > 2 else 0, label)
+            for name in names
+            for k, label in [styles[name]]
+        ]
+
     items: list[Grid | Figure] = []
-    keys = dict.fromkeys(key for step in steps.values() for key in step.tables if key.startswith("irfs/"))
-    for key in keys:
-        curves = [Curves.of(name, step, key, k) for k, (name, step) in enumerate(steps.items()) if key in step.tables]
-        items += overlay(run, curves, f" to {run.title_of(key.removeprefix('irfs/'))}")
+    for key in dict.fromkeys(key for step in steps.values() for key in step.tables if key.startswith("irfs/")):
+        curves = curves_of(key, [name for name, step in steps.items() if key in step.tables])
+        first, *rest = overlay(run, curves, f" to {run.title_of(key.removeprefix('irfs/'))}")
+        lacking = not_drawn([name for name, step in steps.items() if key not in step.tables], "without this shock")
+        items += [first._replace(note=sentences(first.note, lacking)), *rest]
     simulated = {name: step for name, step in steps.items() if step.is_experiment}
-    curves = [Curves.of(name, step, colour=k) for k, (name, step) in enumerate(simulated.items())]
+    curves = curves_of("paths", list(simulated))
     if len(curves) == 1 and "linear_paths" in curves[0].step.tables:
         curves.append(Curves.of("without constraints", curves[0].step, "linear_paths", colour=1, dashes=1))
     random = any("moments" in step.tables for step in simulated.values())
@@ -44,13 +71,13 @@ def _alternatives(run: Run, step: Step, subject: str) -> list[Grid | Figure]:
     if not others:
         return []
     curves = [Curves.of("chosen", step), *others]
-    names = [name for name in step.shown if name in curves[0].changes] or list(step.table("paths").columns)[
-        :MOST_PANELS
-    ]
-    drawn = curves[: 1 + MOST_ALTERNATIVES_DRAWN]
-    title = f"The other paths{subject}"
+    names, note = first_panels(
+        [name for name in step.shown if name in curves[0].changes] or step.table("paths").columns
+    )
+    drawn, title = curves[: 1 + MOST_ALTERNATIVES_DRAWN], f"The other paths{subject}"
+    shown = figure(run, drawn, names, window_for(drawn, names), title, spells=False)
     return [
-        figure(run, drawn, names, window_for(drawn, names), title, shaded=False),
+        shown._replace(note=sentences(shown.note, note, not_drawn([c.name for c in curves[len(drawn) :]]))),
         *(grid._replace(title=title) for grid in constraint_grids(curves)),
     ]
 

@@ -1,20 +1,19 @@
 """The tables and figures that several sections share."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from modc.report.content import COLOURS, Figure, Grid, Line, Panel
+from modc.errors import listing
+from modc.report.content import COLOURS, Figure, Grid, Line, Panel, number, sentences
 from modc.results import Run, Step, Table
-from modc.results.units import response, without_rounding
-from modc.runtime.arrays import Floats, largest
-from modc.support.text import number
+from modc.results.units import without_rounding
 
 WIDEST_PRINTED = 10
 
 LONGEST_PRINTED = 60
 
 LONGEST_SHOWN = 2000
-
-NOISE = 1e-10  # of a variable's level, or else of the largest response
 
 MOST_PANELS = 24
 
@@ -25,9 +24,17 @@ def heading(step: Step, title: str) -> str:
     return f"{title}: {step.label}" if step.label else title
 
 
-def moves(change: Floats, level: float, largest_change: float) -> bool:
-    """Whether a response is more than rounding error."""
-    return largest(change) > NOISE * (abs(without_rounding(level)) or min(1.0, 100 * largest_change))
+def first_panels(names: Sequence[str]) -> tuple[list[str], str]:
+    """As many as one figure takes, and a note on the others."""
+    return list(names[:MOST_PANELS]), not_drawn(names[MOST_PANELS:])
+
+
+def not_drawn(names: Sequence[str], why: str = "") -> str:
+    return f"Not drawn{f', {why}' * bool(why)}: {listing(names, 30)}." if names else ""
+
+
+def first_periods(drawn: int, length: int) -> str:
+    return f"The first {drawn:,} of {length:,} periods." if drawn < length else ""
 
 
 def table_grid(
@@ -49,15 +56,17 @@ def table_grid(
 
 
 def responses(run: Run, step: Step, shock: str, folded: bool, origin: str = "steady state") -> list[Figure]:
-    table, steady = step.table(f"irfs/{shock}"), step.table("steady_state").by_row()
-    periods, panels = np.arange(1.0, len(table.rows) + 1), []
-    for name in table.columns:
-        path, unit = table.column(name), run.variables[name].response if name in run.variables else ""
-        if moves(path, steady.get(name, 0.0), largest(table.values)):
-            path, unit = response(steady[name] + path, steady[name], unit) if unit and not step.in_logs else (path, "")
-            panels.append(Panel(run.title_of(name), unit, [Line("", periods, path, COLOURS[1])]))
+    found, panels, still = step.responses_in(f"irfs/{shock}"), [], []
+    for name in found.changes:
+        path, unit = found.response(name)
+        line = Line("", np.arange(1.0, len(path) + 1), path, COLOURS[1])
+        if path.any():
+            panels.append(Panel(run.title_of(name), "" if unit == "difference" else unit, [line], variable=name))
+        else:
+            still.append(name)
     title = f"{step.display.responses} responses to {run.title_of(shock)}".strip()
     title, note = title[0].upper() + title[1:], f"Distances from the {origin} after {step.display.impulse}."
+    note = sentences(note, not_drawn(still, "since they do not move"))
     figures = [
         Figure(title, panels[:MOST_PANELS], note=note, detail=folded),
         Figure(f"{title}: the other variables", panels[MOST_PANELS:], detail=True),
@@ -68,14 +77,16 @@ def responses(run: Run, step: Step, shock: str, folded: bool, origin: str = "ste
 def simulation(run: Run, step: Step) -> Figure:
     paths, steady = step.table("paths"), step.table("steady_state").by_row()
     periods = np.arange(1.0, min(PERIODS_DRAWN, len(paths.rows)) + 1)
-    names = [name for name in step.shown or paths.columns if name in paths.columns][:MOST_PANELS]
+    names, note = first_panels([name for name in step.shown or paths.columns if name in paths.columns])
     panels = [
         Panel(
             run.title_of(name),
             "level",
             [Line("", periods, paths.column(name)[: len(periods)], COLOURS[1])],
             steady[name],
+            variable=name,
         )
         for name in names
     ]
-    return Figure("The start of the simulation", panels, detail=True)
+    note = sentences(first_periods(len(periods), len(paths.rows)), note)
+    return Figure("The start of the simulation", panels, note=note, detail=True)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import textwrap
 from collections.abc import Iterator
 
@@ -10,6 +11,7 @@ from modc.commands.spec import CommandSpec
 from modc.errors import UsageError, suggestion
 from modc.report.content import Grid
 from modc.report.terminal import grid_text
+from modc.support.console import wrapped
 from modc.syntax.options import NoEffect, Refused, Setting
 
 PAGE_HEAD = """# Commands and their options
@@ -44,18 +46,21 @@ def _remarks(spec: CommandSpec) -> Iterator[str]:
     return (f"{title}: {', '.join(f'`{name}`' for name in names)}." for title, names in groups.items() if names)
 
 
-def help_text(keyword: str | None) -> str:
+def help_text(keyword: str | None, width: float = math.inf) -> str:
     """On one command, or else a line on each."""
     commands = all_commands()
     if keyword is None:
         rows = [[name, spec.meaning] for name, spec in commands.items()]
-        return grid_text(Grid("The commands of a model file", ["Command", "Meaning"], rows, text_columns=2))
+        return grid_text(Grid("The commands of a model file", ["Command", "Meaning"], rows, text_columns=2), width)
     if (spec := commands.get(keyword.lower())) is None:
         hint = suggestion(keyword, commands) or "`modc help` lists the commands."
         raise UsageError(f"`{keyword}` is no command with options", hint=hint)
     grid = _grid(keyword.lower(), spec)
-    remarks = [textwrap.fill(remark, 100, initial_indent="  ", subsequent_indent="    ") for remark in _remarks(spec)]
-    return "\n\n".join([grid_text(grid) if grid.rows else f"  {grid.title}", *remarks])
+    remarks = [
+        textwrap.fill(remark, int(min(100, width)), initial_indent="  ", subsequent_indent="    ")
+        for remark in _remarks(spec)
+    ]
+    return "\n\n".join([grid_text(grid, width) if grid.rows else wrapped(f"  {grid.title}", width), *remarks])
 
 
 def manual_page() -> str:

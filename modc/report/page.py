@@ -10,14 +10,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from modc.report.axis import BOTTOM, HEIGHT, LEFT, RIGHT, TOP, WIDTH, Axis
-from modc.report.content import Figure, Line, Panel, Section
+from modc.report.content import Figure, Formula, Line, Panel, Section
+from modc.report.contents import Contents
 from modc.report.heat import picture_of
-from modc.report.sections import sections
-from modc.results import Run, Step, Variable
+from modc.report.sections import as_result, sections
+from modc.results import Run, Step
 from modc.results.script import Axes
-from modc.results.studies import Comparison, Result
+from modc.results.studies import Result
 from modc.runtime.arrays import Floats
 from modc.support.rendering import render
+from modc.support.text import readable
 from modc.version import __version__
 
 MOST_POINTS = 2000
@@ -30,6 +32,8 @@ class Drawing:
 
     @staticmethod
     def of(panel: Panel) -> "Drawing":
+        if panel.strips:
+            return Drawing(Axis(1, max(2, panel.periods), LEFT, RIGHT), Axis(0, 1, BOTTOM, TOP))
         xs = np.concatenate([line.x for line in panel.lines])
         ys = np.concatenate([*(line.y for line in panel.lines), [] if panel.baseline is None else [panel.baseline]])
         ys = ys[np.abs(ys) < 1e300]
@@ -63,16 +67,27 @@ def _sketch_of(axes: Axes) -> object:
     return Sketch.of(axes)
 
 
-def html_page(result: Result, content: list[Section]) -> str:
-    runs = [result] if isinstance(result, Run) else list(result.runs.values()) if isinstance(result, Comparison) else []
+def _typeset(cell: str) -> list[str]:
+    if not isinstance(cell, Formula) or not cell.latex:
+        return []
+    from modc.report.mathml import pieces
+
+    return pieces(cell.latex)
+
+
+def html_page(result: Result, content: list[Section], is_framed: bool = False) -> str:
+    runs = [result] if isinstance(result, Run) else result.runs.values()
     return render(
         "report.html.j2",
         title=result.file,
         stopped_by=result.stopped_by if isinstance(result, Run) else "",
-        warnings=list({(w.message, w.place and w.place[:2]): w for run in runs for w in run.warnings}.values()),
+        warnings=list({(w.message, w.place and w.place[:2]): w for w in result.warnings}.values()),
         sections=content,
+        contents=Contents(content, {name: variable for run in runs for name, variable in run.variables.items()}),
+        is_framed=is_framed,
         version=__version__,
         is_figure=lambda item: isinstance(item, Figure),
+        typeset=_typeset,
         sketch_of=_sketch_of,
         drawing_of=Drawing.of,
         picture_of=picture_of,
@@ -80,11 +95,8 @@ def html_page(result: Result, content: list[Section]) -> str:
     )
 
 
-def notebook_html(result: Result | Step) -> str:
+def notebook_html(shown: Result | Step) -> str:
     """The report in a frame of its own, so that its style leaves the notebook alone."""
-    if isinstance(result, Step):
-        tables = [result.tables[key] for key in ("steady_state", "exogenous") if key in result.tables]
-        variables = {str(name): Variable() for table in tables for name in table.rows}
-        result = Run(result.label or result.command, (result,), variables, result.warnings)
-    page = html.escape(html_page(result, sections(result)))
+    result = as_result(shown)
+    page = html.escape(readable(html_page(result, sections(result), is_framed=True)))
     return f'<iframe srcdoc="{page}" sandbox="" style="width: 100%; height: 42rem; border: 1px solid #ccc"></iframe>'

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from modc.errors import counted
 from modc.report.content import COLOURS, Figure, Grid, Line, Panel, Section
 from modc.report.items import heading, responses, simulation, table_grid
 from modc.results import Run, Step, Table
@@ -17,16 +18,15 @@ def stoch_simul_section(run: Run, step: Step) -> Section:
     hidden, basis, tables = step.display.folded, step.display.moments, step.tables
     rules = tables["decision_rules"]
     kept = np.flatnonzero(np.abs(rules.values).max(axis=1, initial=0) >= step.display.smallest_coefficient)
+    note = "States enter as distances from the steady state."
+    if small := len(rules.rows) - len(kept):
+        note += f" {counted(small, 'term')} with coefficients below {step.display.smallest_coefficient:g} left out."
     rules = Table(rules.row_title, tuple(rules.rows[k] for k in kept), rules.columns, rules.values[kept])
     shocks = list(step.family("irfs"))
     items: list[Grid | Figure] = [
         figure for k, shock in enumerate(shocks) for figure in responses(run, step, shock, folded=k > 3)
     ]
-    items.append(
-        table_grid(
-            "Decision rules", rules, 6, "States enter as distances from the steady state.", "decision_rules" in hidden
-        )
-    )
+    items.append(table_grid("Decision rules", rules, 6, note, "decision_rules" in hidden))
     titles = {
         "moments": f"Moments ({basis})",
         "variance_decomposition": "Variance decomposition (%)",
@@ -49,7 +49,7 @@ def stoch_simul_section(run: Run, step: Step) -> Section:
     if "spectral_density" in tables:
         frequencies, *densities = tables["spectral_density"].values.T
         panels = [
-            Panel(run.title_of(name), "", [Line("", frequencies, density, COLOURS[1])])
+            Panel(run.title_of(name), "", [Line("", frequencies, density, COLOURS[1])], variable=name)
             for name, density in zip(rules.columns, densities, strict=True)
         ]
         items.append(Figure("Spectral densities", panels, x_label="frequency"))

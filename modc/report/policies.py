@@ -4,17 +4,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from modc.report.content import COLOURS, Figure, Grid, Line, Panel, Section
-from modc.report.items import MOST_PANELS, heading, responses, simulation, table_grid
+from modc.report.content import COLOURS, Figure, Grid, Line, Panel, Section, number, sentences
+from modc.report.items import first_panels, heading, responses, simulation, table_grid
 from modc.results import Run, Step
 from modc.results.global_solution import GlobalSolution
-from modc.support.text import number
 
 
 def global_section(run: Run, step: Step) -> Section:
     solution, tables = step.solution, step.tables
     assert isinstance(solution, GlobalSolution)
-    names = (step.shown or solution.variables)[:MOST_PANELS]
+    names = step.shown or solution.variables
     moving = [k for k, nodes in enumerate(solution.axes) if len(nodes) > 1]
     along = [k for k in moving if k >= len(solution.shocks)] or moving
     items: list[Grid | Figure] = [_policies(run, solution, names, axis, moving) for axis in along]
@@ -44,6 +43,7 @@ def global_section(run: Run, step: Step) -> Section:
 
 def _policies(run: Run, solution: GlobalSolution, names: Sequence[str], axis: int, moving: list[int]) -> Figure:
     """Along one axis, at the low, middle and high node of the first other one."""
+    names, left_out = first_panels(names)
     labels, nodes = (*solution.shocks, *solution.states), solution.axes[axis]
     cases: dict[str, dict[str, float]] = {"": {}}
     for other in [k for k in moving if k != axis][:1]:
@@ -59,8 +59,9 @@ def _policies(run: Run, solution: GlobalSolution, names: Sequence[str], axis: in
                 for k, (label, own) in enumerate(values.items())
             ],
             None,
+            variable=name,
         )
         for name in names
     ]
     note = "Other states and shocks are at their means." * (len(moving) > 2)
-    return Figure(f"Policy functions of {labels[axis]}", panels, x_label=labels[axis], note=note)
+    return Figure(f"Policy functions of {labels[axis]}", panels, x_label=labels[axis], note=sentences(note, left_out))

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from typing import TYPE_CHECKING
+from weakref import WeakKeyDictionary
 
 from modc.report import scripts
-from modc.report.content import Grid, Section
+from modc.report.content import Grid, Section, number
 from modc.report.items import heading, table_grid
 from modc.report.perturbation import check_section, stoch_simul_section
-from modc.results import Run, Step
+from modc.results import Run, Step, Variable
 from modc.results.gaps import by_experiment
 from modc.results.units import without_rounding
-from modc.support.text import number
 
 if TYPE_CHECKING:
     from modc.results.studies import Result
@@ -20,7 +20,26 @@ if TYPE_CHECKING:
 MOST_PRINTED = 40  # rows of a steady state; a longer one is on the page and in its CSV file
 
 
+_latest: WeakKeyDictionary[Result, list[Section]] = WeakKeyDictionary()  # the folder and the terminal both ask
+
+
+def as_result(result: Result | Step) -> Result:
+    """A step by itself is shown as a run."""
+    if not isinstance(result, Step):
+        return result
+    tables = [result.tables[key] for key in ("steady_state", "exogenous") if key in result.tables]
+    variables = {str(name): Variable() for table in tables for name in table.rows} | dict(result.variables)
+    return Run(result.label or result.command, (result,), variables, result.warnings)
+
+
 def sections(result: Result) -> list[Section]:
+    if (found := _latest.get(result)) is None:
+        _latest.clear()
+        found = _latest[result] = _sections(result)
+    return found
+
+
+def _sections(result: Result) -> list[Section]:
     if isinstance(result, Run):
         return _run_sections(result)
     from modc.report.comparison import comparison_sections
@@ -90,7 +109,7 @@ def parameter_grid(run: Run) -> Grid:
     """The parameters, with a further column for each step at which one had changed."""
     columns: dict[str, list[str]] = {}
     for step in run.steps:
-        values = [number(value, 8) for value in step.table("parameters").values[:, 0]]
+        values: list[str] = [number(value, 8) for value in step.table("parameters").values[:, 0]]
         if not columns or values != list(columns.values())[-1]:
             columns[f"{len(columns) + 1}: {step.label or step.command}, line {step.line}"] = values
     names = map(str, run.steps[0].table("parameters").rows)

@@ -1,12 +1,10 @@
 """The sections on sequence space and on households."""
 
-from itertools import cycle
-
 import numpy as np
 
-from modc.report.content import COLOURS, Figure, Grid, HeatMap, Line, Panel, Section
+from modc.report.content import COLOURS, Figure, Grid, HeatMap, Line, Panel, Section, colour_at, dashes_at, sentences
 from modc.report.experiments import side_by_side
-from modc.report.items import MOST_PANELS, heading, responses, table_grid
+from modc.report.items import MOST_PANELS, first_panels, first_periods, heading, responses, table_grid
 from modc.results import Run, Step
 from modc.runtime.arrays import Floats
 
@@ -15,11 +13,15 @@ PERIODS_DRAWN = 40
 
 def _lines(paths: dict[str, Floats]) -> list[Line]:
     periods = np.arange(1.0, PERIODS_DRAWN + 1)
-    styles = zip(paths.items(), cycle(COLOURS), range(len(paths)))
     return [
-        Line(name, periods[: len(path)], path[:PERIODS_DRAWN], colour, k // len(COLOURS))
-        for (name, path), colour, k in styles
+        Line(name, periods[: len(path)], path[:PERIODS_DRAWN], colour_at(k), dashes_at(k))
+        for k, (name, path) in enumerate(paths.items())
     ]
+
+
+def _figure(title: str, panels: list[Panel], length: int, x_label: str = "period") -> list[Figure]:
+    note = sentences(first_periods(PERIODS_DRAWN, length), first_panels([panel.title for panel in panels])[1])
+    return [Figure(title, panels[:MOST_PANELS], x_label=x_label, note=note)] if panels else []
 
 
 def sequence_section(run: Run, step: Step) -> Section:
@@ -36,7 +38,8 @@ def sequence_section(run: Run, step: Step) -> Section:
         )
         for name, table in step.family("channels").items()
     ]
-    items += [Figure("Sums by the price that moves them, to first order", channels[:MOST_PANELS])] if channels else []
+    length = max((len(t.rows) for kind in ("channels", "matrices") for t in step.family(kind).values()), default=0)
+    items += _figure("Sums by the price that moves them, to first order", channels, length)
     maps, figures = [], dict[str, dict[str, Floats]]()
     for name, table in step.family("matrices").items():
         title, corner = step.display.matrix_titles.get(name, name), table.values[:PERIODS_DRAWN, :PERIODS_DRAWN]
@@ -45,8 +48,9 @@ def sequence_section(run: Run, step: Step) -> Section:
         else:
             dates = np.arange(1.0, len(corner) + 1)
             maps.append(Panel(title, "", [], None, HeatMap(dates, dates, corner, "period of the response")))
-    items += [Figure(title, [Panel(title, "", _lines(paths))]) for title, paths in figures.items()]
-    items += [Figure("Matrices", maps[:MOST_PANELS], x_label="period of the change")] if maps else []
+    for title, paths in figures.items():
+        items += _figure(title, [Panel(title, "", _lines(paths))], length)
+    items += _figure("Matrices", maps, length, "period of the change")
     return Section(heading(step, "Sequence space"), [step.summary], items, step.printed)
 
 
@@ -81,5 +85,8 @@ def households_section(run: Run, step: Step) -> Section:
                 )
             ]
             panels.append(Panel(name, "level", lines, None))
-        items.append(Figure(f"Households by {state}", panels, x_label=state, note="Up to the richest 5%."))
+        some = f"Four of the {count} states of the shocks are drawn." * (len(states) == 1 and count > 4)
+        items.append(
+            Figure(f"Households by {state}", panels, x_label=state, note=sentences("Up to the richest 5%.", some))
+        )
     return Section(heading(step, "Stationary equilibrium"), [step.summary], items, step.printed)

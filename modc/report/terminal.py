@@ -1,71 +1,67 @@
-"""A run as plain text, and the line that shows progress."""
+"""Sections as plain text of a given width."""
 
-import time
-from typing import TextIO
+from __future__ import annotations
+
+import math
+import re
+from itertools import zip_longest
 
 from modc.errors import printable
+from modc.report.columns import Column, fitted, width_of
 from modc.report.content import Grid, Section, Text
+from modc.support.console import wrapped
+from modc.support.text import readable
 
-QUIET_SECONDS = 0.5
-LONGEST_CELL = 160
 
-
-def section_text(section: Section) -> str:
+def section_text(section: Section, width: float = math.inf) -> str:
     if texts := [item for item in section.items if isinstance(item, Text)]:
         lines = [line for text in texts for line in (*text.lines.split("\n"), *filter(None, [text.note]))]
         return "\n".join(printable(line.expandtabs()) for line in lines)
     grids = [item for item in section.items if isinstance(item, Grid) and not item.detail]
-    head = [printable(section.title), *(f"  {printable(remark)}" for remark in section.remarks)]
-    if not grids and any(isinstance(item, Grid) for item in section.items):
-        head.append("  The tables are in the results folder.")
-    return "\n\n".join(["\n".join(head), *map(grid_text, grids)])
+    remarks = list(section.remarks)
+    if hidden := [item.title for item in section.items if isinstance(item, Grid) and item.detail]:
+        remarks.append(
+            f"In the results folder: {'; '.join(hidden)}." if grids else "The tables are in the results folder."
+        )
+    head = [wrapped(_plain(section.title), width), *(wrapped(f"  {_plain(remark)}", width) for remark in remarks)]
+    return "\n\n".join(["\n".join(head), *(grid_text(grid, width) for grid in grids)])
 
 
-def _short(text: str) -> str:
-    return text if len(text) <= LONGEST_CELL else f"{text[: LONGEST_CELL - 3]}..."
+def _plain(text: str) -> str:
+    return printable(readable(text))
 
 
-def grid_text(grid: Grid) -> str:
-    rows = [[_short(printable(cell)) for cell in row] for row in (grid.header, *grid.rows)]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-
-    def line(row: list[str]) -> str:
-        cells = [
-            cell.ljust(w) if i < grid.text_columns else cell.rjust(w)
-            for i, (cell, w) in enumerate(zip(row, widths, strict=True))
-            if w
-        ]
-        return f"  {'  '.join(cells)}".rstrip()
-
-    return "\n".join(
-        [f"  {printable(grid.title)}", line(rows[0]), line(["-" * w for w in widths]), *map(line, rows[1:])]
-    )
+def _lines(text: str, width: int) -> list[str]:
+    """Broken at spaces, or else after a sign, or else anywhere."""
+    if width_of(text) <= width:
+        return [text]
+    lines = [""]
+    for word in re.findall(r"\S+ *", text):
+        pieces = [word] if width_of(word.rstrip()) <= width else re.findall(r"[^*/+_]*[*/+_]? *", word)
+        for piece in (part for p in pieces for part in ([p] if width_of(p.rstrip()) <= width else p)):
+            if lines[-1] and width_of((lines[-1] + piece).rstrip()) > width:
+                lines.append("")
+            lines[-1] += piece
+    return [line.rstrip() for line in lines]
 
 
-class ProgressLine:
-    """Shows nothing during short work. After that it rewrites one line on a terminal, or adds a line now and then."""
+def grid_text(grid: Grid, width: float = math.inf) -> str:
+    header, *rows = [list(map(_plain, row)) for row in (grid.header, *grid.rows)]
 
-    def __init__(self, stream: TextIO) -> None:
-        self.stream = stream
-        self.next_at = time.monotonic() + QUIET_SECONDS
-        self.width = 0
+    def row_lines(row: list[str], columns: list[Column]) -> list[str]:
+        found = []
+        for cells in zip_longest(*(_lines(row[k], size) for k, size in columns), fillvalue=""):
+            padded = [
+                cell + " " * (size - width_of(cell)) if k < grid.text_columns else " " * (size - width_of(cell)) + cell
+                for cell, (k, size) in zip(cells, columns, strict=True)
+            ]
+            found.append(f"  {'  '.join(padded)}".rstrip())
+        return found
 
-    def __call__(self, text: str) -> None:
-        if time.monotonic() < self.next_at:
-            return
-        text = printable(text)[:79]
-        if self.stream.isatty():
-            self.stream.write(f"\r{text.ljust(self.width)}")
-            self.width = len(text)
-        else:
-            self.stream.write(f"{text}\n")
-        self.stream.flush()
-        self.next_at = time.monotonic() + (0.1 if self.stream.isatty() else 2.0)
+    def part_text(columns: list[Column]) -> str:
+        rule = f"  {'  '.join('-' * size for _, size in columns)}"
+        return "\n".join([*row_lines(header, columns), rule, *(line for r in rows for line in row_lines(r, columns))])
 
-    def __enter__(self) -> "ProgressLine":
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        if self.width:
-            self.stream.write(f"\r{' ' * self.width}\r")
-            self.width = 0
+    parts = "\n\n".join(map(part_text, fitted(grid._replace(header=header, rows=rows), width - 2)))
+    title, note = (wrapped(f"  {_plain(text)}", width) if text else "" for text in (grid.title, grid.note))
+    return "\n".join(filter(None, (title, parts, note)))

@@ -11,20 +11,23 @@ from typing import TYPE_CHECKING, Any
 from modc.errors import MissingResultError, Notice
 from modc.results.gaps import Gap, largest_gaps
 from modc.results.script import Script, Workspace
+from modc.results.shown import Shown
 from modc.results.step import Step
+from modc.results.steps import Steps
 from modc.results.table import Table
-from modc.support import cache, files, presenter
+from modc.results.variable import Variable
+from modc.support import presenter
+from modc.support.writing import save_file
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    class StepsField:
+        """Tells a type checker that any tuple of steps may be given, and that `Steps` come back."""
 
-@dataclass(frozen=True)
-class Variable:
-    """How a variable is shown."""
+        def __get__(self, run: object, owner: object) -> Steps: ...
 
-    long_name: str = ""
-    response: str = ""  # the unit of its responses, a key of `units.UNITS`
+        def __set__(self, run: object, steps: tuple[Step, ...]) -> None: ...
 
 
 @dataclass(frozen=True)
@@ -37,15 +40,12 @@ class Figure:
     unit: str = ""
 
 
-class Reported:
+class Reported(Shown):
     """What runs, comparisons and sweeps share."""
 
     def save(self, out: str | os.PathLike[str], report: bool = True, figures: Sequence[str] = ()) -> Path:
         """Write the tables, `results.json`, the HTML report, and figures in the given formats. Returns the folder."""
         return presenter.save(self, Path(out), report, figures)
-
-    def _repr_html_(self) -> str:
-        return presenter.as_html(self)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +53,10 @@ class Run(Reported):
     """One pass over a model file."""
 
     file: str
-    steps: tuple[Step, ...]
+    if TYPE_CHECKING:
+        steps: StepsField = StepsField()
+    else:
+        steps: Steps
     variables: Mapping[str, Variable] = field(default_factory=dict, repr=False)
     warnings: tuple[Notice, ...] = field(default=(), repr=False)
     stopped_by: str = field(default="", repr=False)  # the error that ended the run early, if one did
@@ -64,6 +67,9 @@ class Run(Reported):
     calibrated: Mapping[str, float] = field(default_factory=dict, repr=False)  # the parameters that targets decided
     script: Script = field(default=Script(), repr=False)
     final: Workspace | None = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "steps", Steps(self.steps))
 
     @property
     def output(self) -> str:
@@ -78,9 +84,7 @@ class Run(Reported):
     def save_mat(self, file: str | os.PathLike[str]) -> None:
         """Write the same as a MAT file. If it lacks what modc could not evaluate, that is an error afterwards."""
         final = self._final()
-        with files.as_usage_error(Path(file)):
-            Path(file).parent.mkdir(parents=True, exist_ok=True)
-            cache.replace_file(Path(file), final.mat_file())
+        save_file(Path(file), final.mat_file())
         if gap := final.gap():
             gap.hint = f"{gap.hint} {os.fspath(file)} holds the rest.".lstrip()
             raise gap

@@ -7,8 +7,10 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from modc.errors import MissingResultError, Notice
+from modc.results.responses import Responses, response_keys
+from modc.results.shown import Shown
 from modc.results.table import Table
-from modc.support import presenter
+from modc.results.variable import Variable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,7 +38,7 @@ class Display:
 
 
 @dataclass(frozen=True, eq=False)
-class Step:
+class Step(Shown):
     """The results of one computing command."""
 
     command: str
@@ -57,9 +59,7 @@ class Step:
     grid_states: tuple[str, ...] = field(default=(), repr=False)  # and the next ones
     display: Display = field(default_factory=Display, repr=False)
     warnings: tuple[Notice, ...] = field(default=(), repr=False)
-
-    def _repr_html_(self) -> str:
-        return presenter.as_html(self)
+    variables: Mapping[str, Variable] = field(default_factory=dict, repr=False)  # their long names and units
 
     def table(self, name: str) -> Table:
         if name not in self.tables:
@@ -155,6 +155,29 @@ class Step:
     def paths(self) -> pd.DataFrame:
         """The levels of the variables in periods 1 to T."""
         return self.table("paths").frame()
+
+    def responses_in(self, key: str) -> Responses:
+        self.table(key)
+        return Responses.of(self.tables, key, self.in_logs, self.variables)
+
+    @property
+    def responses(self) -> pd.DataFrame:
+        """Distances from where the path began, or from its baseline, in the units that `attrs["units"]` names.
+
+        Impulse responses have two levels of columns: the shock, then the variable.
+        """
+        import pandas as pd
+
+        frames, units = {}, dict[str, str]()
+        for key in response_keys(self.tables) or ["paths"]:
+            responses, table = self.responses_in(key), self.table(key)
+            found = {name: responses.response(name) for name in table.columns}
+            frame = pd.DataFrame({name: path for name, (path, _) in found.items()}, pd.Index(table.rows, name="period"))
+            frames[key.partition("/")[2]] = frame
+            units |= {name: unit for name, (_, unit) in found.items()}
+        whole = frames[""] if "" in frames else pd.concat(frames, axis=1, names=["shock", "variable"])
+        whole.attrs["units"] = units
+        return whole
 
     @property
     def alternatives(self) -> list[pd.DataFrame]:

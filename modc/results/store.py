@@ -5,7 +5,8 @@ from __future__ import annotations
 import base64
 import math
 import os
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -16,12 +17,14 @@ import orjson
 from modc.errors import Notice, Place, UsageError, printable
 from modc.results.migrations import upgraded
 from modc.results.perturbation_solution import Solution
-from modc.results.run import Figure, Run, Variable
+from modc.results.run import Figure, Run
 from modc.results.script import Axes, Curve, Drawing, ModelCall, Printed, Script
 from modc.results.step import Display, Step
 from modc.results.table import Table
+from modc.results.variable import Variable
 from modc.runtime.arrays import Floats
 from modc.runtime.perturbation.policy import Policy
+from modc.support.text import readable
 from modc.version import __version__
 
 if TYPE_CHECKING:
@@ -31,14 +34,40 @@ if TYPE_CHECKING:
 FILE_NAME = "results.json"
 FORMAT = "modc-results"
 FORMAT_VERSION = 3
+HEAD = re.compile(rb'\{"format":"modc-results",.{0,2000}?"files":(\[(?:"(?:[^"\\]|\\.)*",?)*\])')
+HEAD_BYTES = 1_000_000
 
 
 def to_json(result: Result, files: Sequence[str]) -> bytes:
     """`files` are the others written beside it, which a later run may replace."""
     content: dict[str, Any] = {"format": FORMAT, "format_version": FORMAT_VERSION, "modc_version": __version__}
-    content |= {"kind": type(result).__name__.lower(), "file": printable(result.file), "files": list(files)}
+    content |= {"kind": type(result).__name__.lower(), "file": printable(readable(result.file)), "files": list(files)}
     content |= _run(result) if isinstance(result, Run) else _study(result)
-    return orjson.dumps(content, option=orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_APPEND_NEWLINE)
+    return _encoded(content)
+
+
+def _encoded(content: object) -> bytes:
+    option = orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_APPEND_NEWLINE
+    try:
+        return orjson.dumps(content, option=option)
+    except TypeError:  # a file's name that is not Unicode, in a message or as a case
+        return orjson.dumps(_readable(content), option=option)
+
+
+def _readable(content: object) -> object:
+    if isinstance(content, Mapping):
+        return {readable(key): _readable(part) for key, part in content.items()}
+    if isinstance(content, list | tuple):
+        return list(map(_readable, content))
+    return readable(content) if isinstance(content, str) else content
+
+
+def run_text(run: Run) -> str:
+    return _encoded(_run(run)).decode()
+
+
+def run_from(text: str) -> Run:
+    return _load_run(orjson.loads(text))
 
 
 def _study(study: Comparison | Sweep) -> dict[str, Any]:
@@ -46,9 +75,25 @@ def _study(study: Comparison | Sweep) -> dict[str, Any]:
 
     if isinstance(study, Comparison):
         runs, layouts = {name: _run(run) for name, run in study.runs.items()}, [one._asdict() for one in study.layouts]
-        return {"runs": runs, "equations": study.equations, "layouts": layouts}
+        return {
+            "runs": runs,
+            "equations": study.equations,
+            "layouts": layouts,
+            "labels": study.labels,
+            "typeset": study.typeset,
+        }
     columns = {name: _numbers(column) for name, column in study.columns.items()}
-    return {"axes": study.axes, "columns": columns, "causes": list(study.causes.items()), "titles": study.titles}
+    numbers: dict[Notice, int] = {}
+    warned = [(row, [numbers.setdefault(w, len(numbers)) for w in own]) for row, own in study.point_warnings.items()]
+    return {
+        "axes": study.axes,
+        "columns": columns,
+        "causes": list(study.causes.items()),
+        "titles": study.titles,
+        "warnings": list(map(_notice, numbers)),
+        "warned": warned,
+        "points": [(row, _run(run)) for row, run in study.runs.items()],
+    }
 
 
 def _numbers(values: Floats) -> object:
@@ -59,7 +104,7 @@ def _numbers(values: Floats) -> object:
 
 def _run(run: Run) -> dict[str, Any]:
     return {
-        "file": printable(run.file),
+        "file": printable(readable(run.file)),
         "variants": run.variants,
         "statistics": {
             name: asdict(f) | {"value": f.value if math.isfinite(f.value) else str(f.value)}
@@ -70,13 +115,24 @@ def _run(run: Run) -> dict[str, Any]:
         "warnings": [_notice(warning) for warning in run.warnings],
         "skipped": [_notice(line) for line in run.skipped],
         "documents": dict(run.documents),
-        "variables": {name: asdict(variable) for name, variable in run.variables.items()},
-        "steps": [_step(step) for step in run.steps],
+        "variables": _variables(run.variables),
+        "steps": [
+            _step(step) | ({} if step.variables == run.variables else {"variables": _variables(step.variables)})
+            for step in run.steps
+        ],
         "printed": [piece._asdict() for piece in run.script.printed],
         "drawings": [_drawing(drawing) for drawing in run.script.drawings],
         "saved": list(run.script.files),
         "calls": [call._asdict() for call in run.script.calls],
     }
+
+
+def _variables(variables: Mapping[str, Variable]) -> dict[str, Any]:
+    return {name: vars(variable) for name, variable in variables.items()}
+
+
+def _load_variables(stored: dict[str, Any]) -> dict[str, Variable]:
+    return {name: Variable(**fields) for name, fields in stored.items()}
 
 
 def _drawing(drawing: Drawing) -> dict[str, Any]:
@@ -106,7 +162,7 @@ def _load_script(stored: dict[str, Any], folder: Path | None) -> Script:
 
 
 def _notice(notice: Notice) -> dict[str, Any]:
-    place = notice.place and notice.place._replace(file=printable(Path(notice.place.file).name))._asdict()
+    place = notice.place and notice.place._replace(file=printable(readable(Path(notice.place.file).name)))._asdict()
     return {
         "message": notice.message,
         "place": place and {key: place[key] for key in ("file", "line", "column", "text")},
@@ -194,6 +250,16 @@ def read_content(path: Path) -> dict[str, Any]:
     return content
 
 
+def listed_files(path: Path) -> list[str] | None:
+    """The files written beside a `results.json`, which its start tells even if the rest is lost."""
+    with path.open("rb") as file:
+        head = HEAD.match(file.read(HEAD_BYTES))
+    try:
+        return list(map(str, orjson.loads(head[1]) if head else read_content(path).get("files", ())))
+    except (UsageError, ValueError, TypeError):
+        return None
+
+
 def load(path: str | os.PathLike[str]) -> Result:
     """The run, comparison or sweep stored in a results folder, or in its `results.json`."""
     from modc.results.studies import Comparison, Layout, Sweep
@@ -212,20 +278,27 @@ def load(path: str | os.PathLike[str]) -> Result:
                 {name: _load_run(run) for name, run in content["runs"].items()},
                 content["equations"],
                 layouts,
+                content.get("labels", {}),
+                content.get("typeset", {}),
             )
         if content["kind"] == "sweep":
             columns = {name: np.array(column, float) for name, column in content["columns"].items()}
-            return Sweep(content["file"], content["axes"], columns, dict(content["causes"]), content["titles"])
+            notices = _load_notices(content.get("warnings", []))
+            warnings = {row: tuple(notices[k] for k in own) for row, own in content.get("warned", ())}
+            runs = {row: _load_run(run) for row, run in content.get("points", ())}
+            causes = dict(content["causes"])
+            return Sweep(content["file"], content["axes"], columns, causes, content["titles"], warnings, runs)
         return _load_run(content, file.parent)
-    except (KeyError, TypeError, ValueError, AttributeError) as problem:
+    except (LookupError, TypeError, ValueError, AttributeError) as problem:
         raise UsageError(f"{file} is damaged: {problem!r}") from None
 
 
 def _load_run(stored: dict[str, Any], folder: Path | None = None) -> Run:
+    variables = _load_variables(stored["variables"])
     return Run(
         stored["file"],
-        tuple(map(_load_step, stored["steps"])),
-        {name: Variable(**fields) for name, fields in stored["variables"].items()},
+        tuple(_load_step(step, variables) for step in stored["steps"]),
+        variables,
         _load_notices(stored["warnings"]),
         stored["stopped_by"],
         _load_notices(stored["skipped"]),
@@ -237,7 +310,7 @@ def _load_run(stored: dict[str, Any], folder: Path | None = None) -> Run:
     )
 
 
-def _load_step(stored: dict[str, Any]) -> Step:
+def _load_step(stored: dict[str, Any], variables: Mapping[str, Variable]) -> Step:
     tables = {
         name: Table(
             t["row_title"],
@@ -251,6 +324,7 @@ def _load_step(stored: dict[str, Any]) -> Step:
     stored.update({name: tuple(stored[name]) for name in ("shown", "grid_shocks", "grid_states")})
     stored.update(
         tables=tables,
+        variables=_load_variables(stored["variables"]) if "variables" in stored else variables,
         stored_solution=solution and _load_solution(solution),
         display=Display(**display | {"folded": tuple(display.get("folded", ()))}),
         warnings=_load_notices(stored["warnings"]),

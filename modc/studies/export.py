@@ -13,9 +13,10 @@ from modc.commands.execution import RunOptions
 from modc.errors import UnsupportedError, printable
 from modc.interpreter.running import run_program
 from modc.interpreter.session import Session
-from modc.model.model import Equation, Kind, Model
+from modc.model.model import Equation, Kind, Model, Symbol
 from modc.program.reading import Program
 from modc.studies.export_commands import Recorder
+from modc.support.text import readable
 from modc.syntax.expression import Call, Expr, Name, Number, call, minus, names_in, rewrite, show, show_number
 from modc.syntax.parser import parse_expression
 from modc.syntax.tree import Command
@@ -42,7 +43,19 @@ def _text(expression: Expr) -> str:
 
 
 def _quoted(text: str) -> str:
-    return "'" + printable(text).replace("'", "`").replace("@", " ") + "'"
+    # No text of Dynare 5.3 can hold a straight apostrophe, and the typographer's reads the same.
+    return "'" + _plain(text).replace("'", "’") + "'"
+
+
+def _plain(text: str) -> str:
+    """Without what the macro processor would act on."""
+    return printable(readable(text)).replace("@{", "@ {").replace("@#", "@ #")
+
+
+def _declared(symbol: Symbol) -> str:
+    attributes = ", ".join(f"{name}={_quoted(text)}" for name, text in symbol.attributes.items() if text)
+    tex = f" ${_plain(symbol.tex)}$" if symbol.tex else ""
+    return f"  {symbol.name}{tex}" + (f" ({attributes})" if attributes else "")
 
 
 def _equation(equation: Equation, bounds: tuple[float, float] | None) -> str:
@@ -68,19 +81,7 @@ def _equation(equation: Equation, bounds: tuple[float, float] | None) -> str:
 
 def _model_lines(model: Model, session: Session, fixed: set[str]) -> list[str]:
     def declaration(keyword: str, names: list[str]) -> list[str]:
-        long_names = [model.symbols[name].attributes.get("long_name") for name in names]
-        return (
-            [
-                keyword,
-                *(
-                    f"  {n}" + (f" (long_name={_quoted(text)})" if text else "")
-                    for n, text in zip(names, long_names, strict=True)
-                ),
-                ";",
-            ]
-            if names
-            else []
-        )
+        return [keyword, *(_declared(model.symbols[name]) for name in names), ";"] if names else []
 
     bounds = session.program.systems.deterministic.bounds(session.parameters)
     pairs = {
@@ -142,9 +143,5 @@ def dynare_file(program: Program, options: RunOptions) -> str:
     }
     chosen = ", ".join(variant.name for variant in program.variants)
     header = ["// --+ options: nostrict +--"] * any(name not in used for name in model.exogenous)
-    header.append(
-        printable(f"// {program.path.name}{f' ({chosen})' * bool(chosen)}, exported by modc for Dynare 5.3").replace(
-            "@", " "
-        )
-    )
+    header.append(_plain(f"// {program.path.name}{f' ({chosen})' * bool(chosen)}, exported by modc for Dynare 5.3"))
     return "\n".join([*header, "", *lines, "", *recorder.lines, ""])

@@ -5,8 +5,10 @@ from __future__ import annotations
 import contextlib
 import math
 import numbers
+import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,31 +16,20 @@ import numpy as np
 
 from modc import limits
 from modc.commands.execution import RunOptions
-from modc.errors import ModcError, Place, UsageError
+from modc.errors import ModcError, Notice, UsageError
 from modc.interpreter.checking import check_program
 from modc.methods.context import silent
 from modc.program.reading import Request
-from modc.results import Run
-from modc.results.studies import Sweep
-from modc.studies.journal import Point, open_journal, record
+from modc.results import Run, store
+from modc.results.studies import MOST_WITH_RESPONSES, Sweep
+from modc.studies.chains import Chain, runners, solve_chain
+from modc.studies.journal import Journal, Point
 from modc.studies.runner import Runner
 from modc.studies.workers import each
 from modc.support import files
 from modc.support.cache import content_key
-from modc.support.files import as_usage_error
 
 LONGEST_CHAIN = 10
-
-
-@dataclass(frozen=True)
-class Chain:
-    """Neighbouring points, each starting from the one before. A worker needs nothing else."""
-
-    key: str
-    request: Request
-    options: RunOptions
-    bundle: files.Bundle
-    points: list[dict[str, float]]
 
 
 def axis_values(name: str, given: object) -> list[float]:
@@ -46,8 +37,7 @@ def axis_values(name: str, given: object) -> list[float]:
     try:
         if isinstance(given, str) and ":" in given:
             first, last, count = given.split(":")
-            if not 1 <= int(count) <= limits.SWEEP_POINTS:
-                raise ValueError(count)
+            _require_few_enough(int(count))
             values = [float(f"{value:.15g}") for value in np.linspace(float(first), float(last), int(count))]
         else:
             items: Any = (
@@ -73,40 +63,10 @@ def _position(step: int, sizes: Sequence[int]) -> tuple[int, ...]:
     return tuple(reversed(position))
 
 
-def _columns_of(run: Run) -> dict[str, float]:
-    """The statistics; for a file without any, the steady state and the standard deviations."""
-    if run.figures or not run.steps:
-        return {**run.calibrated, **{name: figure.value for name, figure in run.figures.items()}}
-    steady = next((step.tables["steady_state"].by_row() for step in run.steps if "steady_state" in step.tables), {})
-    moments = next((step.tables["moments"] for step in run.steps if "moments" in step.tables), None)
-    spreads = zip(moments.rows, moments.column("std").tolist(), strict=True) if moments else ()
-    return {
-        **run.calibrated,
-        **{str(name): value for name, value in steady.items()},
-        **{f"std({name})": value for name, value in spreads},
-    }
-
-
-_runners: dict[str, Runner] = {}
-
-
-def solve_chain(chain: Chain) -> list[Point]:
-    runner = _runners.get(chain.key) or Runner(repeats=True)
-    _runners.clear()
-    _runners[chain.key] = runner
-    warm: dict[tuple[Place, str], Any] = {}
-    results = []
-    with files.using(chain.bundle):
-        for point in chain.points:
-            options = replace(chain.options, parameters={**chain.options.parameters, **point})
-            for start in [warm, {}] if warm else [warm]:  # a neighbour's solution can also mislead
-                try:
-                    result, warm = Point(_columns_of(runner.run(chain.request, replace(options, warm=start)))), start
-                    break
-                except ModcError as error:
-                    result = Point({}, f"{f'line {error.place.line}: ' if error.place else ''}{error.cause}")
-            results.append(result)
-    return results
+def _require_few_enough(count: int) -> None:
+    if count > limits.SWEEP_POINTS:
+        cause = f"this sweep has {count:,} points, past the limit of {limits.SWEEP_POINTS:,}"
+        raise UsageError(cause, hint="Use a coarser grid, or sweep its parts one by one.")
 
 
 def run_sweep(
@@ -115,15 +75,15 @@ def run_sweep(
     over: Mapping[str, object],
     jobs: int | None,
     scheduler: str | None,
-    out: Path | None,
+    out: Path | None = None,
+    journal: Journal | None = None,
 ) -> Sweep:
     axes = {str(name): axis_values(name, values) for name, values in over.items()}
     sizes, tied = [len(values) for values in axes.values()], [name.split("+") for name in axes]
     swept = [name for names in tied for name in names]
-    if not axes or (count := math.prod(sizes)) > limits.SWEEP_POINTS:
-        raise UsageError(
-            f"a sweep needs `over`, with 1 to {limits.SWEEP_POINTS:,} points", hint="For example: --over zeta=0,28,56"
-        )
+    if not axes:
+        raise UsageError("a sweep needs `over`, a parameter and its values", hint="For example: --over zeta=0,28,56")
+    _require_few_enough(count := math.prod(sizes))
     if twice := [name for name in swept if swept.count(name) > 1 or name in options.parameters]:
         raise UsageError(f"`{twice[0]}` is given values twice")
 
@@ -131,7 +91,7 @@ def run_sweep(
         chosen = zip(tied, axes.values(), _position(step, sizes), strict=True)
         return {name: values[index] for names, values, index in chosen for name in names}
 
-    # One point here finds the faults of the file at once, and every file that a worker will need.
+    # One point here finds the faults of the file at once, and most files that a worker will need.
     with files.using(files.Bundle()) as bundle:
         runner, first = (
             Runner(repeats=True),
@@ -141,33 +101,35 @@ def run_sweep(
         if scheduler:
             with contextlib.suppress(ModcError):
                 runner.run(request, first)
-    quiet = replace(options, progress=silent)
-    key = content_key(
-        repr((request, options.parameters, options.until, options.solvers, axes, sorted(bundle.contents.items())))
-    )
-    _runners[key] = runner
+    quiet, session = replace(options, progress=silent), os.urandom(8).hex()
+    runners[session], measures = runner, runner.program(request).measures
+    ignored = frozenset([out.resolve().name] if out else [])
+    answer = partial(bundle.answer, ignored=ignored)
     # The chains depend on the grid alone, so that the table is the same however they are shared out.
     length = min(LONGEST_CHAIN, math.ceil(count / 8))
     table = _Table(axes, sizes)
-    with open_journal(out, key) as (finished, journal):
-        for start, points in finished:
-            table.enter(start, points)
-        starts = [start for start in range(0, count, length) if start not in table.entered]
-        shipped = replace(bundle, sealed=True) if scheduler else files.Bundle()
-        chains = _Lazy(
-            starts,
-            lambda start: Chain(
-                key, request, quiet, shipped, [point_at(k) for k in range(start, min(start + length, count))]
-            ),
-        )
-        for number, result in each(solve_chain, chains, jobs, scheduler):
-            points = result or [Point({}, "its worker died")] * len(chains[number].points)
-            table.enter(starts[number], points)
-            if journal and result:
-                with as_usage_error(out or Path()):
-                    record(journal, starts[number], points)
+    key = content_key(ascii((request, options.parameters, options.until, options.solvers, axes)))
+    for start, points in journal.resume(key, answer).items() if journal else ():
+        table.enter(start, points)
+
+    def chain_at(start: int) -> Chain:
+        points = [point_at(k) for k in range(start, min(start + length, count))]
+        shipped = replace(bundle.copy(), sealed=bool(scheduler))
+        return Chain(session, request, quiet, shipped, ignored, points, count <= MOST_WITH_RESPONSES)
+
+    # All points see each file as `bundle` first saw it. A chain that saw another, or none, is solved again.
+    options.progress(f"sweep: {table.done:,} of {count:,} points")
+    while starts := [start for start in range(0, count, length) if start not in table.entered]:
+        for number, solved in each(solve_chain, _Lazy(starts, chain_at), jobs, scheduler):
+            if solved is None:
+                table.enter(starts[number], [Point({}, "its worker died")] * min(length, count - starts[number]))
+            elif {question: answer(question) for question in solved.read} == solved.read:
+                table.enter(starts[number], solved.points)
+                if journal:
+                    journal.record(starts[number], solved.points, bundle.questions(), answer)
             options.progress(f"sweep: {table.done:,} of {count:,} points")
-    return table.as_sweep(request.path.name, runner.program(request).measures.statistics)
+    runners.pop(session, None)
+    return replace(table.as_sweep(request.path.name, measures.statistics), remark=journal.remark if journal else "")
 
 
 class _Lazy(Sequence[Chain]):
@@ -186,6 +148,9 @@ class _Table:
         self.axes, self.sizes = axes, sizes
         self.columns: dict[str, np.ndarray[Any, Any]] = {}
         self.causes: dict[int, str] = {}
+        self.warnings: dict[int, tuple[Notice, ...]] = {}
+        self._distinct: dict[tuple[Notice, ...], tuple[Notice, ...]] = {}  # most points repeat their neighbours'
+        self.runs: dict[int, Run] = {}
         self.entered: set[int] = set()
         self.done = 0
 
@@ -195,6 +160,10 @@ class _Table:
         for step, point in enumerate(points, start=start):
             row = int(np.ravel_multi_index(_position(step, self.sizes), self.sizes))
             self.causes.update({row: point.cause} if point.cause else {})
+            if point.responses:
+                self.runs[row] = store.run_from(point.responses)
+            if point.warnings:
+                self.warnings[row] = self._distinct.setdefault(point.warnings, point.warnings)
             for name, value in point.values.items():
                 if name not in self.columns:
                     self.columns[name] = np.full(math.prod(self.sizes), np.nan)
@@ -202,4 +171,5 @@ class _Table:
 
     def as_sweep(self, file: str, statistics: Mapping[str, Any]) -> Sweep:
         titles = {name: (s.long_name, s.unit) for name, s in statistics.items()}
-        return Sweep(file, self.axes, self.columns, dict(sorted(self.causes.items())), titles)
+        causes, warnings = dict(sorted(self.causes.items())), dict(sorted(self.warnings.items()))
+        return Sweep(file, self.axes, self.columns, causes, titles, warnings, dict(sorted(self.runs.items())))

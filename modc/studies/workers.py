@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import os
+import sys
+import threading
 import time
 from collections import Counter, deque
 from collections.abc import Callable, Iterator, Sequence
@@ -46,13 +48,30 @@ def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def _end_with(parent: int) -> None:
+    """In a worker. A parent that is killed cannot tell it to stop."""
+
+    def watch() -> None:
+        if sys.platform == "win32":  # where an orphan keeps its parent's number
+            import _winapi
+
+            _winapi.WaitForSingleObject(_winapi.OpenProcess(_winapi.SYNCHRONIZE, False, parent), _winapi.INFINITE)
+        else:
+            while os.getppid() == parent:
+                time.sleep(0.2)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
 def _on_cores(
     work: Callable[[Task], Result], tasks: Sequence[Task], pending: deque[int], count: int
 ) -> Iterator[Done[Result]]:
     import loky  # unlike multiprocessing, it needs no `if __name__ == "__main__"` in the user's script
 
     def new_pool() -> Any:
-        return loky.ProcessPoolExecutor(1, env={"OPENBLAS_NUM_THREADS": "1", "NUMBA_NUM_THREADS": "1"})
+        threads = {"OPENBLAS_NUM_THREADS": "1", "NUMBA_NUM_THREADS": "1"}
+        return loky.ProcessPoolExecutor(1, env=threads, initializer=_end_with, initargs=(os.getpid(),))
 
     # A pool for each worker, so that a death is charged to the task that was running there.
     idle, running, deaths = [new_pool() for _ in range(count)], dict[Future[Result], tuple[int, Any]](), Counter[int]()

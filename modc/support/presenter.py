@@ -6,3 +6,6 @@ from typing import Any
 
 save: Callable[[Any, Path, bool, Sequence[str]], Path]
 as_html: Callable[[Any], str]
+plot: Callable[..., Any]
+frames: Callable[[Any], dict[str, Any]]
+latex: Callable[..., str]

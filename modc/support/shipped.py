@@ -22,7 +22,7 @@ def find_model(file: str | os.PathLike[str]) -> Path:
     if not isinstance(file, str | os.PathLike):
         raise UsageError(f"the model file must be given as a path, not as {type(file).__name__}")
     given = os.fspath(file)
-    spellings = [given, f"{given}.mod"]
+    spellings = [given, f"{given}.mod", f"{given}.MOD"]
     for spelling in spellings:
         if os.path.isfile(spelling):  # noqa: PTH113  (never raises, whatever the name)
             return Path(spelling)

@@ -73,6 +73,7 @@ def test_a_new_run_removes_its_stale_files_and_keeps_the_users(run, write):
         "1_steady_steady_state.csv",
         "1_steady_parameters.csv",
         "1_steady_exogenous.csv",
+        *(f"table_{name}.{kind}" for name in ("steady_state", "parameters") for kind in ("csv", "tex")),
     }
 
 

@@ -13,7 +13,7 @@ STORED = Path(__file__).with_name("format_1")
 
 
 def tables(folder):
-    return {path.name: path.read_text() for path in Path(folder).glob("*.csv")}
+    return {path.name: path.read_text() for path in Path(folder).glob("*.csv") if not path.match("table_*")}
 
 
 @pytest.mark.parametrize("kind", ["run", "households", "comparison", "sweep"])

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.linalg import qr
 
-from modc.data.panel import INSTALL, period_numbers, read_columns
-from modc.errors import UsageError
+from modc.data.cells import is_numeric
+from modc.data.dates import period_numbers
+from modc.data.frames import read_data
+from modc.errors import Notice, UsageError, counted
 
 ERRORS = ("driscoll_kraay", "clustered", "robust")
+INSTALL = 'Install it with `pip install ".[projections]"` in a clone of modc.'
 
 
 def local_projections(
@@ -28,6 +32,9 @@ def local_projections(
     time: str | None = None,
     split: str | None = None,
     errors: str = "driscoll_kraay",
+    sheet: str | None = None,
+    decimal: str | None = None,
+    date_format: str | None = None,
 ) -> pd.DataFrame:
     """The response of `outcome` to `shock` at the horizons 0 to `horizons`, with standard errors and 95% bands.
 
@@ -35,27 +42,32 @@ def local_projections(
     `controls`, and a fixed effect for each `entity`. `time` dates the rows, so that no lag reaches across a gap.
     `split` names a column with two values: each gets its own coefficients, and their difference is estimated too.
     Driscoll-Kraay errors allow for correlation over time and across entities; for one series they are Newey-West's.
+    The last three arguments are those of `read_data`. `attrs["warnings"]` names the rows that could not be used.
     """
     try:
         import statsmodels.api as sm
-    except ImportError:
-        raise UsageError("local projections need statsmodels", hint=INSTALL) from None
+    except (ImportError, TypeError) as problem:  # one that is too old for this SciPy or pandas fails in either way
+        raise UsageError(f"local projections need statsmodels 0.14.6 or later: {problem}", hint=INSTALL) from None
     if errors not in ERRORS or (errors == "clustered" and not entity) or (entity and not time):
         raise UsageError(f"`errors` is one of {', '.join(ERRORS)}; clusters need `entity`, and a panel needs `time`")
     if not all(isinstance(count, int) and 0 <= count <= 1000 for count in (horizons, lags)):
         raise UsageError("`horizons` and `lags` are whole numbers from 0 to 1,000")
     series = list(dict.fromkeys([outcome, shock, *([controls] if isinstance(controls, str) else controls)]))
-    frame = read_columns(data, series, [name for name in (entity, time, split) if name])
-    entities = pd.factorize(frame[entity])[0] if entity else np.zeros(len(frame), int)
-    dates = period_numbers(frame[time]) if time else np.arange(len(frame))
+    reading = {"sheet": sheet, "decimal": decimal, "date_format": date_format}
+    frame = read_data(
+        data,
+        series,
+        time=time or None,
+        entity=entity or None,
+        texts=[split] if split and split not in series else [],
+        asked_at=None,
+        **reading,
+    )
+    entities = pd.factorize(frame.index.get_level_values(0))[0] if entity else np.zeros(len(frame), int)
+    dates = period_numbers(frame.index.get_level_values(-1)) if time else np.arange(len(frame))
     rows = pd.MultiIndex.from_arrays([entities, dates])
-    if rows.has_duplicates:
-        raise UsageError(
-            f"two rows have the date {frame[time][rows.duplicated()].iloc[0]}", hint="For a panel, give `entity`."
-        )
-    groups, labels = pd.factorize(frame[split], sort=True) if split else (np.zeros(len(frame), int), ["all"])
-    if split and len(labels) != 2:
-        raise UsageError(f"`split` needs a column with two values, and `{split}` has {len(labels)}")
+    groups, labels = _samples(frame, split) if split else (np.zeros(len(frame), int), ["all"])
+    unused = tuple(_unused(frame, series, entities, dates, groups))
 
     def moved(name: str, periods: int) -> Any:
         return frame[name].set_axis(rows).reindex(pd.MultiIndex.from_arrays([entities, dates + periods])).to_numpy()
@@ -76,7 +88,8 @@ def local_projections(
         spare = kept.sum() - rank - len(set(effects))
         if spare < 2 or rank - np.linalg.matrix_rank(np.delete(within[:, 1:], shocks, axis=1)) < len(labels):
             cause = f"at horizon {horizon}, the {kept.sum()} complete rows do not identify the effect of `{shock}`"
-            raise UsageError(cause, hint="Use fewer lags or horizons, and check that the shock varies.")
+            hint = "Use fewer lags or horizons, and check that the shock varies."
+            raise UsageError(cause, hint=" ".join([*(f"Note that {notice.message}." for notice in unused), hint]))
         covariances: dict[str, Any] = {
             "driscoll_kraay": {
                 "cov_type": "hac-groupsum",
@@ -100,4 +113,50 @@ def local_projections(
             found.append(
                 (label, horizon, estimate, error, estimate - 1.96 * error, estimate + 1.96 * error, int(kept.sum()))
             )
-    return pd.DataFrame(found, columns=["sample", "horizon", "estimate", "std_error", "lower", "upper", "observations"])
+    result = pd.DataFrame(
+        found, columns=["sample", "horizon", "estimate", "std_error", "lower", "upper", "observations"]
+    )
+    result.attrs["warnings"] = (*frame.attrs["warnings"], *unused)
+    return result
+
+
+def _samples(frame: pd.DataFrame, split: str) -> tuple[Any, list[str]]:
+    """Each row's sample, or -1, and their two names."""
+    names = [None if pd.isna(name) else name if isinstance(name, str) else f"{name:g}" for name in frame[split]]
+    labels = sorted({name for name in names if name is not None})
+    if len(labels) != 2:
+        raise UsageError(f"`split` needs a column with two values, and `{split}` has {len(labels)}")
+    if all(is_numeric(label) for label in labels):
+        with contextlib.suppress(ValueError):
+            labels = sorted(labels, key=lambda label: float(label.replace(",", ".")))
+    return np.array([-1 if label is None else labels.index(label) for label in names]), labels
+
+
+def _unused(frame: pd.DataFrame, series: list[str], entities: Any, dates: Any, groups: Any) -> Iterator[Notice]:
+    """What costs observations, beyond the first lags and the last horizons."""
+
+    def name_of(row: int) -> str:
+        label = frame.index[row]
+        if frame.index.names == [None]:
+            return f"row {row + 1}"
+        return ", ".join(
+            str(part).removesuffix(" 00:00:00") for part in (label if isinstance(label, tuple) else [label])
+        )
+
+    order = np.lexsort((dates, entities))
+    within = np.diff(entities[order]) == 0
+    if len(gaps := np.flatnonzero(within & (np.diff(dates[order]) > 1))):
+        message = f"the dates have {counted(len(gaps), 'gap')}, the first after {name_of(order[gaps[0]])}"
+        yield Notice(f"{message}; no lag or horizon reaches across one")
+    if isinstance(times := frame.index.get_level_values(-1), pd.DatetimeIndex) and within.any():
+        days = np.diff(times.to_numpy()[order]) / np.timedelta64(1, "D")
+        is_long = within & (np.diff(dates[order]) == 1) & (days > max(7, 5 * np.median(days[within])))
+        for k in np.flatnonzero(is_long)[:1]:
+            yield Notice(
+                f"{name_of(order[k + 1])} counts as the period after {name_of(order[k])}, {days[k]:.0f} days earlier"
+            )
+    lacking = {f"no `{name}`": frame[name].isna().to_numpy() for name in series} | {"no sample of `split`": groups < 0}
+    for what, flags in lacking.items():
+        if flags.any():
+            where = f"{counted(int(flags.sum()), 'row')}, the first of them {name_of(int(flags.argmax()))}"
+            yield Notice(f"there is {what} in {where}; the observations that need it are left out")
