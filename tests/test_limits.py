@@ -1,12 +1,15 @@
+import ctypes
 import errno
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 import modc
 from helpers import GROWTH
+from modc import limits
 
 
 def model(right):
@@ -69,3 +72,26 @@ pathlib.Path.write_bytes = lambda path, data: (write(path, data[:10]), os._exit(
 modc.run('model.mod', parameters={'alpha': 0.4}, out='out')"""
     assert subprocess.run([sys.executable, "-c", code]).returncode == 9
     assert {file: file.read_bytes() for file in Path("out").iterdir()} == before
+
+
+def test_the_deepest_nesting_runs_under_every_python(last):
+    assert last(model("sin(" * 980 + "y(-1)/2" + ")" * 980)).steady_state["y"] == 0
+
+
+def test_a_loop_is_limited_by_its_passes(last, monkeypatch):
+    monkeypatch.setattr(limits, "LOOP_STEPS", 500)  # so that 20 by 20 stands for 200 by 200
+    fill = "A = zeros(20, 20);\nfor i = 1:20\n for j = 1:20\n  A(i, j) = 1/(i + j);\n end\nend\nr = A(1, 1);\n"
+    assert last(f"parameters r;\n{fill}{model('r')}").steady_state["y"] == 0.5
+
+
+def test_windows_has_a_memory_guard(monkeypatch):
+    def fill(status):
+        assert ctypes.sizeof(status) == status[0] == 64
+        status[1] = 4 * 10**9
+        return 1
+
+    windows = SimpleNamespace(kernel32=SimpleNamespace(GlobalMemoryStatusEx=fill))
+    monkeypatch.setattr(ctypes, "windll", windows, raising=False)
+    monkeypatch.setattr(limits, "sys", SimpleNamespace(platform="win32"))
+    with pytest.raises(modc.ModelFileError, match="about 8 GB of memory, and there are 4 GB"):
+        limits.require_memory(1e9, "this")

@@ -12,7 +12,7 @@ MISSING = frozenset(
 TRUTHS = {"true": 1.0, "false": 0.0}
 WITH_MARK = re.compile(r"[-+−]?[\d '’]*[.,][\d.,]+([eEdD][-+]?\d+)?")
 NUMERIC = re.compile(
-    r"[-+−]?(\d+|[\d'’]*[.,][\d.,]*|\d{1,3}([ '’]\d{3})+([.,]\d*)?)([eEdD][-+]?\d+)?|[-+]?inf|nan", re.I
+    r"[-+−]?(\d+\.?|[\d'’]*[.,][\d.,]*\d|\d{1,3}([ '’]\d{3})+([.,]\d*)?)([eEdD][-+]?\d+)?|[-+]?inf|nan", re.I
 )
 TWO_WAYS = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
 WHOLE = {
@@ -23,7 +23,7 @@ WHOLE = {
 
 def is_numeric(text: str) -> bool:
     """Under some decimal mark."""
-    return NUMERIC.fullmatch(text) is not None and text not in (".", ",")
+    return NUMERIC.fullmatch(text) is not None
 
 
 def number_from(text: str, decimal_mark: str) -> float:

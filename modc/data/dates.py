@@ -172,7 +172,7 @@ def _from_whole(numbers: Any, require: Callable[[Any, str], None]) -> Dates:
     if len(steps) and low > 0 and high < 100_000:
         times, day = _serial(numbers), _serial(distinct + 5).day
         is_monthly = steps.min() >= 26 and np.gcd.reduce(steps) < 26 and _is_monthly(times) and np.ptp(day) <= 6
-        if is_monthly or (low > 10_000 and times.dayofweek.max() <= 4 and (steps == 1).sum() > len(steps) / 2 > 4):
+        if is_monthly or (low > 10_000 and times.day_of_week.max() <= 4 and (steps == 1).sum() > len(steps) / 2 > 4):
             return Dates(calendar(times))
     if low >= 10_000 and len(steps):
         # 200152, 200201 and the like: a year and a count, whose turn would be taken for a gap.

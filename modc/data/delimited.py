@@ -11,8 +11,9 @@ from modc.errors import ModelFileError, Place
 
 SAMPLE = 500  # lines, by which the separator is chosen
 SPACES, MIXED = " ", ", "  # the second is MATLAB's: any of commas, semicolons and spaces
-# `#N/A` is a spreadsheet's word for a missing value, and no comment.
-COMMENT = re.compile(r"\s*(#(?!(N/?A|NV|DIV/0|VALUE|REF|NUM|NAME|NULL)\b)|%|//)", re.I)
+# `#N/A` and `#DIV/0!` are a spreadsheet's values, and no comments.
+HASH = r"#(?!N/?A\b|NV\b|[A-Z/0]+[!?])"
+COMMENT = re.compile(rf"\s*({HASH}|%|//)", re.I)
 
 
 class Row(NamedTuple):
@@ -42,7 +43,12 @@ def _cells(line: str, separator: str) -> list[str]:
         return re.split(r"\s*[,;]\s*|\s+", line.strip())
     if separator == SPACES:
         return [cell.strip('"') for cell in re.findall(r'"[^"]*"|\S+', line)]
-    return [cell.strip() for cell in re.sub(r'"[^"]*"', "q", line).split(separator)]
+    return [
+        cell.strip()
+        for cell in re.sub(r'"([^"]*)"', lambda quoted: "0" if is_numeric(quoted[1].strip()) else "q", line).split(
+            separator
+        )
+    ]
 
 
 def _separator(lines: list[str]) -> str:

@@ -31,6 +31,14 @@ class _Table:
         )
         self.names = [" ".join(str(name).split()) for name in self.frame.columns]
 
+    def adopt(self, wanted: Sequence[str]) -> Iterator[Notice]:
+        """Take a column whose name differs only in case, if no other could be meant."""
+        for name in (name for name in wanted if name not in self.names):
+            alike = [other for other in self.names if other.casefold() == str(name).casefold()]
+            if len(alike) == 1 and alike[0] not in wanted:
+                self.names[self.names.index(alike[0])] = name
+                yield Notice(f"the data have no column `{name}`, so `{alike[0]}` was read", self.place(-1))
+
     def position(self, name: str) -> int:
         if (count := self.names.count(name := " ".join(str(name).split()))) != 1:
             hint = suggestion(name, self.names) or f"They have: {listing(filter(None, self.names), 20)}."
@@ -107,6 +115,7 @@ def read_data(
     table = _open(data, [*wanted, *keys, *texts], sheet, decimal, asked_at)
     if table.frame.empty:
         raise UsageError("the data have no rows", asked_at)
+    warnings = [*table.adopt([*wanted, *keys, *texts]), *(table.sheet.warnings if table.sheet else ())]
     if columns is None:
         first = next((name for name in table.names if name not in (entity, *texts)), None)
         if (
@@ -119,7 +128,6 @@ def read_data(
     if date_format is not None and time is None:
         raise UsageError("`date_format` needs `time`, the column of the dates")
     frame = pd.DataFrame({name: table.numbers(name) for name in wanted}, pd.RangeIndex(len(table.frame)))
-    warnings = list(table.sheet.warnings) if table.sheet else []
     labels = {name: table.texts(name) for name in keys}
     rows = _dated_rows(table, labels, time, frame.notna().any(axis=1).tolist(), warnings)
     levels: list[Any] = []
@@ -186,10 +194,13 @@ def _dated_rows(
 
 
 def _lookalikes(table: _Table, entity: str, names: list[str]) -> Iterator[Notice]:
-    """Names that differ only in case, accents or punctuation are kept apart, though they may be one."""
+    """Names that differ only in case, accents, punctuation or encoding are kept apart, though they may be one."""
     first: dict[str, str] = {}
     for name in dict.fromkeys(filter(None, names)):
-        bare = "".join(c for c in unicodedata.normalize("NFKD", name.casefold()) if c.isalnum())
+        meant = name
+        with contextlib.suppress(UnicodeError):
+            meant = name.encode("cp1252").decode()  # UTF-8 that was taken for Windows-1252
+        bare = "".join(c for c in unicodedata.normalize("NFKD", meant.casefold()) if c.isalnum())
         if not is_numeric(name) and (other := first.setdefault(bare, name)) != name:
             message = f"`{name}` and `{other}` in `{entity}` count as two; if they are one, spell them alike"
             yield Notice(message, table.place(names.index(name)))

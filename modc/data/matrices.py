@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from modc.data.cells import MISSING, is_numeric
+from modc.data.delimited import HASH
 from modc.data.sheets import content_of, read_sheet, text_of
 from modc.errors import ModelFileError, Place
 from modc.runtime.arrays import Floats
@@ -14,20 +15,22 @@ from modc.runtime.arrays import Floats
 def read_matrix(path: Path, asked_at: Place | None = None, content: bytes | None = None) -> Floats:
     """Every row but the comments, which start with `%` or `#`. `content` stands in for the file's."""
     text = text_of(content_of(path, asked_at) if content is None else content, path, asked_at)
-    lines = [re.sub(r"%.*|#(?!N/?A\b).*|^sep=.$", "", line) for line in text.split("\n")]
-    for number, line in enumerate(lines, start=1):
-        words = [word for word in re.split(r"[\s,;|\"]+", line) if not is_numeric(word) and word.lower() not in MISSING]
-        if words and not any(earlier.strip() for earlier in lines[: number - 1]):
-            cause = f"{path.name} starts with a header row or a title, and `load` reads only numbers"
-            hint = "Delete that row, or put a % before it."
-            raise ModelFileError(cause, Place(str(path), number, 1, line), hint)
-        if line.strip():
-            break
-    else:
+    lines = [re.sub(rf"%.*|{HASH}.*|^sep=.$", "", line) for line in text.split("\n")]
+    first = next((k for k, line in enumerate(lines) if line.strip()), None)
+    if first is None:
         return np.empty((0, 0))
+    cells = re.findall(r'[^\s,;|"]+', lines[first])
+    if sum(cell[0].isalpha() and not is_numeric(cell) and cell.lower() not in MISSING for cell in cells) * 2 >= max(
+        1, len(cells)
+    ):
+        cause = f"{path.name} starts with a header row or a title, and `load` reads only numbers"
+        raise ModelFileError(
+            cause, Place(str(path), first + 1, 1, lines[first]), "Delete that row, or put a % before it."
+        )
     sheet = read_sheet(path, asked_at, content="\n".join(lines).encode())
-    for warning in sheet.warnings:
-        raise ModelFileError("this row holds words, and `load` reads only numbers", warning.place, "Put a % before it.")
+    titles = [Place(str(path), first + 1, 1, lines[first])] * (sheet.places[0].line > first + 1 and bool(cells))
+    for place in (*titles, *(warning.place for warning in sheet.warnings)):
+        raise ModelFileError("this row holds words, and `load` reads only numbers", place, "Put a % before it.")
     for row, place in zip(sheet.rows, sheet.places, strict=True):
         if len(row) == 2 and re.fullmatch(r"\s*[-+]?\d+,0\d+\s*", place.text):
             cause = f"`{place.text.strip()}` is ambiguous: its comma may be a decimal mark, or separate two numbers"

@@ -97,7 +97,7 @@ def _from_workbook(
         hint = suggestion(str(chosen), book) or f"It has: {listing(book)}."
         raise UsageError(f"{path} has no sheet `{chosen}`", asked_at, hint)
     found = {
-        name: max((len(set(names) & set(row)) for row in rows[:MOST_TITLES]), default=0)
+        name: max((_named_in(row, names) for row in rows[:MOST_TITLES]), default=0)
         for name, rows in book.items()
         if any(cell != "" for row in rows for cell in row)
     }
@@ -119,6 +119,14 @@ def _from_workbook(
     return table._replace(decimal_mark=mark, warnings=(*others, *table.warnings))
 
 
+def _named_in(cells: Sequence[object], names: Sequence[str]) -> int:
+    """How many of the names, in any case, and even after the sign of a comment."""
+    texts = {
+        text for cell in cells if isinstance(cell, str) for text in (cell.casefold(), cell.casefold().lstrip("#% "))
+    }
+    return sum(name.casefold() in texts for name in names)
+
+
 def _is_words(row: Row) -> bool:
     return not any(is_numeric(cell) or cell.lower() in MISSING for cell in row.filled)
 
@@ -133,9 +141,7 @@ def _is_remark(row: Row) -> bool:
 def _header_of(rows: list[Row], names: Sequence[str], width: int) -> int:
     """The row with most of the names; or else the first that has a word for each column, or is no title."""
     head = rows[:MOST_TITLES]
-    counts = [
-        len(set(names) & {cell.lstrip("#% ") for cell in row.cells} | set(names) & set(row.cells)) for row in head
-    ]
+    counts = [_named_in(row.cells, names) for row in head]
     if any(counts):
         return max(range(len(head)), key=lambda k: (counts[k], len(head[k].filled) >= width - 1))
     own = [(k, row) for k, row in enumerate(rows) if not _is_comment(row)]

@@ -13,7 +13,7 @@ from latex2mathml.converter import convert_to_element
 TAGS = set("mrow mi mn mo mtext mspace msub msup msubsup mfrac msqrt mroot mover munder munderover".split())
 ATTRIBUTES = {"mathvariant", "stretchy", "form", "accent", "width"}
 BREAKS_BEFORE = set("=+−≤⟂")
-LONGEST_PIECE = 26  # symbols, beyond which brackets and fractions are opened
+LONGEST_PIECE = 20  # symbols, beyond which brackets and fractions are opened
 
 
 def pieces(latex: str) -> list[str]:
@@ -21,15 +21,11 @@ def pieces(latex: str) -> list[str]:
     # Upright, as one word: the converter would space the letters of a name like a product.
     latex = re.sub(r"\\mathit\{((?:\w|\\_)+)\}", lambda name: rf"\text{{{name[1].replace(chr(92), '')}}}", latex)
     try:
-        found, size = [""], 0
+        found = [""]
         for part in _parts(convert_to_element(latex)):
-            if size and (
-                (part.tag == "mo" and _text(part) in BREAKS_BEFORE)
-                or (part.tag == "mspace" and size > LONGEST_PIECE / 2)
-            ):
-                found, size = [*found, "<mrow></mrow>"], 0  # so that a sign is spaced as one between two terms
+            if found[-1] and (part.tag == "mspace" or (part.tag == "mo" and _text(part) in BREAKS_BEFORE)):
+                found.append("<mrow></mrow>")  # so that a sign is spaced as one between two terms
             found[-1] += _markup(part)
-            size += _size(part)
     except Exception:  # the converter has a kind of its own for each fault of a TeX name
         return []
     return [f'<math displaystyle="true">{piece}</math>' for piece in found]
@@ -53,6 +49,12 @@ def _sign(text: str) -> Element:
     return sign
 
 
+def _power(base: Element, exponent: Element) -> Element:
+    power = Element("msup")
+    power.extend([base, exponent])
+    return power
+
+
 def _parts(node: Element) -> Iterator[Element]:
     """What stands side by side on the line. A long bracket, power or fraction is taken apart."""
     if node.tag != "math" and _size(node) <= LONGEST_PIECE:
@@ -61,13 +63,11 @@ def _parts(node: Element) -> Iterator[Element]:
         for child in node:
             yield from [_sign(_text(child))] if child.get("fence") else _parts(child)
     elif node.tag == "mfrac":
-        yield from (_sign("["), *_parts(node[0]), _sign("]"), _sign("/"), Element("mspace"))
-        yield from (_sign("["), *_parts(node[1]), _sign("]"))
+        yield from (_sign("["), *_parts(node[0]), _sign("]"), Element("mspace"))
+        yield from (_sign("["), *_parts(node[1]), _power(_sign("]"), _sign("−1")))
     elif node.tag == "msup":
         *others, last = _parts(node[0])
-        power = Element("msup")
-        power.extend([last, node[1]])
-        yield from (*others, power)
+        yield from (*others, _power(last, node[1]))
     else:
         yield node
 

@@ -1,5 +1,7 @@
 import errno
 import json
+import signal
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -98,3 +100,65 @@ def test_users_text_stays_text(run):
         b"\x89PNG",
         b"%PDF",
     ]
+
+
+def test_a_damaged_record_is_named_before_solving_or_else_survived(run):
+    run(TEXT, out="out")
+    record = Path("out/results.json")
+    record.write_bytes(record.read_bytes()[:-500])
+    assert run(TEXT, out="out").steps
+    record.write_bytes(record.read_bytes()[:50])
+    with pytest.raises(modc.UsageError, match=r"results\.json is damaged") as caught:
+        run(TEXT, out="out")
+    assert caught.value.run is None
+
+
+def test_runs_that_save_at_once_leave_one_of_them_whole(run):
+    runs = [run(TEXT, parameters={"beta": beta}, until=until) for beta, until in ((0.9, "steady"), (0.8, None))]
+    expected = [contents(result.save(f"alone{k}")) for k, result in enumerate(runs)]
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(lambda result: result.save("out"), runs * 6))
+    assert contents("out") in expected
+    assert not list(Path().glob(".*"))
+
+
+def test_no_signal_handler_is_touched_and_ctrl_c_does_not_split_the_move(run, monkeypatch):
+    run(TEXT, out="out")
+    monkeypatch.setattr(signal, "signal", lambda *_: pytest.fail("a handler was set"))
+    replace, interruptions = Path.replace, [KeyboardInterrupt]
+
+    def interrupted(source, target):
+        replace(source, target)
+        if target.name == "earlier" and interruptions:
+            raise interruptions.pop()
+
+    monkeypatch.setattr(Path, "replace", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        run(TEXT, out="out", parameters={"beta": 0.9})
+    assert modc.load("out").steps[0].parameters["beta"] == 0.9
+
+
+def test_windows_refusal_to_rename_onto_an_open_file_loses_nothing(run, monkeypatch):
+    run(TEXT, out="out")
+    replace, open_file = Path.replace, Path.open
+
+    def as_on_windows(source, target):
+        if source.name == "out" or target.parts[-2:] == ("out", "report.html"):
+            raise PermissionError(errno.EACCES, "Access is denied")
+        return replace(source, target)
+
+    monkeypatch.setattr(Path, "replace", as_on_windows)
+    monkeypatch.setattr("modc.support.writing.PAUSES", (0,))
+    saved = run(TEXT, out="out", parameters={"beta": 0.9}).save("elsewhere")
+    assert contents("out") == contents(saved)
+
+    def held_by_a_spreadsheet(path, mode="r", *arguments, **options):
+        if path.parts[-2:] == ("out", "table_parameters.csv") and mode != "rb":
+            raise PermissionError(errno.EACCES, "Access is denied")
+        return open_file(path, mode, *arguments, **options)
+
+    monkeypatch.setattr(Path, "open", held_by_a_spreadsheet)
+    with pytest.raises(modc.UsageError, match=r"open in another program, so the new results are in .*out-new"):
+        run(TEXT, out="out", parameters={"beta": 0.8})
+    assert contents("out") == contents(saved)
+    assert modc.load("out-new").steps[0].parameters["beta"] == 0.8

@@ -1,7 +1,12 @@
+import io
+from pathlib import Path
+
 import pytest
 
 import modc
 from helpers import GROWTH, ROOT
+from modc.cli import main
+from modc.results import Variable
 
 
 @pytest.mark.parametrize("name", ["rbc", "new_keynesian", "asset_pricing"])
@@ -65,3 +70,35 @@ def test_options_that_matlab_lines_set_reach_the_exported_commands(write):
     modc.export(path, out="plain.mod")
     step = modc.run("plain.mod").steps[-1]
     assert (step.solution.order, len(step.irfs["z"])) == (1, 7)
+
+
+def test_only_an_unedited_export_is_replaced_without_force(write, cli):
+    mine = write("a = 1; // my calibration\n", "calib.mod")
+    write('var y; parameters a;\n@#include "calib.mod"\nmodel; y = a; end;\nsteady;\n')
+    write("My paper", "paper.tex")
+    for name, cause in (("calib.mod", "the model reads"), ("paper.tex", "modc did not write")):
+        status, _, error = cli("export", "model.mod", "--out", name)
+        assert (status, cause in error, "--force" in error) == (2, True, True)
+    assert (mine.read_text(), Path("paper.tex").read_text()) == ("a = 1; // my calibration\n", "My paper")
+    assert cli("export", "model.mod", "--out", "paper.tex", "--force")[0] == 0
+    assert cli("export", "model.mod", "--out", "paper.tex", "--set", "a=2")[0] == 0
+    write(Path("paper.tex").read_text() + "% my remark\n", "paper.tex")
+    assert "has been edited" in cli("export", "model.mod", "--out", "paper.tex")[2]
+    assert cli("export", "model.mod", "--out", "model.mod", "--force")[0] == 2
+
+
+def test_tex_names_and_labels_are_kept(write, cli):
+    write(r"""var q $Q^{\ast}$ (long_name="Tobin's q @ 5%", response='%') w $\mathscr{W}$ v $\mine{v}$;
+    model; q = 1; w = q; v = w; end; steady;""")
+    assert r"q $Q^{\ast}$" in modc.export("model.mod", out="plain.mod")
+    assert modc.run("plain.mod").variables["q"] == Variable("Tobin’s q @ 5%", "%")
+    _, out, error = cli("export", "plain.mod", "--format", "latex")
+    assert (r"{\mathscr{W}}_{t}" in out, "mathrsfs" in out) == (True, True)
+    assert r"the TeX name of `v`, \mine{v}" in error
+
+
+def test_an_export_into_a_pipe_is_utf_8_under_any_code_page(write, monkeypatch):
+    write("var y (long_name='Inflación π'); model; y = 1; end; steady;")
+    monkeypatch.setattr("sys.stdout", pipe := io.TextIOWrapper(io.BytesIO(), "cp1252"))
+    assert main(["export", "model.mod"]) == 0
+    assert "Inflación π" in pipe.buffer.getvalue().decode()

@@ -1,8 +1,12 @@
+import sys
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import modc
+from helpers import ROOT
 
 
 @pytest.fixture
@@ -63,3 +67,39 @@ def test_the_command_line(panel, cli):
 def test_a_constant_shock_is_refused(panel):
     with pytest.raises(modc.UsageError, match="do not identify"):
         project(panel.assign(mp=1.0))
+
+
+@pytest.mark.parametrize("form", ["%Y%m%d", "quarters", "serial"])
+def test_dates_typed_as_digits_lose_no_row(panel, form):
+    series, days = panel[:120], pd.date_range("1990-01-31", periods=120, freq="ME")
+    dates = {"quarters": series.date.str.replace("Q", ""), "serial": (days - pd.Timestamp("1899-12-30")).days}
+    series.assign(date=np.array(dates.get(form, days.strftime("%Y%m%d")), int)).to_csv("d.csv", index=False)
+    expected = modc.local_projections(series, "y", "mp", time="date", horizons=1, lags=1)
+    assert expected.observations.tolist() == [119, 118]
+    for data in ("d.csv", pd.read_csv("d.csv")):
+        found = modc.local_projections(data, "y", "mp", time="date", horizons=1, lags=1)
+        pd.testing.assert_frame_equal(found, expected)
+        assert found.attrs["warnings"] == ()
+
+
+def test_a_space_makes_no_further_entity_and_another_spelling_is_named(panel, cli):
+    panel = panel[:240]
+    panel.assign(country=panel.country.mask(panel.index < 50, "c0 ")).to_excel("p.xlsx", index=False)
+    pd.testing.assert_frame_equal(project("p.xlsx", horizons=0), project(panel, horizons=0))
+    panel.assign(country=panel.country.mask(panel.index < 50, "Ç0")).to_csv("p.csv", index=False)
+    error = cli("project", "p.csv", "y", "mp", "--entity", "country", "--time", "date", "--out", "lp.tex")[2]
+    assert "p.csv:52:1: `c0` and `Ç0` in `country` count as two" in error
+    assert r"\toprule" in Path("lp.tex").read_text()
+
+
+def test_rows_that_cannot_be_used_are_named(panel):
+    gaps, missing = project(panel.assign(y=panel.y.mask(panel.index == 130)).drop(5), horizons=0).attrs["warnings"]
+    assert "1 gap, the first after c0, 1991Q1" in gaps.message
+    assert "no `y` in 1 row, the first of them c1, 1992Q3" in missing.message
+
+
+def test_the_least_statsmodels_is_one_that_works_and_a_broken_one_is_named(panel, monkeypatch):
+    assert '"statsmodels>=0.14.6"' in (ROOT / "pyproject.toml").read_text()
+    monkeypatch.setitem(sys.modules, "statsmodels.api", None)
+    with pytest.raises(modc.UsageError, match=r"statsmodels 0\.14\.6 or later: .*statsmodels\.api"):
+        project(panel)
