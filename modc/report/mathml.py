@@ -13,7 +13,7 @@ from latex2mathml.converter import convert_to_element
 TAGS = set("mrow mi mn mo mtext mspace msub msup msubsup mfrac msqrt mroot mover munder munderover".split())
 ATTRIBUTES = {"mathvariant", "stretchy", "form", "accent", "width"}
 BREAKS_BEFORE = set("=+−≤⟂")
-LONGEST_PIECE = 20  # symbols, beyond which brackets and fractions are opened
+LONGEST_PIECE = 19  # symbols, beyond which brackets and fractions are opened
 
 
 def pieces(latex: str) -> list[str]:
@@ -22,7 +22,7 @@ def pieces(latex: str) -> list[str]:
     latex = re.sub(r"\\mathit\{((?:\w|\\_)+)\}", lambda name: rf"\text{{{name[1].replace(chr(92), '')}}}", latex)
     try:
         found = [""]
-        for part in _parts(convert_to_element(latex)):
+        for part in (part for term in convert_to_element(latex)[0] for part in _parts(term)):
             if found[-1] and (part.tag == "mspace" or (part.tag == "mo" and _text(part) in BREAKS_BEFORE)):
                 found.append("<mrow></mrow>")  # so that a sign is spaced as one between two terms
             found[-1] += _markup(part)
@@ -57,9 +57,9 @@ def _power(base: Element, exponent: Element) -> Element:
 
 def _parts(node: Element) -> Iterator[Element]:
     """What stands side by side on the line. A long bracket, power or fraction is taken apart."""
-    if node.tag != "math" and _size(node) <= LONGEST_PIECE:
+    if _size(node) <= LONGEST_PIECE:
         yield node
-    elif node.tag in ("math", "mrow"):
+    elif node.tag == "mrow":
         for child in node:
             yield from [_sign(_text(child))] if child.get("fence") else _parts(child)
     elif node.tag == "mfrac":

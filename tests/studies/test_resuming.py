@@ -106,14 +106,14 @@ def test_the_journal_goes_inside_a_folder_whose_parent_is_read_only(write, tmp_p
 
 def test_warnings_reach_the_terminal_the_table_and_the_report_by_kind(write, cli):
     write("""var y i; varexo e; parameters rho; rho = 0.5;
-    model; y = rho*y(-1) + e; [mcp='i > -0.5'] i = y; end;
+    model; y = rho*y(-1) + e + 0.01*i(+1); [mcp='i > -0.5'] i = y; end;
     shocks; var e; periods 1; values -1; end;
     simul(periods=12);""")
-    status, out, error = cli("sweep", "model.mod", "--over", "rho=0.1,0.9,0.95")
+    status, out, error = cli("sweep", "model.mod", "--over", "rho=0.1,0.8,0.9")
     assert (status, "3 with warnings" in out) == (0, True)
-    _, bound, horizon = (line for line in error.splitlines() if line.startswith("warning"))
+    bound, horizon = (line for line in error.splitlines() if line.startswith("warning"))
     assert "at 3 of 3 points, as at rho=0.1: without the option `lmmcp`" in bound
-    assert "at 2 of 3 points, as at rho=0.9" in horizon
+    assert "at 2 of 3 points, as at rho=0.8" in horizon
     assert modc.load("model_sweep").table.warnings.str.contains("too short").tolist() == [False, True, True]
     assert Path("model_sweep/sweep.csv").read_text().count("lmmcp") == 3
     assert Path("model_sweep/report.html").read_text().count("lmmcp`") == 1
