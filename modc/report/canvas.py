@@ -49,8 +49,8 @@ class Canvas(matplotlib.figure.Figure):
         from matplotlib import pyplot
 
         if self.canvas.manager is None:
-            pyplot.figure().canvas.manager.canvas.figure = self  # type: ignore[union-attr]
-            self.set_canvas(pyplot.get_current_fig_manager().canvas)  # type: ignore[union-attr]
+            adopted: Any = lambda **_: self  # noqa: E731  (pyplot takes no figure that it did not make)
+            pyplot.figure(FigureClass=adopted)
         pyplot.show()
 
     def _repr_png_(self) -> bytes:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from modc.errors import UsageError, listing, suggestion
 from modc.report.comparison import declared_curves, left_out, merged_run
-from modc.report.content import Figure, dashes_at, sentences
+from modc.report.content import COLOURS, Figure, dashes_at, sentences
 from modc.report.experiments import experiments_of, names_for
 from modc.report.items import first_panels, not_drawn
 from modc.report.paths import Curves, figure, window_for
@@ -160,7 +160,8 @@ def _of_runs(
         parts = [labels.of(case, comparison.label_of(case) if comparison else case), labels.of(experiment, experiment)]
         parts.append(shock_title * (shocks_as_lines and len(shocks) > 1))
         if len(cases) > 1 and len(experiments) > 1:
-            colour, dashes = list(runs).index(case), experiments.index(experiment)
+            colour = list(runs).index(case)
+            dashes = experiments.index(experiment) + len(experiments) * (colour // len(COLOURS))
         else:
             colour = list(runs).index(case) + experiments.index(experiment) + shocks.index(shock) * shocks_as_lines
             dashes = dashes_at(colour)

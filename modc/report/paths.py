@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from modc.errors import listing
-from modc.report.content import SHADE, Figure, Grid, Line, Panel, Shading, colour_at, number, sentences
+from modc.report.content import DASHES, SHADE, Figure, Grid, Line, Panel, Shading, colour_at, number, sentences
 from modc.report.items import MOST_PANELS, first_periods
 from modc.results import Run, Step, Table
 from modc.results.responses import Responses
@@ -217,6 +217,8 @@ def figure(
                     lines[1]._replace(label=f"{lines[1].label}, mirrored", y=2 * baseline - lines[1].y, dashes=1)
                 )
             panels.append(Panel(run.title_of(name), unit, lines, baseline, variable=name))
+    if len({(colour_at(c.colour), c.dashes % len(DASHES)) for c in curves}) < len(curves):
+        notes.insert(0, "There are more lines than kinds of line, so some look alike.")
     length = max((c.periods for c in curves), default=0)
     strips = _strips(curves, min(window, length)) if spells else []
     shadings = []
@@ -224,12 +226,16 @@ def figure(
         shadings, strips = [Shading(strips[0].title, strips[0].strips[0].spans, SHADE)], []
     symmetry = "In a symmetric model the dashed line would lie on the other solid one; the gap is the asymmetry."
     periods = first_periods(window, length) if levels is None else ""
-    note = sentences(symmetry * opposite, periods, *notes[:5], f"{len(notes) - 5} more are so." * (len(notes) > 5))
+    note = sentences(
+        symmetry * opposite, periods, *notes[:5], f"{len(notes) - 5} more variables are not in all." * (len(notes) > 5)
+    )
     return Figure(title, [*panels, *strips] if panels else [], shadings, note=note)
 
 
 def _line(curves: Curves, path: Floats) -> Line:
-    return Line(curves.label, np.arange(1.0, len(path) + 1), path, colour_at(curves.colour), curves.dashes)
+    return Line(
+        curves.label, np.arange(1.0, len(path) + 1), path, colour_at(curves.colour), curves.dashes % len(DASHES)
+    )
 
 
 def _strips(curves: Sequence[Curves], window: int) -> list[Panel]:
