@@ -34,7 +34,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # A broken pipe is a reader, such as `head`, that has seen enough.
         if out.failure and not isinstance(out.failure, BrokenPipeError):
             why = getattr(out.failure, "strerror", None) or out.failure
-            _tell("error", f"cannot write to the standard output: {why}\nThe work is done, and its files are saved.")
+            _tell("error", f"cannot write to the standard output: {why}\nA results folder is saved all the same.")
             status = status or UsageError.exit_status
         err.flush()
     return status

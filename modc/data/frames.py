@@ -167,7 +167,9 @@ def _open(data: object, names: list[str], sheet: str | None, decimal: str | None
         raise UsageError("`sheet` and `decimal` are for a file, and these data are a DataFrame")
     levels = [name for name in data.index.names if name not in data.columns and (name in names or not names)]
     is_plain = isinstance(data.index, pd.RangeIndex) and data.index.name is None
-    if levels == [None] and not is_plain:
+    if data.index.nlevels > 1:
+        levels = [name for name in levels if name is not None]
+    elif levels == [None] and not is_plain:
         data, levels = data.rename_axis(""), [""]
     return _Table((data.reset_index(levels) if levels and not is_plain else data).reset_index(drop=True), asked_at)
 

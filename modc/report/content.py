@@ -31,8 +31,8 @@ class Rounded(str):
     value: float
 
 
-def number(value: float, digits: int = 6) -> Rounded:
-    cell = Rounded(text.number(value, digits))
+def number(value: float, digits: int = 6, decimals: int | None = None) -> Rounded:
+    cell = Rounded(text.number(value, digits) if decimals is None else f"{value:.{decimals}f}")
     cell.value = float(value)
     return cell
 

@@ -136,7 +136,9 @@ def _peaks(run: Run, curves: Sequence[Curves], variables: Sequence[str], title: 
                 cells.append(number(peak, 4) if period else "")
                 cells += [str(period) if abs(peak) > 0 else ""] * with_periods
             if opposite:
-                cells.append(number(abs(peaks[0][0] / peaks[1][0]), 3) if len(peaks) == 2 and peaks[1][0] else "")
+                cells.append(
+                    number(abs(peaks[0][0] / peaks[1][0]), decimals=2) if len(peaks) == 2 and peaks[1][0] else ""
+                )
             rows.append([name, run.variables[name].long_name if name in run.variables else "", unit, *cells])
     header = [
         "variable",

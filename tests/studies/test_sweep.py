@@ -89,6 +89,10 @@ def test_a_dask_cluster_gives_the_same_table_without_the_files_even_if_a_worker_
             client.wait_for_workers(2, timeout=60)
         assert modc.sweep(model, GRID, scheduler=address, progress=killing(lambda: victim)).table.equals(serial)
         assert victim.poll() is not None
+        Path("late.txt").write_text("3")  # which only the second point reads
+        lines = "var y; parameters a b; a = 0;\nif a > 0\n X = load('late.txt');\n b = X(1);\nelse\n b = 1;\nend\n"
+        Path("late.mod").write_text(lines + "model; y = b; end; steady;")
+        assert modc.sweep("late.mod", {"a": [0, 1]}, scheduler=address).table.y.tolist() == [1, 3]
 
 
 def test_an_interrupted_sweep_resumes(model, serial, monkeypatch):
