@@ -9,10 +9,11 @@ from modc.errors import ModelFileError, Place
 MISSING = frozenset(
     ", na, nan, n/a, n.a., #n/a, #na, #nv, nd, null, none, <na>, ., .., ..., …, :, -, --, –, —".split(", ")
 )
+ENOUGH_VOTES = 2000
 TRUTHS = {"true": 1.0, "false": 0.0}
 WITH_MARK = re.compile(r"[-+−]?[\d '’]*[.,][\d.,]+([eEdD][-+]?\d+)?")
 NUMERIC = re.compile(
-    r"[-+−]?(\d+\.?|[\d'’]*[.,][\d.,]*\d|\d{1,3}([ '’]\d{3})+([.,]\d*)?)([eEdD][-+]?\d+)?|[-+]?inf|nan", re.I
+    r"[-+−]?((\d+|\d{1,3}([., '’]\d{3})+)([.,]\d+|\.)?|[.,]\d+)([ed][-+]?\d+)?|[-+]?inf(inity)?|nan", re.I
 )
 TWO_WAYS = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
 WHOLE = {
@@ -42,6 +43,8 @@ def decimal_mark_of(cells: Iterable[tuple[str, Place]], point_may_group: bool) -
     """The mark of most numbers that leave no doubt. Without any, one that can be read two ways is an error."""
     votes, doubtful = Counter[str](), None
     for text, place in cells:
+        if votes.total() == ENOUGH_VOTES:
+            break
         if WITH_MARK.fullmatch(text):
             mark = max(".,", key=text.rfind)
             if not TWO_WAYS.fullmatch(text):

@@ -65,9 +65,10 @@ def _separator(lines: list[str]) -> str:
     has_names = any(re.search(r"[A-Za-z]", line) and "," in line and best not in line for line in lines[:10])
     if not merits[best][0] or (merits[","][0] > merits[best][0] and has_names):
         best = ","
-    for other in (SPACES, MIXED):
-        if merits[other] > merits[best] and merits[other][1] > max(merits[best][1] - 1e-9 * (best == "\t"), 0.3):
-            best = other
+    if merits[SPACES] > merits[best] and merits[SPACES][1] >= max(merits[best][1], 0.3):
+        best = SPACES
+    if merits[MIXED] > merits[best] and merits[MIXED][1] == 1:
+        best = MIXED
     return "\n" if best == "," and _is_one_column(lines) else best
 
 

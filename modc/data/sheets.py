@@ -138,6 +138,11 @@ def _is_remark(row: Row) -> bool:
     )
 
 
+def _is_footnote(row: Row) -> bool:
+    """Not a name whose values are missing."""
+    return _is_remark(row) and (len(row.cells) == 1 or ":" in row.filled[0] or len(row.filled[0].split()) > 3)
+
+
 def _header_of(rows: list[Row], names: Sequence[str], width: int) -> int:
     """The row with most of the names; or else the first that has a word for each column, or is no title."""
     head = rows[:MOST_TITLES]
@@ -146,11 +151,14 @@ def _header_of(rows: list[Row], names: Sequence[str], width: int) -> int:
         return max(range(len(head)), key=lambda k: (counts[k], len(head[k].filled) >= width - 1))
     own = [(k, row) for k, row in enumerate(rows) if not _is_comment(row)]
     for k, row in own[:MOST_TITLES]:
-        if len(row.filled) >= max(2, width - (not row.cells[0])) and _is_words(row):
+        if len(row.filled) >= max(2, width) - (not row.cells[0]) and _is_words(row):
             return k
         if is_numeric(row.filled[0]) or len(row.filled) >= width:
             break
-    return next((k for k, row in own if width == 1 or not _is_remark(row)), own[0][0] if own else 0)
+    first = next((k for k, row in own if width == 1 or not _is_remark(row)), own[0][0] if own else 0)
+    above = rows[first - 1]  # NumPy writes its header as a comment
+    is_header = first and _is_comment(above) and _is_words(above) and len(above.filled) == width > 1
+    return first - 1 if is_header and not _is_words(rows[first]) else first
 
 
 def _is_comment(row: Row) -> bool:
@@ -165,12 +173,13 @@ def _table(every: list[Row], names: Sequence[str], path: Path, asked_at: Place |
         raise ModelFileError(f"{path} is empty", asked_at)
     usual = Counter(len(row.filled) for row in rows if not _is_comment(row))
     header, *body = rows[_header_of(rows, names, max(usual, key=lambda n: (usual[n], n), default=1)) :]
-    if header.cells[0] not in names and header.cells[0].lstrip("#% ") in names:
+    is_commented = header.cells[0].startswith("# ") or header.cells[0].lstrip("#% ") in names
+    if is_commented and header.cells[0] not in names:
         header.cells[0] = header.cells[0].lstrip("#% ")
     elif header.cells[0] in ("#", "%") and body and len(body[-1].cells) == len(header.cells) - 1:
         del header.cells[0]
     passed, kept = [row for row in body if _is_comment(row)], [row for row in body if not _is_comment(row)]
-    while kept and len(header.filled) > 1 and _is_remark(kept[-1]):
+    while kept and len(header.filled) > 1 and _is_footnote(kept[-1]):
         passed.append(kept.pop())
     used = {k for row in (header, *kept) for k, cell in enumerate(row.cells) if cell}
     # A comma too many may be a decimal one, which moves every later number to the wrong column.

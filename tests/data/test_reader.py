@@ -42,6 +42,7 @@ def test_a_file_as_people_save_it_gives_the_clean_files_result(text, encoding):
 def test_without_names_all_is_read_and_the_dates_are_found():
     pd.testing.assert_frame_equal(read("My data\ndate,y,s\n2001Q3,1234.5,1\n2001Q4,-0.25,2\n2002Q1,,3\n"), CLEAN)
     pd.testing.assert_frame_equal(modc.read_data(CLEAN), CLEAN)
+    assert read(",y\n0,1.5\n1,2.5\n").y.to_dict() == read("# t,y\n0,1.5\n1,2.5\n").y.to_dict() == {0: 1.5, 1: 2.5}
     assert read("y\n0,5\n1,25\n").y.tolist() == [0.5, 1.25]
 
 
