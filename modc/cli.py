@@ -190,6 +190,7 @@ def _plot(options: argparse.Namespace) -> None:
     chosen["labels"] = {name.replace("\0", " = "): text.replace("\0", " = ") for name, text in labels.items()}
     with warnings.catch_warnings(record=True) as caught:  # matplotlib's, as of letters that the font lacks
         warnings.simplefilter("always", UserWarning)
+        warnings.simplefilter("ignore", DeprecationWarning)
         figure = load(options.folder).plot(**chosen)
     _warn([Notice(text) for text in dict.fromkeys(str(warning.message) for warning in caught)])
     if note := getattr(figure, "note", ""):

@@ -41,7 +41,7 @@ def symbol(model: Model, name: str) -> str:
     tex = model.symbols[name].tex if name in model.symbols else None
     if tex and is_safe(tex):
         # TeX drops the braces round a lone accent, whose subscript would then meet the date.
-        return f"{{{{}}{tex}}}" if tex.lstrip().startswith(ACCENTS) else f"{{{tex}}}"
+        return f"{{{{}}{tex}}}" if tex.lstrip().startswith(ACCENTS) and "_" in tex else f"{{{tex}}}"
     return (
         f"{{\\{name}}}" if name in GREEK else name if len(name) == 1 and name != "_" else rf"\mathit{{{escape(name)}}}"
     )

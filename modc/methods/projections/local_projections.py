@@ -84,9 +84,9 @@ def local_projections(
         within = table[kept] - pd.DataFrame(table[kept]).groupby(effects).transform("mean").to_numpy()
         scale = np.where(within.any(axis=0), np.abs(within).max(axis=0, initial=0), 1.0)
         within, shocks = within / scale, np.arange(len(labels)) * width
-        rank = np.linalg.matrix_rank(within[:, 1:]) if kept.any() else 0
+        rank = _rank(within[:, 1:])
         spare = kept.sum() - rank - len(set(effects))
-        if spare < 2 or rank - np.linalg.matrix_rank(np.delete(within[:, 1:], shocks, axis=1)) < len(labels):
+        if spare < 2 or rank - _rank(np.delete(within[:, 1:], shocks, axis=1)) < len(labels):
             cause = f"at horizon {horizon}, the {kept.sum()} complete rows do not identify the effect of `{shock}`"
             hint = "Use fewer lags or horizons, and check that the shock varies."
             raise UsageError(cause, hint=" ".join([*(f"Note that {notice.message}." for notice in unused), hint]))
@@ -118,6 +118,10 @@ def local_projections(
     )
     result.attrs["warnings"] = (*frame.attrs["warnings"], *unused)
     return result
+
+
+def _rank(matrix: Any) -> int:
+    return int(np.linalg.matrix_rank(matrix)) if matrix.size else 0  # NumPy 2.0 refuses an empty one
 
 
 def _samples(frame: pd.DataFrame, split: str) -> tuple[Any, list[str]]:
