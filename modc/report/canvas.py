@@ -10,7 +10,7 @@ import matplotlib.figure
 
 from modc.support.text import readable
 
-STYLE: dict[Any, Any] = {
+STYLE: dict[str, object] = {
     "text.parse_math": False,  # a dollar sign in a label is a dollar sign
     "text.usetex": False,
     "font.size": 9,

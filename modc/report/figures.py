@@ -43,7 +43,7 @@ def drawn(figure: Figure, look: Look) -> Canvas:
     rows = math.ceil(count / columns)
     width = max(NARROWEST * columns, TEXT_WIDTH) if columns > 1 else 4.5
     height = rows * (ROW_HEIGHT if columns > 2 else 2.3)
-    style = {**STYLE, **_fonts(look)}
+    style: dict[Any, Any] = {**STYLE, **_fonts(look)}
     with matplotlib.rc_context(style):
         canvas = Canvas(look.size or (width, height))
         canvas.style, canvas.note = style, figure.note
