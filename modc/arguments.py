@@ -1,28 +1,38 @@
 """The arguments of the `modc` command."""
 
-import argparse
+from argparse import ArgumentParser as Parser
+from collections.abc import Callable, Sequence
 
 from modc.version import __version__
 
 
-def build_parser() -> argparse.ArgumentParser:
-    """What it parses has the name of its `command`."""
-    parser = argparse.ArgumentParser(
+def build_parser(arguments: Sequence[str] = ()) -> Parser:
+    """What it parses has the name of its `command`. Only the one that `arguments` start with is built, to save time."""
+    parser = Parser(
         prog="modc",
         description="Compile and solve Dynare-style models.",
         epilog="Exit status: 0 done, 1 the model could not be solved, 2 the file or the call is wrong.",
     )
     parser.add_argument("--version", action="version", version=f"modc {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for name in [word for word in arguments[:1] if word in COMMANDS] or COMMANDS:
+        add_options, text = COMMANDS[name]
+        command = commands.add_parser(name, allow_abbrev=False, help=text, description=text)
+        command.set_defaults(command=name)
+        add_options(command)
+    return parser
 
-    file = argparse.ArgumentParser(add_help=False)
+
+def _file(file: Parser) -> None:
     file.add_argument("file", metavar="FILE", help="a model file, or the name of one that ships with modc")
     _repeated(file, "--variant", "NAME", "apply a variant, or a variant file")
     _repeated(file, "--set", "NAME=VALUE", "replace a parameter's assignment")
     _repeated(file, "-D", "NAME=VALUE", "define a macro variable")
     file.add_argument("-I", "--include", action="append", default=[], metavar="DIR", help="look here for includes too")
 
-    solving = argparse.ArgumentParser(add_help=False, parents=[file])
+
+def _solving(solving: Parser) -> None:
+    _file(solving)
     _repeated(solving, "--solver", "NAME", "linear, occbin, lmmcp or global; several are compared")
     solving.add_argument("--until", metavar="COMMAND", help="stop after the first such command")
     solving.add_argument("--out", metavar="DIR", help="the results folder (default: named after FILE, in this folder)")
@@ -30,36 +40,54 @@ def build_parser() -> argparse.ArgumentParser:
     _repeated(solving, "--figures", "FORMAT", "also save the figures as png, pdf or svg")
     solving.add_argument("--jit", choices=("auto", "always", "never"), default="auto", help="when numba compiles")
 
-    def command(name: str, parents: list[argparse.ArgumentParser], text: str) -> argparse.ArgumentParser:
-        subparser = commands.add_parser(name, parents=parents, allow_abbrev=False, help=text, description=text)
-        subparser.set_defaults(command=name)
-        return subparser
 
-    run = command("run", [solving], "run a model file, or a MATLAB driver, and write its results")
+def _several(several: Parser) -> None:
+    _solving(several)
+    several.add_argument("--jobs", type=int, metavar="N", help="how many local cores to use (default: all)")
+
+
+def _saved(saved: Parser) -> None:
+    saved.add_argument("folder", metavar="FOLDER", help="the results of a run, a comparison or a sweep")
+
+
+def _run(run: Parser) -> None:
+    _solving(run)
     run.add_argument("--mat", metavar="OUT.mat", help="also write M_, oo_ and the workspace as they stand at the end")
-    check = command("check", [file], "find the faults of a file without solving it")
+
+
+def _check(check: Parser) -> None:
+    _file(check)
     check.add_argument("--json", action="store_true", help="print the errors and warnings as JSON")
-    compare = command("compare", [solving], "set variants, or files, side by side")
+
+
+def _compare(compare: Parser) -> None:
+    _several(compare)
     compare.add_argument("others", nargs="*", metavar="VARIANT", help="a variant, a combination such as a+b, or a file")
-    sweep = command("sweep", [solving], "compute the statistics on a grid of parameters")
+
+
+def _sweep(sweep: Parser) -> None:
+    _several(sweep)
     _repeated(sweep, "--over", "NAME=VALUES", "a parameter and its values: 0,28,56 or FIRST:LAST:COUNT")
     sweep.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
-    for several in (compare, sweep):
-        several.add_argument("--jobs", type=int, metavar="N", help="how many local cores to use (default: all)")
-    export = command("export", [file], "write a plain file for Dynare 5.3, or LaTeX")
+
+
+def _export(export: Parser) -> None:
+    _file(export)
     export.add_argument("--format", choices=("dynare", "latex"), help="default: latex if --out ends in .tex")
     export.add_argument("--until", metavar="COMMAND", help="stop after the first such command")
     export.add_argument("--out", metavar="FILE", help="default: the standard output")
     export.add_argument("--force", action="store_true", help="replace a file that modc did not write")
-    saved = argparse.ArgumentParser(add_help=False)
-    saved.add_argument("folder", metavar="FOLDER", help="the results of a run, a comparison or a sweep")
-    _plot_options(command("plot", [saved], "draw a figure from saved results"))
-    table = command("table", [saved], "write a table of saved results as LaTeX, or list them")
+
+
+def _table(table: Parser) -> None:
+    _saved(table)
     table.add_argument("name", nargs="?", metavar="NAME", help="the table, or a part of its name")
     table.add_argument("--digits", type=int, metavar="N", help="decimals (default: the report's significant digits)")
     table.add_argument("--width", type=int, metavar="N", help="characters to a line (default: 74)")
     table.add_argument("--out", metavar="FILE.tex", help="default: the standard output")
-    project = command("project", [], "estimate local projections on a CSV or Excel file")
+
+
+def _project(project: Parser) -> None:
     for name in ("data", "outcome", "shock"):
         project.add_argument(name, metavar=name.upper())
     project.add_argument("--horizons", type=int, default=12, metavar="N", help="the last horizon (default: 12)")
@@ -72,14 +100,15 @@ def build_parser() -> argparse.ArgumentParser:
     project.add_argument("--decimal", choices=(".", ","), metavar="MARK", help=". or , where the file leaves it open")
     project.add_argument("--date-format", metavar="FORMAT", help="such as %%d/%%m/%%Y, or excel, or number")
     project.add_argument("--out", metavar="FILE", help="also save the table as CSV, or as LaTeX if it ends in .tex")
-    command("models", [], "list the models that ship with modc")
-    explain = command("help", [], "list the commands of a model file, or the options of one")
+
+
+def _help(explain: Parser) -> None:
     explain.add_argument("keyword", nargs="?", metavar="COMMAND", help="such as stoch_simul")
     explain.add_argument("--markdown", action="store_true", help="print the manual's page on all of them")
-    return parser
 
 
-def _plot_options(plot: argparse.ArgumentParser) -> None:
+def _plot(plot: Parser) -> None:
+    _saved(plot)
     plot.add_argument("names", nargs="*", metavar="NAME", help="variables, or the statistics of a sweep")
     plot.add_argument("--out", required=True, metavar="FILE", help="ends in .pdf, .png, .svg or .eps")
     plot.add_argument("--periods", type=int, metavar="N", help="default: until most responses have faded")
@@ -110,5 +139,19 @@ def _plot_options(plot: argparse.ArgumentParser) -> None:
     plot.add_argument("--no-notes", dest="notes", action="store_false", help="leave out the note on what is missing")
 
 
-def _repeated(parser: argparse.ArgumentParser, flags: str, value: str, text: str) -> None:
+def _repeated(parser: Parser, flags: str, value: str, text: str) -> None:
     parser.add_argument(*flags.split(), action="append", default=[], metavar=value, help=text)
+
+
+COMMANDS: dict[str, tuple[Callable[[Parser], None], str]] = {
+    "run": (_run, "run a model file, or a MATLAB driver, and write its results"),
+    "check": (_check, "find the faults of a file without solving it"),
+    "compare": (_compare, "set variants, or files, side by side"),
+    "sweep": (_sweep, "compute the statistics on a grid of parameters"),
+    "export": (_export, "write a plain file for Dynare 5.3, or LaTeX"),
+    "plot": (_plot, "draw a figure from saved results"),
+    "table": (_table, "write a table of saved results as LaTeX, or list them"),
+    "project": (_project, "estimate local projections on a CSV or Excel file"),
+    "models": (lambda _: None, "list the models that ship with modc"),
+    "help": (_help, "list the commands of a model file, or the options of one"),
+}

@@ -41,7 +41,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _parsed(arguments: Sequence[str] | None) -> argparse.Namespace:
-    parser = build_parser()
+    arguments = sys.argv[1:] if arguments is None else arguments
+    parser = build_parser(arguments)
     options, rest = parser.parse_known_args(arguments)
     # argparse fills a list that may be empty as soon as it can, and so misses names that follow an option.
     names = getattr(options, "names", getattr(options, "others", None))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import unicodedata
-from collections.abc import Callable
 from typing import NamedTuple
 
 from modc.report.content import Grid
@@ -23,9 +22,10 @@ def width_of(text: str) -> int:
     return sum(0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF") for c in text)
 
 
-def fitted(grid: Grid, width: float, gap: float = 2, measure: Callable[[str], int] = width_of) -> list[list[Column]]:
+def fitted(grid: Grid, width: float, gap: float = 2) -> list[list[Column]]:
     """The columns of each part. Every part has the keys and the unit, and empty columns are in none."""
     cells = list(zip(grid.header, *grid.rows, strict=True))
+    measure = len if all("".join(column).isascii() for column in cells) else width_of
     widths = {k: size for k, column in enumerate(cells) if (size := max(map(measure, column)))}
     words = {k: max((measure(word) for word in grid.header[k].split()), default=0) for k in widths}
     # Of a column of numbers only the heading can wrap.

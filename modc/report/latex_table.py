@@ -46,7 +46,7 @@ def _with_decimals(cell: str, digits: int) -> str:
 def _pages(grid: Grid, columns: list[Column], width: int) -> list[list[list[str]]]:
     pages, used = [list[list[str]]()], 0.0
     for row in grid.rows:
-        height = max(math.ceil(width_of(row[k]) / size) for k, size in columns)
+        height = max((math.ceil(width_of(row[k]) / size) for k, size in columns if k < grid.text_columns), default=1)
         height += 2 + len(row[-1]) // width if isinstance(row[-1], Formula) else 0
         if pages[-1] and used + height > ROWS_PER_PAGE:
             pages, used = [*pages, []], 0
@@ -61,7 +61,7 @@ def _tabular(grid: Grid, columns: list[Column], rows: list[list[str]], width: in
         for k, size in columns:
             is_text = k < grid.text_columns
             cell = _text(row[k]) if is_text or is_header else _number(row[k])
-            if width_of(row[k]) > size and (is_text or is_header):
+            if (is_text or is_header) and width_of(row[k]) > size:
                 side = "raggedright" if is_text else "raggedleft"
                 breakable = cell.replace(r"\_", r"\_\allowbreak{}")
                 cell = rf"\parbox[{'tb'[is_header]}]{{{EM_PER_CHARACTER * size:.1f}em}}{{\{side} {breakable}\strut}}"
@@ -84,6 +84,8 @@ def _text(cell: str) -> str:
 
 
 def _number(cell: str) -> str:
+    if isinstance(cell, Rounded) and cell[-1].isdigit() and "e" not in cell:
+        return f"${cell}$"
     if parts := re.fullmatch(r"(-?[\d.]+)(?:e\+?(-?)0*(\d+))?", cell):
         return rf"${parts[1]}\times10^{{{parts[2]}{parts[3]}}}$" if parts[3] else f"${cell}$"
     return {"inf": r"$\infty$", "-inf": r"$-\infty$"}.get(cell) or _text(cell)

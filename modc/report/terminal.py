@@ -49,6 +49,9 @@ def grid_text(grid: Grid, width: float = math.inf) -> str:
     header, *rows = [list(map(_plain, row)) for row in (grid.header, *grid.rows)]
 
     def row_lines(row: list[str], columns: list[Column]) -> list[str]:
+        line = "  ".join(row[k].ljust(size) if k < grid.text_columns else row[k].rjust(size) for k, size in columns)
+        if line.isascii() and len(line) == sum(size + 2 for _, size in columns) - 2:  # nothing wraps
+            return [f"  {line}".rstrip()]
         found = []
         for cells in zip_longest(*(_lines(row[k], size) for k, size in columns), fillvalue=""):
             padded = [
