@@ -123,7 +123,7 @@ def test_layouts_of_delimited_files(result, content):
         ("csvread", "y,c\n1,2\n", "'y' where a number belongs"),
         ("load", "version https://git-lfs.github.com/spec/v1\n", "git lfs pull"),
         ("csvread", "1,5;2\n", "not separated by commas"),
-        ("load", "1,5 2,5\n", "decimal commas"),
+        ("load", "1,05\n2,5\n", "ambiguous"),
         ("readmatrix", "y;c\n1,234;2\n", "ambiguous"),
         ("readmatrix", "y,c\n1,2\n3,4 %\n", "in a column of numbers"),
         ("dseries", ",y\n1990Q1,1\n1990Q3,2\n", "without gaps"),
