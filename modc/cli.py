@@ -287,7 +287,7 @@ def _help(options: argparse.Namespace) -> None:
 
         from modc.interpreter.surroundings import function_names
 
-        print(textwrap.fill(" ".join(function_names()), _stream(sys.stdout).width or 100))
+        print(textwrap.fill(" ".join(function_names()), int(min(100, _stream(sys.stdout).width))))
         return
     print(manual_page() if options.markdown else help_text(options.keyword, _stream(sys.stdout).width))
 

@@ -12,7 +12,8 @@ from modc.interpreter.matlab_lines import error_from
 from modc.interpreter.observables import observe
 from modc.interpreter.series import SUFFIXES
 from modc.interpreter.session import Session
-from modc.matlab.library.periods import dates_named
+from modc.matlab.library.days import dates_in
+from modc.matlab.library.periods import Dates, dates_named
 from modc.matlab.library.series import YEAR_ONE, Series, series_from_file
 from modc.matlab.machine import Machine
 from modc.matlab.problems import Lost, MatlabError, Unevaluable
@@ -43,12 +44,18 @@ def refuse_lacking(program: Program) -> None:
             raise UnsupportedError(f"modc does not have `{statement.keyword}` in its filter", statement.place, hint)
 
 
-def _first_year(series: Series) -> int | None:
-    """If a first column counts the years."""
-    if not (series.data.size and series.names[0].lower() in ("year", "date")):
+def _numbered_dates(series: Series, path: str) -> Dates | None:
+    """Those of a first column of numbers, such as 1990 or 20010101, if it is named like dates."""
+    if not (series.data.size and series.names[0].lower() in ("year", "quarter", "month", "date", "dates", "time")):
         return None
-    years = series.data[:, 0]
-    return int(years[0]) if years[0] in range(1000, 3000) and (np.diff(years) == 1).all() else None
+    try:
+        dates = dates_in(series.data[:, 0].tolist(), path)
+    except Unevaluable:
+        return None
+    steps = np.diff(dates.periods)
+    if not ((steps == 1).all() or ((steps >= 0).all() and not steps.all())):  # years may repeat beside quarters
+        raise Unevaluable(f"the dates in {path} do not follow each other without gaps")
+    return dates if steps.all() else None
 
 
 def read_data(machine: Machine, names: Sequence[str], options: Options, place: Place, first_date: str = "") -> Table:
@@ -64,8 +71,8 @@ def read_data(machine: Machine, names: Sequence[str], options: Options, place: P
             series = series_from_file(machine.base, path, names, reading)
             dates = series.dates
             is_undated = dates.frequency == YEAR_ONE.frequency and (dates.periods[:1] == YEAR_ONE.periods).all()
-            if is_undated and (year := _first_year(series)):
-                dates, is_undated = dates_named([f"{year}Y"]).onwards(len(series.data)), False
+            if is_undated and set(series.names[:1]) - set(names) and (numbered := _numbered_dates(series, path)):
+                dates, is_undated = numbered, False
             elif is_undated and first_date:
                 dates, is_undated = dates_named([first_date]).onwards(len(series.data)), False
     except (MatlabError, Lost, Unevaluable) as problem:

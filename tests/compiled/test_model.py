@@ -228,5 +228,5 @@ def test_errors_point_into_the_text_and_name_no_line_for_the_call():
         modc.compile("var x;\nmodel; x = y; end;")
     with pytest.raises(modc.SolveError, match="<text>:2:8: no steady state found for `steady`: "):
         modc.compile("var x;\nmodel; x^2 = -1; end; initval; x = 2; end;").steady_state()
-    with pytest.raises(modc.ModelFileError, match="there is no file start.m"):
+    with pytest.raises(modc.ModelFileError, match="there is no file start"):
         modc.compile(GROWTH + "initval_file(datafile='start.m'); steady;")

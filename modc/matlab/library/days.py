@@ -8,20 +8,37 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from modc.errors import ModcError, UsageError
 from modc.matlab.library.periods import Dates, dates_named
 from modc.matlab.problems import Unevaluable
 
-DAY = re.compile(r"(\d{4})-(0[1-9]|1[0-2])(-\d\d([ T]00:00(:00)?)?)?")
-QUARTER = re.compile(r"(\d{4})[-: ](Q[1-4])", re.IGNORECASE)
+DYNARE_DATE = re.compile(r"-?\d+([YA]|[QMHS]\d+)", re.IGNORECASE)
 
 
 def dates_in(entries: Sequence[object], path: str) -> Dates:
     """The spacing of days such as 2001-04-01 tells their frequency."""
-    texts = [f"{e:%Y-%m}" if isinstance(e, datetime.date) else str(e).strip() for e in entries]
-    days = [day for text in texts if (day := DAY.fullmatch(text))]
-    if len(days) < max(2, len(texts)):
-        return dates_named([QUARTER.sub(r"\1\2", text) for text in texts])
-    months = np.array([12 * int(day[1]) + int(day[2]) - 1 for day in days])
-    if (step := int(np.abs(np.diff(months)).min())) not in (1, 3, 6, 12):
+    texts = list(map(_written, entries))
+    if all(map(DYNARE_DATE.fullmatch, texts)):  # without pandas, and from the year 1 too
+        return dates_named(texts)
+    import pandas as pd
+
+    from modc.data.dates import parse_dates
+
+    try:
+        labels = parse_dates(texts, None, lambda _, cause, __: UsageError(cause)).labels
+    except ModcError as error:
+        raise Unevaluable(f"in {path}, {error.cause}") from None
+    if pd.api.types.is_integer_dtype(labels) and labels.min() >= 1000 and labels.max() < 3000:
+        return Dates(1, labels.to_numpy(int))
+    if not isinstance(labels, pd.PeriodIndex):
         raise Unevaluable(f"the dates in {path} are not months, quarters, half-years or years")
+    months = 12 * labels.year.to_numpy(int) + labels.month.to_numpy(int) - 1
+    step = {"Y": 12, "Q": 3, "M": 1}[labels.freqstr[0]]
+    step = 6 if len(months) > 1 and (np.diff(months) == 6).all() else step
     return Dates(12 // step, months // step)
+
+
+def _written(entry: object) -> str:
+    if isinstance(entry, datetime.date):
+        return f"{entry:%Y-%m-%d}"
+    return f"{entry:.12g}" if isinstance(entry, float) else str(entry).strip()
