@@ -12,7 +12,7 @@ from modc.matlab.assignment import assigned
 from modc.matlab.expressions import Anonymous
 from modc.matlab.frame import Frame
 from modc.matlab.functions import Code, Nested, Script
-from modc.matlab.library.registry import Builtin, Effect, exists_elsewhere, leaves_variables_alone
+from modc.matlab.library.registry import Builtin, Effect, changes_globals, exists_elsewhere, leaves_variables_alone
 from modc.matlab.problems import (
     BadSyntax,
     Lost,
@@ -50,7 +50,7 @@ def effects_of(code: Any, frame: Frame) -> set[Effect]:
                     found.add(function.effect)
                 elif function is None or isinstance(function, Builtin):
                     is_free = name in statements and (function or not leaves_variables_alone(name))
-                    found.add(Effect.ACTS if is_free else Effect.NONE)
+                    found.add(Effect.ACTS if is_free or changes_globals(name) else Effect.NONE)
                 elif id(function) not in seen:
                     seen.add(id(function))
                     found |= {Effect.ACTS} if isinstance(function, Script | Nested) else set()

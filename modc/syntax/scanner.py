@@ -15,7 +15,9 @@ WORD = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
 END = re.compile(r"end(?>(?:\s|(?://|%)[^\n]*|/\*.*?\*/)*);", re.I | re.S)
 # A quote after an operand is MATLAB's transpose, not the start of a string.
 NATIVE_TOKEN = re.compile(
-    r"""(?P<comment>(?://|%)[^\n]*|/\*.*?\*/|\.\.\.[^\n]*\n)|(?<![\w)\]}.'])'(?:[^'\n]|'')*'|"[^"\n]*"|\w+|.""", re.S
+    r"""(?P<comment>(?://|%)[^\n]*|/\*.*?\*/|\.\.\.(?:[ \t]*/\*.*?\*/)?[^\n]*\n)|"""
+    r"""(?<![\w)\]}.'])'(?:[^'\n]|'')*'|"[^"\n]*"|\w+|.""",
+    re.S,
 )
 UNCLOSED = {"/": "comment", "'": "quote", '"': "quote", "$": "TeX name"}
 

@@ -60,6 +60,21 @@ def test_a_generated_function_comes_before_a_stale_file(run, write):
     assert (found["r"].tolist(), found["g"].tolist()) == ([1, -5.5], [[0.5, 0], [-3, 0.5]])
 
 
+def test_a_lacking_function_of_dynares_may_have_set_parameters(run):
+    with pytest.raises(modc.UnsupportedError, match="surgibbs"):
+        run(AR + "draws = surgibbs(1);\nsteady;")
+
+
+@pytest.mark.parametrize("option", ["periods=150", "nomoments"])
+def test_the_spectrum_is_theoretical_beside_any_moments(run, option):
+    found = run(AR + f"stoch_simul(order=1, irf=0, spectral_density, {option});").workspace["oo_"]["SpectralDensity"]
+    np.testing.assert_allclose(found["density"][0], 1 / (2 * np.pi * (1.25 - np.cos(found["freqs"]))))
+
+
+def test_a_long_comment_may_follow_three_dots(run):
+    assert list(run(AR + "v = [1 ... /* one\n more */\n 2];\nsteady;").workspace["v"]) == [1, 2]
+
+
 def test_a_path_of_the_wrong_size_is_refused(failure):
     text = AR + "perfect_foresight_setup(periods=3);\noo_.exo_simul = zeros(2, 2);\nperfect_foresight_solver;"
     assert "is 2x2, and a path of 3 periods needs 5x2" in failure(text)

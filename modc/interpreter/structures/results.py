@@ -101,6 +101,7 @@ def _of_perturbation(done: Done, step: Step, layout: Layout) -> Struct:
     criterium, point = settings_from(RootSettings, done.options).qz_criterium, done.inputs.point
     fields = {"dr": rules.decision_rule(solved, layout, criterium)} if solved else absent("oo_", "dr")
     fields |= rules.moments(done, step, solved) if "moments" in step.tables else {}
+    fields |= rules.spectrum(step)
     resting = point.vector(layout.shocks)
     if "paths" not in step.tables:
         return fields | {"exo_simul": simple(np.tile(resting, (1 + layout.lag + layout.lead, 1)))}

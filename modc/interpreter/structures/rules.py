@@ -82,6 +82,13 @@ def decision_rule(solved: Perturbation, layout: Layout, criterium: float) -> Str
     return rule | absent("oo_.dr", lacking)
 
 
+def spectrum(step: Step) -> Struct:
+    if "spectral_density" not in step.tables:
+        return {}
+    frequencies, density = np.split(step.tables["spectral_density"].values, [1], axis=1)
+    return {"SpectralDensity": {"freqs": simple(frequencies), "density": simple(density.T)}}
+
+
 def moments(done: Done, step: Step, solved: Perturbation | None) -> Struct:
     settings, table = settings_from(PerturbationSettings, done.options), step.table("moments")
     fields = {
@@ -94,9 +101,8 @@ def moments(done: Done, step: Step, solved: Perturbation | None) -> Struct:
         fields["variance_decomposition"] = simple(np.full_like(found, 100) if found.shape[1] == 1 else found)
     if horizons := [shares.values for shares in step.family("conditional_variance_decomposition").values()]:
         fields["conditional_variance_decomposition"] = simple(np.stack(horizons, axis=1) / 100)
-    if "spectral_density" in step.tables:
-        frequencies, density = np.split(step.tables["spectral_density"].values, [1], axis=1)
-        fields["SpectralDensity"] = {"freqs": simple(frequencies), "density": simple(density.T)}
+    if done.inputs.empirics.observation.errors:
+        fields |= absent("oo_", "variance_decomposition_ME conditional_variance_decomposition_ME")
     if "paths" in step.tables:
         fields |= {name: column(table.column(name)) for name in ("skewness", "kurtosis")}
         if not set(table.rows) <= set(step.tables["paths"].columns):

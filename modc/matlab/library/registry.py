@@ -127,6 +127,10 @@ def exists_elsewhere(name: str) -> bool:
     return any(name in names for names in _lacking())
 
 
+def changes_globals(name: str) -> bool:
+    return name in _lacking()[-1]
+
+
 def leaves_variables_alone(name: str) -> bool:
     """Whether it is one of MATLAB's or Octave's own, which unlike a script changes only its results."""
     return name in _lacking()[0]

@@ -58,6 +58,10 @@ def perturbation_step(
             tables |= simulation_tables(problem, solved, settings, context, random, warnings)
         elif not settings.moments.nomoments:
             tables |= theoretical_moments(solved, settings.moments, settings.roots.qz_criterium, warnings)
+        if settings.moments.spectral_density and "spectral_density" not in tables:
+            alone = settings.moments._replace(nodecomposition=True, conditional_variance_decomposition=())
+            theory = theoretical_moments(solved, alone, settings.roots.qz_criterium, Warnings())
+            tables["spectral_density"] = theory["spectral_density"]
         tables |= impulse_tables(solved, settings.responses, settings.simulation.drop, context, random, warnings)
     in_logs = bool(solved.logged.any())
     summary = (
