@@ -55,6 +55,7 @@ class Interpreter:
         session.around.running = self
         session.around.programs[session.program.path.stem] = session.program
         session.machine.found.clear()
+        session.machine.state.pop("dynare seed", None)
         self.mirror.link()
 
     def run_file(self) -> None:

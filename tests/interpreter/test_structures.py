@@ -75,6 +75,12 @@ def test_a_long_comment_may_follow_three_dots(run):
     assert list(run(AR + "v = [1 ... /* one\n more */\n 2];\nsteady;").workspace["v"]) == [1, 2]
 
 
+def test_reset_goes_back_to_the_last_seed(run):
+    calls = "".join(f"set_dynare_seed({seed}); v(end + 1) = randn;\n" for seed in ("57", "'reset'", "'default'"))
+    first, again, default = run(AR + "v = [];\n" + calls + "steady;").workspace["v"]
+    assert first == again != default
+
+
 def test_a_path_of_the_wrong_size_is_refused(failure):
     text = AR + "perfect_foresight_setup(periods=3);\noo_.exo_simul = zeros(2, 2);\nperfect_foresight_solver;"
     assert "is 2x2, and a path of 3 periods needs 5x2" in failure(text)

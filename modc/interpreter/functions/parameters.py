@@ -76,7 +76,9 @@ def set_seed(call: Call, *given: Value) -> None:
     if any(isinstance(word, str) and word == "clock" for word in given):
         call.machine.host.warn("modc always seeds its random numbers, so that results repeat", call.frame.place)
     numbers = [whole(np.floor(scalar(value)).item()) for value in given if not isinstance(value, str)]
-    call.machine.host.seed(numbers[0] if numbers else 0)
+    if not any(isinstance(word, str) and word == "reset" for word in given):
+        call.machine.state["dynare seed"] = numbers[0] if numbers else 0
+    call.machine.host.seed(call.machine.state.get("dynare seed", 0))
 
 
 @dynare_function("varlist_indices")
