@@ -21,7 +21,7 @@ from modc.interpreter.structures.mirror import Mirror
 from modc.interpreter.structures.record import Done
 from modc.matlab.problems import Quit, Unknown, UnknownValueError
 from modc.matlab.structure import Control, Item, matlab_text
-from modc.matlab.values import Value
+from modc.matlab.values import Handle, Value
 from modc.model.external import Matlab
 from modc.results import Step
 from modc.syntax import keywords
@@ -53,10 +53,15 @@ class Interpreter:
         self.session, self.until, self.before, self.enough, self.watch = session, until, before, enough, watch
         self.mirror = Mirror(session)
         session.around.running = self
-        session.around.programs[session.program.path.stem] = session.program
+        session.around.generators[session.program.path.stem] = self._generated
         session.machine.found.clear()
         session.machine.state.pop("dynare seed", None)
         self.mirror.link()
+
+    def _generated(self, name: str, kind: str, outputs: list[str]) -> Handle:
+        from modc.interpreter.structures.generated import generated_function
+
+        return generated_function(self.session.program, name, kind, outputs)
 
     def run_file(self) -> None:
         with contextlib.suppress(Return, Quit):

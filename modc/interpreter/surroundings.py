@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
@@ -20,8 +21,6 @@ from modc.results import Step
 
 if TYPE_CHECKING:
     from numpy.random import Generator
-
-    from modc.program.reading import Program
 
 DYNARE_FUNCTIONS: dict[str, Builtin] = {}  # the modules of `functions` fill it
 FUNCTION_MODULES = ("parameters", "utilities", "rules", "solvers", "models")
@@ -59,7 +58,7 @@ class Surroundings(Host):
         self.machine = Machine(folder, self, strict=is_driver)
         self.random = RandomNumbers()
         self.running: Running | None = None
-        self.programs: dict[str, Program] = {}  # the models that have run, by their names
+        self.generators: dict[str, Callable[[str, str, list[str]], Handle]] = {}  # for each model that has run
         self.earlier_steps: list[Step] = []  # of the models that a driver ran before this one
         self.output: dict[int, list[str]] = {}  # by the number of steps before it
         self.is_lost = False  # no MATLAB line runs any more
@@ -95,12 +94,10 @@ class Surroundings(Host):
         return DYNARE_FUNCTIONS.get(name)
 
     def generated(self, name: str) -> Handle | None:
-        found = self.programs and GENERATED.fullmatch(name)
-        if not (found and found["model"] in self.programs):
+        found = self.generators and GENERATED.fullmatch(name)
+        if not (found and found["model"] in self.generators):
             return None
-        from modc.interpreter.functions.generated import generated_function
-
-        return generated_function(self.programs[found["model"]], name, found["kind"], found["outputs"].split("_")[1:])
+        return self.generators[found["model"]](name, found["kind"], found["outputs"].split("_")[1:])
 
     def global_value(self, name: str) -> Value | None:
         self.machine.base.names_read.add(name)
