@@ -13,6 +13,7 @@ from modc.interpreter.statements import Interpreter
 from modc.matlab.problems import Quit, Unknown, UnknownValueError
 from modc.matlab.structure import Control, Item, flattened
 from modc.methods.grids.specification import check_grids
+from modc.methods.households.permanent_types import without_shares
 from modc.program.reading import Program
 from modc.syntax.expression import names_in
 from modc.syntax.options import Options
@@ -23,7 +24,7 @@ def check_program(program: Program, options: RunOptions) -> tuple[Notice, ...]:
     """Raises all the faults that it meets, or returns the warnings."""
     session, errors = Session(program, options), command_faults(program.model, program.statements)
     try:
-        check_grids(program.systems, program.grids)
+        check_grids(program.systems, without_shares(program.households, program.grids))
         _Checker(session, errors).run_file()
     except UnsupportedError as error:
         session.warn(f"a run stops here: {error.cause}", error.place)

@@ -12,6 +12,7 @@ from modc.interpreter.leavings import FinalWorkspace, script_of
 from modc.interpreter.session import Session
 from modc.interpreter.statements import Interpreter, Watch
 from modc.methods.grids.specification import check_grids
+from modc.methods.households.permanent_types import without_shares
 from modc.model.model import Model
 from modc.program.reading import Program
 from modc.results import Run, Variable
@@ -52,7 +53,7 @@ def last_command(options: RunOptions) -> str | None:
 def check_ahead(program: Program, until: str | None) -> None:
     """A slip in the last command should not wait for the first one's long work."""
     raise_all(command_faults(program.model, _up_to(program, until)))
-    check_grids(program.systems, program.grids)
+    check_grids(program.systems, without_shares(program.households, program.grids))
 
 
 def _up_to(program: Program, until: str | None) -> Sequence[Statement]:

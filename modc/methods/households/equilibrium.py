@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modc.errors import Notice, SolveError, UnsupportedError, counted
+from modc.errors import Notice, SolveError, counted
 from modc.methods.context import Context
 from modc.methods.grids.specification import Grids
 from modc.methods.households.problem import AtRest, HouseholdModel
@@ -15,7 +15,8 @@ from modc.methods.households.settings import EquilibriumSettings
 from modc.methods.point import Point
 from modc.methods.residuals import worst_first
 from modc.methods.steady.closed_form import apply_closed_form
-from modc.runtime.arrays import Floats, largest
+from modc.runtime import complementarity
+from modc.runtime.arrays import Bools, Floats, largest
 from modc.runtime.grids.distribution import NOTICEABLE_MASS
 from modc.runtime.grids.steps import Guess
 from modc.runtime.households import policies
@@ -49,8 +50,6 @@ class Restart(NamedTuple):
 def find_equilibrium(
     guess: Point, grids: Grids, settings: EquilibriumSettings, context: Context, neighbour: Restart | None = None
 ) -> Equilibrium:
-    if conditions := guess.model.conditions:
-        raise UnsupportedError("with households, the aggregate equations take no bounds", conditions[0][1].place)
     guess = apply_closed_form(guess)
     model = HouseholdModel(guess, grids, not settings.no_endogenous_grid, context)
     guess.require_values(guess.systems.static.names_used)
@@ -69,7 +68,7 @@ def find_equilibrium(
         f"{counted(len(rest.mass), 'node')}, {method}, {counted(iterations, 'iteration')}, "
         f"largest residual {largest(last.residuals):.1e}"
     )
-    return Equilibrium(point, model, rest._replace(known=point.known), summary, tuple(_at_edges(model, rest)))
+    return Equilibrium(point, model, rest._replace(known=point.known), summary, (*model.warnings, *_at_edges(model, rest)))
 
 
 class _Trial(NamedTuple):
@@ -84,10 +83,12 @@ class _Search:
         self.guess, self.model, self.system = guess, model, guess.systems.static
         self.names, self.sums = guess.model.endogenous, list(model.block.sums)
         self.first_scales: Scales | None = None
+        self.bounds = self.system.bounds(guess.parameters)
         self.sum_rows = [guess.model.exogenous.index(name) for name in self.sums]
         self.inputs = sorted({self.names.index(n.name) for n in model.inputs.values() if n.name in self.names})
 
     def point(self, values: Floats, guesses: list[Guess], tolerance: float, is_trial: bool = False) -> _Trial:
+        values = self.bounds.project(values[:, None])[:, 0]
         guess, aggregates = self.guess, dict(zip(self.names, values.tolist(), strict=True))
         rest = self.model.at_rest(guess.known | aggregates, guesses, max(tolerance, policies.TOLERANCE), is_trial)
         shocks = guess.vector(guess.model.exogenous)
@@ -106,7 +107,8 @@ class _Search:
             kernel = self.system.kernel(1, self.guess.parameters, point.values)
             dense = kernel.dense_at_rest(point.values, point.shocks)
             units, scale = (part[:, 0] for part in self.scales(point, dense))
-            error = largest(point.residuals / scale)
+            violations = self.violations(point, units, scale)[0]
+            error = largest(violations / scale)
             goes_on = error > tolerance and iteration < most
             if goes_on and (following := self.step(point, dense, units, scale, roughness * min(error, 0.1))):
                 point, iteration = following, iteration + 1
@@ -115,11 +117,19 @@ class _Search:
             else:
                 point, roughness = self.point(point.values, [point.rest.stepped.guess], 0), 0
         if error <= (settings.tolf or 100 * TOLERANCE):
-            return point, iteration
-        worst = worst_first(point.residuals / scale)[:4]
-        lines = [f"  {point.residuals[row]:10.3g}  {self.system.model.equations[row].title}" for row in worst]
+            values = self.bounds.snapped(point.values[:, None], units[:, None])[:, 0]
+            return point._replace(values=values, residuals=violations), iteration
+        worst = worst_first(violations / scale)[:4]
+        lines = [f"  {violations[row]:10.3g}  {self.system.model.equations[row].title}" for row in worst]
         hint = "\n".join(["The largest residuals:", *lines, "Try other values in `initval`, or a wider grid."])
         raise SolveError(f"no stationary equilibrium found after {counted(iteration, 'iteration')}", hint=hint)
+
+    def violations(self, point: _Trial, units: Floats, scale: Floats) -> tuple[Floats, Bools]:
+        """The residuals, with a pair's distance from holding in its equation's unit, and the pairs on a bound."""
+        bounds, found = self.bounds.in_units(units[:, None]), point.residuals.copy()
+        pairs = complementarity.median(bounds, (point.values / units)[:, None], (found / scale)[:, None])
+        found[bounds.equations] = pairs.residuals[:, 0] * scale[bounds.equations]
+        return found, pairs.by_variable[:, 0] > 0
 
     def scales(self, point: _Trial, dense: Floats) -> Scales:
         size = len(point.values)
@@ -139,11 +149,15 @@ class _Search:
             jacobian[:, k] += by_sums @ of_sums
         if not np.isfinite(jacobian).all():
             return None
-        # A price that only households see has its unit from their sums.
+        own_units, (violations, held) = units, self.violations(point, units, scale)
+        rows, columns = self.bounds.equations[held], self.bounds.variables[held]
+        jacobian[rows], jacobian[rows, columns] = 0, scale[rows] / units[columns]
+        # A price that the aggregate equations see little or nothing of has its unit from the households' sums.
         reach = np.abs(jacobian / scale[:, None]).max(axis=0)
-        units = np.where(dense[:, size : 2 * size].any(axis=0) | (reach == 0), units, 1 / np.where(reach > 0, reach, 1))
+        of_sums, seen = 1 / np.where(reach > 0, reach, 1 / units), dense[:, size : 2 * size].any(axis=0)
+        units = np.where(seen, np.minimum(units, of_sums), of_sums)
         inverse = np.linalg.pinv(jacobian * units / scale[:, None], rcond=1e-13) / scale
-        step = -inverse @ point.residuals
+        step = -inverse @ violations
         length = 1.0
         while length > SHORTEST_STEP:
             move = length * step * units
@@ -155,7 +169,7 @@ class _Search:
                 length /= 5
                 continue
             # Progress is judged by the next step, which the units of the equations do not affect.
-            if np.linalg.norm(inverse @ trial.residuals) < np.linalg.norm(step):
+            if np.linalg.norm(inverse @ self.violations(trial, own_units, scale)[0]) < np.linalg.norm(step):
                 return trial
             length /= 2
         return None

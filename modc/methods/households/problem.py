@@ -18,6 +18,7 @@ from modc.methods.grids.chains import own_chain
 from modc.methods.grids.diagnosis import no_policy
 from modc.methods.grids.problem import equation_groups, kept_signs
 from modc.methods.grids.specification import Grids, nodes_of
+from modc.methods.households.permanent_types import permanent_types, without_shares
 from modc.methods.point import Point
 from modc.model.functions import evaluate_all
 from modc.model.model import Kind, Model, Symbol, rewrite_equations
@@ -25,12 +26,12 @@ from modc.runtime.arrays import Floats
 from modc.runtime.grids import solver
 from modc.runtime.grids.chains import joint_transition
 from modc.runtime.grids.derivative import Derivative
-from modc.runtime.grids.distribution import Motion
 from modc.runtime.grids.interpolation import Axis, Space
 from modc.runtime.grids.nodes import Group, Problem
 from modc.runtime.grids.steps import Guess, Step, TimeIteration
 from modc.runtime.households import policies, sums
 from modc.runtime.households.endogenous_grid import EndogenousGrid
+from modc.runtime.households.population import Population
 from modc.syntax.expression import Expr, Name, rewrite, show
 
 NUDGE = 1e-6
@@ -40,7 +41,7 @@ class AtRest(NamedTuple):
     method: TimeIteration
     stepped: Step
     derivative: Derivative
-    motion: Motion
+    population: Population
     mass: Floats
     sums: Floats
     known: Mapping[str, float]
@@ -76,7 +77,9 @@ class HouseholdModel:
             raise ModelFileError(
                 f"the households' `{name}` has no grid", hint=f"Add `grids; {name} = {example}; end;`."
             )
-        chains = [own_chain(reader, grids.entries[name]) for name in self.shocks]
+        plain = without_shares(block, grids.entries)
+        chains = [own_chain(reader, plain[name]) for name in self.shocks]
+        self.types, self.warnings = permanent_types(reader, {name: grids.entries[name] for name in self.shocks}, chains)
         space = Space(tuple(Axis(nodes_of(reader, name, grids.entries[name])) for name in self.states))
         self.chain_space = Space(tuple(Axis(chain.values) for chain in chains))
         self.axes = dict(
@@ -158,20 +161,17 @@ class HouseholdModel:
         if outcome.remainder:  # the aggregates' Newton steps need more digits than a policy does
             policy = method.problem.bounds.project(stepped.policy + outcome.remainder.today)
             stepped = stepped._replace(ahead=policy[method.problem.ahead], policy=policy)
-        motion = sums.motion_of(method.problem, stepped.policy)
-        mass, precise = motion.invariant(), outcome.distance <= policies.TOLERANCE
+        population = Population(method.problem, self.types, stepped.policy)
+        mass, precise = population.invariant(), outcome.distance <= policies.TOLERANCE
         if mass is None and not precise:
             return self.at_rest(known, [stepped.guess], policies.TOLERANCE, is_trial)
         if mass is None:
-            hint = (
-                "If a shock never changes, as a permanent type does, nothing sets the shares of its values. "
-                "Give its `markov` chain tiny chances of a change, whose ratios do."
-            )
+            hint = "Where a household ends up depends on where it starts. Does it bear no risk, or does a state never move?"
             raise SolveError("the households have no unique stationary distribution", hint=hint)
         terms = self.evaluate(self.terms, stepped.policy, stepped.policy, lambda name: known[name.name])
         derivative = outcome.derivative or method.derivative(stepped)
         return AtRest(
-            method, stepped, derivative, motion, mass, terms @ mass, dict(known), precise, np.abs(terms) @ mass
+            method, stepped, derivative, population, mass, terms @ mass, dict(known), precise, np.abs(terms) @ mass
         )
 
     def slopes_at_rest(self, rest: AtRest, aggregate: str) -> tuple[Floats, Floats]:
@@ -183,7 +183,7 @@ class HouseholdModel:
         speed = float((np.abs(slope) / problem.sizes_of(rest.stepped.policy) @ rest.mass).max())
         nudge = NUDGE * (max(level, 0.1 / speed) if speed > 0 else level or 1.0)
         policy, known = rest.stepped.policy + nudge * slope, {**rest.known, aggregate: rest.known[aggregate] + nudge}
-        mass = rest.motion.invariant_under(sums.motion_of(problem, policy), rest.mass)
+        mass = rest.population.invariant_under(Population(problem, self.types, policy), rest.mass)
         totals = self.evaluate(self.terms, policy, policy, lambda name: known[name.name]) @ mass
         return slope, (totals - rest.sums) / nudge
 
