@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING
 
 from modc.commands.call import Call
 from modc.commands.shared_options import REPORTING, RESPONSES, SEED
 from modc.commands.spec import CommandSpec, Needs
 from modc.errors import ModelFileError, UnsupportedError
-from modc.methods.households.settings import EquilibriumSettings, TransitionSettings
+from modc.methods.households.settings import EquilibriumSettings, StructureSettings, TransitionSettings
+from modc.methods.point import Point
 from modc.methods.sequence.settings import SequenceSettings
 from modc.model.model import Kind
+from modc.syntax.tree import OptionValue
 from modc.syntax.options import (
     COUNT,
     FLAG,
@@ -31,12 +34,46 @@ if TYPE_CHECKING:
     from modc.methods.sequence.economy import Economy
 
 
-def _new_equilibrium(call: Call) -> tuple[Call, Equilibrium]:
+def _search(call: Call, point: Point, role: str, is_first: bool) -> tuple[Call, Equilibrium]:
+    """A structure's guesses and free parameters serve only if `is_first`; its grids always do."""
+    from modc.commands.household_structure import read_structure
     from modc.methods.households.equilibrium import find_equilibrium
+    from modc.methods.households.free_parameters import calibrated, moved_aggregates
 
-    settings, neighbour = call.settings(EquilibriumSettings), call.neighbour("households")
-    found = find_equilibrium(call.point, call.inputs.grids, settings, call.context, neighbour)
-    return call.at(found.point).remembering("households", found.restart).leaving(equilibrium=found, economy=None), found
+    settings, source, grids = call.settings(EquilibriumSettings), call.settings(StructureSettings), call.inputs.grids
+    structure, targets = read_structure(point, grids, source, call.command.place), source.calibration_target_equations
+    if targets and not (structure and structure.free):
+        hint = "Without a structure, free a parameter in a `calibration` block."
+        raise ModelFileError("`calibration_target_equations` needs a structure with `free_parameters`", hint=hint)
+    grids, free = (structure.grids, structure.free if is_first else ()) if structure else (grids, ())
+    point = point.at(structure.aggregates) if structure and is_first else point
+    point = calibrated(point, grids, free, targets, settings, call.context) if free else point
+    found = find_equilibrium(point, grids, settings, call.context, call.neighbour(role))
+    call.warn_of(moved_aggregates(point, found.point) if free else ())
+    return call.remembering(role, found.restart), found
+
+
+def _new_equilibrium(call: Call) -> tuple[Call, Equilibrium]:
+    last, former = call.earlier.equilibrium, call.earlier.former_equilibria
+    names_structure = any(option.name in ("variable", "filename") for option in call.command.options)
+    call, found = _search(call, call.point, "households", last is None or names_structure)
+    kept = (*former, last) if last else former
+    kept = tuple(own for own in kept if own.point.values == call.inputs.past.levels)[-1:] or kept[-1:]
+    return call.at(found.point).leaving(equilibrium=found, former_equilibria=kept, economy=None), found
+
+
+def _start(call: Call) -> tuple[Call, Equilibrium]:
+    """The equilibrium that stood before `endval`. If none was computed, the values there are guesses for it."""
+    levels, earlier = call.inputs.past.levels, call.earlier
+    assert levels is not None
+    for found in (*earlier.former_equilibria, earlier.equilibrium):
+        if found and found.point.values == levels:
+            return call, found
+    call, found = _search(call, call.point.at(levels), "first households", earlier.equilibrium is None)
+    call.warn_of(found.warnings)
+    if any(not math.isclose(found.point.values[n], levels[n], rel_tol=1e-6, abs_tol=1e-12) for n in call.point.model.endogenous):
+        call.warn("the path starts from a stationary equilibrium, for which the values before `endval` were only guesses")
+    return call, found
 
 
 def linearised_households(call: Call, periods: int) -> tuple[Call, Equilibrium, Economy]:
@@ -87,17 +124,32 @@ def simulate(call: Call) -> Call:
 
     require_foreseen_shocks(call)
     refuse_with_dated_shocks(call, "irf", "irf_shocks", "periods")
-    settings = call.settings(TransitionSettings)
+    settings, past, start = call.settings(TransitionSettings), call.inputs.past, None
+    if past.history is not None or past.lags:
+        raise UnsupportedError("households start from a stationary equilibrium, and take no `histval`")
+    if past.levels is not None:
+        for option in (option for option in call.command.options if option.name in ("irf", "irf_shocks", "periods")):
+            raise ModelFileError(f"`{option.name}` cannot be combined with `endval`", option.place)
+        call, start = _start(call)
+        if call.earlier.equilibrium is None:  # any free parameters are those of the first equilibrium
+            call = call.at(call.point._replace(parameters=start.point.parameters)).leaving(equilibrium=start)
     call, found, economy = linearised_households(call, settings.truncation_horizon)
-    problem = call.problem(found.point)
-    return call.report(responses_step(found, economy, problem, call.inputs.shocks, settings, call.context, call.random))
+    problem, shocks = call.problem(found.point), call.inputs.shocks
+    return call.report(responses_step(found, economy, problem, shocks, settings, call.context, call.random, start))
 
 
 SIZES = Form(
     "numbers other than zero",
     lambda value: items_of(value) if all(isinstance(item, float) and item for item in items_of(value)) else None,
 )
-FROM_MATLAB = Refused("Grids and chains stand in a `grids` block, and first guesses in `initval`.")
+
+
+def _equations(value: OptionValue) -> tuple[str | int, ...] | None:
+    found = [item if isinstance(item, str) else POSITIVE_COUNT.read(item) for item in items_of(value)]
+    return tuple(item for item in found if item) if all(found) else None
+
+
+EQUATIONS = Form("names or numbers of equations", _equations)
 KEEP = into(SequenceSettings, keep=Setting(COUNT, "Stores only so many rows and columns of each matrix", once=True))
 STEADY_OPTIONS: OptionTable = {
     **into(
@@ -110,10 +162,11 @@ STEADY_OPTIONS: OptionTable = {
         mpc_sizes=Setting(SIZES, "The sizes of that change", once=True),
     ),
     **REPORTING,
-    "filename": FROM_MATLAB,
-    "variable": FROM_MATLAB,
-    "calibration_target_equations": Refused(
-        "All aggregates are solved for. To free a parameter, use a `calibration` block."
+    **into(
+        StructureSettings,
+        variable=Setting(TEXT, "The MATLAB structure with the grids, chains, guesses and free parameters"),
+        filename=Setting(TEXT, "The MAT file that holds it"),
+        calibration_target_equations=Setting(EQUATIONS, "What its free parameters meet; by default those with `SUM`"),
     ),
     # modc's own tolerances are tighter than Dynare's defaults for these.
     **no_effect(

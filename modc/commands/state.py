@@ -65,5 +65,6 @@ class Earlier(NamedTuple):
     learning: Scenario | None = None
     surprises: tuple[DatedShock, ...] | None = None  # as `occbin_setup` found them
     equilibrium: Equilibrium | None = None
+    former_equilibria: tuple[Equilibrium, ...] = ()  # those that a transition may start from
     economy: Economy | None = None  # linearised around that equilibrium
     neighbours: Neighbours | None = None  # None if no similar run will follow

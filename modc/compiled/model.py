@@ -175,14 +175,18 @@ class CompiledModel:
         *,
         variables: Sequence[str] = (),
         truncation_horizon: int | None = None,
+        permanent: Mapping[str, float] | None = None,
         **options: object,
     ) -> Step:
-        """`heterogeneity_simulate`, with `shocks` as for `path`."""
+        """`heterogeneity_simulate`, with `shocks` and `permanent` as for `path`."""
         horizon = self._options("heterogeneity_solve", {"truncation_horizon": truncation_horizon})[1]
         model = replace(self, _start=self._start._replace(options=horizon))
-        return model._solve(
-            "heterogeneity_simulate", options, variables, self._with_dated("shocks", shocks, "covariance")
-        )
+        inputs = self._with_dated("shocks", shocks, "covariance")
+        if permanent is not None:
+            changes = named_values(permanent, "permanent", self._file.program.model, Kind.EXOGENOUS)
+            start = self._execute("heterogeneity_compute_steady_state", {}, (), inputs).point
+            inputs = inputs._replace(point=start.at(changes), past=Past(start.values))
+        return model._solve("heterogeneity_simulate", options, variables, inputs)
 
     def run(self) -> Run:
         """The whole file at these parameters, with its statistics."""

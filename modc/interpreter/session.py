@@ -93,7 +93,7 @@ class Session:
             tuple(self.surprises),
             tuple(self.revisions),
             tuple(self.homotopy),
-            Grids(program.grids, FrozenScope.of(self.scope, program.grids.values()).at),
+            Grids(program.grids, FrozenScope.of(self.scope, program.read_by_grids).at),
             program.matrices,
             program.path,
             matlab,

@@ -15,6 +15,9 @@ from modc.errors import ModelFileError, Notice, Place, UsageError, suggestion
 from modc.matlab.structure import Item, flattened, matlab_text, nest
 from modc.measures.declarations import Measures, read_measures
 from modc.model.build import Functions
+from modc.errors import NOWHERE
+from modc.syntax.expression import Expr, Name
+from modc.methods.households.settings import USUAL_STRUCTURE
 from modc.model.households import HouseholdBlock, build_with_households
 from modc.model.model import Model
 from modc.program.variants import apply
@@ -61,6 +64,14 @@ class Program:
     @cached_property
     def statements(self) -> tuple[Statement, ...]:
         return tuple(flattened(self.items))
+
+    @cached_property
+    def read_by_grids(self) -> tuple[Expr, ...]:
+        """The entries of `grids`, and the MATLAB structures that households may have in their place."""
+        commands = [s for s in self.statements if isinstance(s, Command) and self.households]
+        named = [option.value for command in commands for option in command.options if option.name == "variable"]
+        names = [value for value in (*named, USUAL_STRUCTURE) if isinstance(value, str) and self.households]
+        return (*self.grids.values(), *(Name(name, NOWHERE) for name in names))
 
     @cached_property
     def systems(self) -> Systems:

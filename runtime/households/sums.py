@@ -1,8 +1,7 @@
-"""Sums over households: at rest, their Jacobians by the fake-news algorithm, and along a nonlinear path."""
+"""Sums over households: their Jacobians by the fake-news algorithm."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -66,38 +65,3 @@ def jacobians(method: TimeIteration, rest: Step, mass: Floats, terms: Terms, inp
     for t in range(1, periods):
         news[t, :, 1:] += news[t - 1, :, :-1]
     return news.transpose(1, 3, 0, 2)
-
-
-class NoPolicy(Exception):
-    def __init__(self, period: int) -> None:
-        self.period = period
-
-
-def along(
-    method: TimeIteration,
-    rest: Step,
-    mass: Floats,
-    shocks_at: Callable[[int], Floats],
-    terms_at: Callable[[int, Floats], Floats],
-    policies: list[Step],
-) -> tuple[Floats, float]:
-    """The sums in each period, and the most mass that would leave the grid. `policies` has guesses, and is updated."""
-    following, problem = rest, method.problem
-    for t in reversed(range(len(policies))):
-        guess = following if policies[t] is rest else policies[t]
-        following = policies[t] = method.with_shocks(shocks_at(t)).step(following.policy[problem.ahead], guess.guess)
-        if not following.solved.all():
-            raise NoPolicy(t + 1)
-    sums, leaving = [], 0.0
-    for t, (_, policy, *_) in enumerate(policies):
-        sums.append(terms_at(t, policy) @ mass)
-        chosen = policy[problem.states]
-        leaving = max(
-            leaving,
-            float(
-                mass
-                @ (np.abs(problem.space.clipped(chosen) - chosen) > 1e-9 * problem.units[problem.states]).any(axis=0)
-            ),
-        )
-        mass = motion_of(problem, policy).forward(mass)
-    return np.array(sums).T, leaving

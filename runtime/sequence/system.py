@@ -27,6 +27,14 @@ class Derivatives:
     shifts: Ints
     values: Floats
 
+    @staticmethod
+    def of(index: Ints, values: Floats, size: int) -> Derivatives:
+        """From the index of a kernel with `size` variables."""
+        rows, inputs = index.T
+        is_shock = inputs >= 3 * size
+        columns = np.where(is_shock, inputs - 2 * size, inputs % size)
+        return Derivatives(rows, columns, np.where(is_shock, 0, inputs // size - 1), values)
+
     @property
     def periods(self) -> int:
         return int(self.values.shape[1])
@@ -70,10 +78,13 @@ class Coupled:
     inputs: list[int]
     jacobians: Floats  # by sum, input, date of the sum and date of the input
 
+    def _matrices_of(self, derivatives: Derivatives) -> tuple[Any, Any]:
+        own = list(range(self.size))
+        return derivatives.matrix(own, own).tocsr(), derivatives.matrix(own, self.sums).tocsr()
+
     @cached_property
     def _matrices(self) -> tuple[Any, Any]:
-        own = list(range(self.size))
-        return self.derivatives.matrix(own, own).tocsr(), self.derivatives.matrix(own, self.sums).tocsr()
+        return self._matrices_of(self.derivatives)
 
     def sums_from(self, paths: Floats) -> Floats:
         """By sum, input and date, from the paths of all variables and exogenous ones."""
@@ -113,9 +124,13 @@ class Coupled:
         periods, (units, sizes) = self.derivatives.periods, self.scales
         return units * np.linalg.pinv(self.symbol(2 * np.pi * (np.arange(periods) + 0.5) / periods) * (units.T / sizes))
 
-    def solve(self, right: Floats) -> Floats:
-        """By GMRES. It is preconditioned with the same system on a circle of time, which Fourier transforms solve."""
-        (own, by_sums), shape, right = self._matrices, right.shape, right / self.scales.equations
+    def solve(self, right: Floats, along: Derivatives | None = None, precision: float = 1e-12) -> Floats:
+        """By GMRES. It is preconditioned with the same system on a circle of time, which Fourier transforms solve.
+
+        The derivatives `along` a path take the place of those at rest, except for the households'.
+        """
+        own, by_sums = self._matrices_of(along) if along else self._matrices
+        shape, right = right.shape, right / self.scales.equations
         twist = np.exp(1j * np.pi * np.arange(shape[1]) / shape[1])  # keeps off frequency zero, where a unit root is
 
         def on_circle(vector: Floats) -> Floats:
@@ -128,8 +143,8 @@ class Coupled:
             return np.asarray((residuals.reshape(shape) / self.scales.equations).ravel())
 
         operator = LinearOperator((right.size,) * 2, apply, dtype=float)
-        found, _ = gmres(operator, right.ravel(), rtol=1e-12, restart=200, maxiter=3)
-        if not largest(apply(found) - right.ravel()) <= 1e-8 * largest(right):
+        found, _ = gmres(operator, right.ravel(), rtol=precision, restart=200, maxiter=3)
+        if not largest(apply(found) - right.ravel()) <= 1e4 * precision * largest(right):
             raise Singular
         return on_circle(found)
 

@@ -9,6 +9,8 @@ import numpy as np
 from modc.interpreter.functions.common import dynare_function, position_of, structure
 from modc.interpreter.structures.model import VERSION
 from modc.matlab.library.registry import Call, Effect
+from modc import limits
+from modc.matlab.problems import Unevaluable
 from modc.matlab.values import (
     EMPTY,
     Struct,
@@ -39,6 +41,19 @@ dynare_function("demean")(
 def without_auxiliaries(levels: Value, *_: Value) -> Value:
     """For the end of a steady-state file of Dynare 4. modc adds them to its result."""
     return levels
+
+
+@dynare_function("rouwenhorst")
+def income_chain(persistence: Value, deviation: Value, count: Value, *_: Value) -> Value:
+    """Dynare 7's: the levels with mean one, their stationary weights, and the chances. `deviation` is unconditional."""
+    from modc.runtime.grids.chains import rouwenhorst
+
+    rho, sd, size = float(scalar(persistence)), float(scalar(deviation)), whole(count)
+    if not (abs(rho) < 1 and sd > 0 and 2 <= size <= limits.CHAIN_STATES):
+        raise Unevaluable(f"`rouwenhorst` takes rho inside -1 and 1, sd above zero, and 2 to {limits.CHAIN_STATES} states")
+    chain = rouwenhorst(size, rho, sd * float(np.sqrt(1 - rho**2)))
+    levels, weights = np.exp(chain.values), chain.stationary()
+    return column(levels / (weights @ levels)), column(weights), chain.transition
 
 
 @dynare_function("dynare_config")

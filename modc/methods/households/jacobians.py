@@ -16,7 +16,9 @@ def household_economy(found: Equilibrium, periods: int, context: Context) -> Eco
     model, sums = found.point.systems.deterministic.model, found.model.block.sums
     names, by_input = [*model.endogenous, *model.exogenous], found.model.jacobians(found.rest, periods)
     jacobians = np.stack(list(by_input.values()), axis=1) if by_input else np.zeros((len(sums), 0, periods, periods))
-    derivatives, warnings = derivatives_at_rest(found.point, periods, context)
+    # Later commands use this economy too, so its warnings name what they share.
+    derivatives, ignored = derivatives_at_rest(found.point, periods, context, "a linear response")
+    warnings: tuple[Notice, ...] = ()
     system = Coupled(
         derivatives,
         len(model.endogenous),
@@ -31,4 +33,4 @@ def household_economy(found: Equilibrium, periods: int, context: Context) -> Eco
             "or else a root too near one for this horizon; the responses may depend on the horizon"
         )
         warnings += (Notice(message),)
-    return Economy(found.point, derivatives, warnings, system)
+    return Economy(found.point, derivatives, ignored, system, warnings)

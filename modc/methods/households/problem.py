@@ -129,7 +129,7 @@ class HouseholdModel:
         return np.vstack([self.chain_space.nodes(), np.repeat(inputs[:, None], self.chain_space.size, axis=1)])
 
     def evaluate(
-        self, expressions: Sequence[Expr], policy: Floats, steady: Floats, value_of: Callable[[Name], float]
+        self, expressions: Sequence[Expr], policy: Floats, steady: Floats, value_of: Callable[[Name], Floats | float]
     ) -> Floats:
         """At each node. STEADY_STATE of a household's variable is its stationary policy at that node."""
 
@@ -140,8 +140,8 @@ class HouseholdModel:
                 return np.asarray(self.coordinates[show(name)])
             return value_of(self.inputs[name.name]) if name.name in self.inputs else self.parameters[name.name]
 
-        values = [np.broadcast_to(value, policy.shape[1]) for value in evaluate_all(expressions, at_nodes)]
-        return np.array(values, float).reshape(len(expressions), policy.shape[1])
+        values = [np.broadcast_to(value, policy.shape[1:]) for value in evaluate_all(expressions, at_nodes)]
+        return np.array(values, float).reshape(len(expressions), *policy.shape[1:])
 
     def at_rest(self, known: Mapping[str, float], guesses: list[Guess], tolerance: float, is_trial: bool) -> AtRest:
         shocks = self.shocks_from(lambda name: known[name.name])

@@ -5,6 +5,8 @@ from typing import NamedTuple
 from modc.methods.sequence.settings import HORIZON
 from modc.methods.stochastic.settings import ResponseSettings
 
+USUAL_STRUCTURE = "steady_state"
+
 
 class EquilibriumSettings(NamedTuple):
     maxit: int = 50
@@ -12,6 +14,21 @@ class EquilibriumSettings(NamedTuple):
     no_endogenous_grid: bool = False
     mpc: str = ""
     mpc_sizes: tuple[float, ...] = (1e-6,)
+
+
+class StructureSettings(NamedTuple):
+    """Where Dynare 7's MATLAB structure is, and which equations its free parameters are to meet."""
+
+    variable: str = ""
+    filename: str = ""
+    calibration_target_equations: tuple[str | int, ...] = ()
+
+
+class FreeParameter(NamedTuple):
+    name: str
+    guess: float
+    lower: float
+    upper: float
 
 
 class TransitionSettings(NamedTuple):

@@ -10,7 +10,7 @@ from modc.errors import ModelFileError, SolveError, UnsupportedError, counted
 from modc.methods.context import Context, Warnings
 from modc.methods.households.equilibrium import Equilibrium
 from modc.methods.households.settings import EquilibriumSettings, TransitionSettings
-from modc.methods.households.transition import transition
+from modc.methods.households.transition import Transition, transition
 from modc.methods.scenarios.timeline import DatedShock
 from modc.methods.sequence.economy import Economy, determined
 from modc.methods.sequence.responses import dated_tables, impulse_tables, random_tables, require_start_at_rest
@@ -80,32 +80,36 @@ def responses_step(
     settings: TransitionSettings,
     context: Context,
     random: Draws,
+    start: Equilibrium | None = None,
 ) -> Step:
-    """To `shocks`, if there are any, and otherwise to one standard deviation of each."""
-    require_start_at_rest(problem.past, context)
+    """The path from `start` and under `shocks`, if there are any, or else responses to one standard deviation."""
+    if start is None:
+        require_start_at_rest(problem.past, context)
     if settings.periods and settings.nonlinear:
         raise UnsupportedError("a random simulation with households is linear, and cannot take `nonlinear`")
-    tables, method = {"steady_state": economy.point.steady_state_table()}, "linear"
+    if start and not settings.nonlinear:
+        raise UnsupportedError("a transition between two stationary equilibria needs the option `nonlinear`")
+    tables, exact = {"steady_state": economy.point.steady_state_table()}, list[Transition]()
 
     def exactly(exogenous: Floats) -> Floats:
-        nonlocal method
         assert economy.coupled
         with determined():
-            distances, method, notices = transition(found, economy.coupled, exogenous, settings, context)
-        warnings.extend(notices)
-        return distances
+            exact.append(transition(start or found, found, economy.coupled, exogenous, settings, context))
+        warnings.extend(exact[-1].warnings)
+        return exact[-1].distances
 
+    notes: dict[str, str] = {}
     with Warnings() as warnings:
-        warnings.extend(economy.warnings)
+        warnings.extend(economy.warnings if settings.nonlinear else (*economy.ignored, *economy.warnings))
         respond = exactly if settings.nonlinear else economy.respond
-        if shocks:
-            tables |= dated_tables(economy, respond, shocks, context)
+        if shocks or start:
+            tables |= dated_tables(economy, respond, shocks, context, start.point if start else None)
+            if exact and exact[0].binding:
+                tables["binding"], notes = exact[0].binding, exact[0].notes
         else:
             tables |= impulse_tables(economy, respond, problem, settings.responses)
             tables |= (
                 random_tables(economy, problem.random_shocks(settings.periods, random)) if settings.periods else {}
             )
-    summary = f"{counted(economy.periods, 'period')}, {method}"
-    return economy.point.step(
-        "heterogeneity_simulate", tables, summary, display=Display(responses="impulse"), warnings=warnings.found
-    )
+    summary = f"{counted(economy.periods, 'period')}, {exact[-1].summary if exact else 'linear'}"
+    return economy.point.step("heterogeneity_simulate", tables, summary, display=Display(responses="impulse"), notes=notes, warnings=warnings.found)

@@ -80,8 +80,8 @@ class Expander:
         except SolveError:
             return None
 
-    def kink_warnings(self, model: Model) -> Iterator[Notice]:
-        ignored = f"`{self.context.command}` approximates around the steady state and ignores"
+    def kink_warnings(self, model: Model, subject: str = "") -> Iterator[Notice]:
+        ignored = (subject or f"`{self.context.command}`") + " approximates around the steady state and ignores"
         for row, condition in model.conditions:
             kept = f"`{condition.variable}` always stays on it" if row in self.on_bound else "its equation always holds"
             yield Notice(f"{ignored} this bound: {kept}", condition.place)

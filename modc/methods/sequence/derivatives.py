@@ -11,20 +11,12 @@ from modc.methods.perturbation.linearization import Expander
 from modc.methods.point import Point
 from modc.methods.scenarios.timeline import Past, build_timeline
 from modc.results import Step
-from modc.runtime.arrays import Floats, Ints
 from modc.runtime.complementarity import median
 from modc.runtime.sequence.system import Derivatives
 
 
-def _from_index(index: Ints, values: Floats, size: int) -> Derivatives:
-    rows, inputs = index.T
-    is_shock = inputs >= 3 * size
-    return Derivatives(
-        rows, np.where(is_shock, inputs - 2 * size, inputs % size), np.where(is_shock, 0, inputs // size - 1), values
-    )
-
-
-def derivatives_at_rest(point: Point, periods: int, context: Context) -> tuple[Derivatives, tuple[Notice, ...]]:
+def derivatives_at_rest(point: Point, periods: int, context: Context, subject: str = "") -> tuple[Derivatives, tuple[Notice, ...]]:
+    """With the warnings that `subject`, by default the command, ignores bounds and kinks."""
     system = point.systems.deterministic
     expander, names = Expander(point, system, system.model.exogenous, context), system.model.endogenous
     index, values = expander.derivatives(1)
@@ -33,7 +25,7 @@ def derivatives_at_rest(point: Point, periods: int, context: Context) -> tuple[D
     )
     require_memory(30 * len(index) * periods, f"a horizon of {periods:,} periods")
     entries = np.repeat(np.append(values, np.ones(len(held)))[:, None], periods, axis=1)
-    return _from_index(np.vstack([index, held]), entries, len(names)), tuple(expander.kink_warnings(point.model))
+    return Derivatives.of(np.vstack([index, held]), entries, len(names)), tuple(expander.kink_warnings(point.model, subject))
 
 
 def derivatives_along_path(point: Point, past: Past, step: Step, context: Context) -> Derivatives:
@@ -58,4 +50,4 @@ def derivatives_along_path(point: Point, past: Past, step: Step, context: Contex
         weights[bounds.equations] = pairs.by_equation
         entries = np.vstack([entries * weights[index[:, 0]], pairs.by_variable])
         index = np.vstack([index, np.column_stack([bounds.equations, size + bounds.variables])])
-    return _from_index(index, entries, size)
+    return Derivatives.of(index, entries, size)

@@ -32,12 +32,15 @@ def determined() -> Iterator[None]:
 
 
 class Economy:
-    """The derivatives at `point`. With households, `coupled` also has the Jacobians of their sums."""
+    """The derivatives at `point`. With households, `coupled` also has the Jacobians of their sums.
+
+    `ignored` names the bounds and kinks that a linear response does not see.
+    """
 
     def __init__(
-        self, point: Point, derivatives: Derivatives, warnings: Sequence[Notice] = (), coupled: Coupled | None = None
+        self, point: Point, derivatives: Derivatives, ignored: Sequence[Notice] = (), coupled: Coupled | None = None, warnings: Sequence[Notice] = ()
     ) -> None:
-        self.point, self.warnings, self.coupled = point, tuple(warnings), coupled
+        self.point, self.coupled, self.ignored, self.warnings = point, coupled, tuple(ignored), tuple(warnings)
         self.jacobians, self.periods = Jacobians(point.systems, derivatives), derivatives.periods
         self.names, self.sums = self.jacobians.names, tuple(block.sums) if (block := point.systems.households) else ()
         self.shocks = [name for name in point.model.exogenous if name not in self.sums]

@@ -33,17 +33,18 @@ def _channel_tables(economy: Economy, paths: Floats, title: str, periods: int) -
 
 
 def dated_tables(
-    economy: Economy, respond: Respond, shocks: Sequence[DatedShock], context: Context
+    economy: Economy, respond: Respond, shocks: Sequence[DatedShock], context: Context, start: Point | None = None
 ) -> dict[str, Table]:
+    """From the steady state `start`, if that is another than the economy's. No channel explains the way from there."""
     point, own, exogenous = economy.point, economy.point.model.endogenous, economy.point.model.exogenous
     timeline, resting = build_timeline(point, economy.periods, context, shocks=shocks), point.vector(exogenous)[:, None]
     paths = respond(timeline.sample(point.model, exogenous, np.arange(1, economy.periods + 1), {}) - resting)
     return {
         "paths": Table.over_time(own, point.vector(own)[:, None] + paths[: len(own)]),
         "shocks": Table.over_time(exogenous, resting + paths[len(paths) - len(exogenous) :]),
-        "initial": point.steady_state_table(),
-        "reference": Table.of_values("variable", list(point.values), list(point.values.values())),
-        **_channel_tables(economy, paths, "", CHANNEL_PERIODS),
+        "initial": (start or point).steady_state_table(),
+        "reference": Table.of_values("variable", list(point.values), list((start or point).values.values())),
+        **({} if start else _channel_tables(economy, paths, "", CHANNEL_PERIODS)),
     }
 
 

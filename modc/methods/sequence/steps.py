@@ -57,7 +57,7 @@ def sequence_step(
     """The responses are to `shocks`, if there are any, and otherwise to one standard deviation of each."""
     tables = {"steady_state": economy.point.steady_state_table()}
     with Warnings() as warnings:
-        warnings.extend(economy.warnings)
+        warnings.extend((*economy.ignored, *economy.warnings))
         for name, values in _matrices(economy, problem.variables, entries, settings.keep, warnings).items():
             tables[f"matrices/{name}"] = matrix_table(values, settings.keep)
         if not settings.around_path:

@@ -80,9 +80,9 @@ def test_the_iterative_solver_of_large_grids_agrees_with_the_direct_one(last, mo
 
 
 @pytest.mark.parametrize("most", [0, 2500], ids=["iterative", "direct"])
-def test_incomes_that_never_change_leave_no_unique_distribution(failure, monkeypatch, most):
+def test_a_state_that_never_moves_leaves_no_unique_distribution(failure, monkeypatch, most):
     monkeypatch.setattr("modc.runtime.grids.node_systems.MOST_SOLVED_DIRECTLY", most)
-    text = PARTIAL.replace("[0.8, 0.2], [0.2, 0.8]", "[1, 0], [0, 1]") + "heterogeneity_compute_steady_state;"
+    text = HABIT.replace("h = 0.5*h(-1) + 0.5*c", "h = h(-1)") + "heterogeneity_compute_steady_state;"
     assert "no unique stationary distribution" in failure(text, status=1)
 
 
