@@ -12,6 +12,7 @@ from ..grids.nodes import Problem
 from ..grids.small_systems import solve_each
 from ..grids.steps import Guess, TimeIteration
 from .endogenous_grid import EndogenousGrid
+from .iteration import HouseholdIteration
 
 TOLERANCE = 1e-9
 SETTINGS = solver.Settings(TOLERANCE, 2000)
@@ -54,7 +55,7 @@ def units_of(problem: Problem) -> Floats:
 def _from_coarser_grid(method: TimeIteration) -> list[Guess]:
     """Most steps go to the way from the first guess, and are cheaper with fewer nodes."""
     space = method.problem.space
-    coarse = replace(method.problem, space=space.thinned(5, 30))
+    coarse = replace(method.problem, space=space.thinned(5, 30) if len(space.axes) == 1 else space.thinned(3, 12))
     if coarse.space.size == space.size:
         return []
     rough = replace(SETTINGS, tolerance=1e-3, max_iterations=MOST_BRIEF_STEPS)
@@ -85,7 +86,7 @@ def _solve(
     method: TimeIteration, guesses: list[Guess], settings: solver.Settings
 ) -> tuple[TimeIteration, solver.Outcome]:
     """Time iteration steps in where endogenous grid points fail, as when the choice does not rise with wealth."""
-    plain = TimeIteration(method.problem, explicit=True)
+    plain = HouseholdIteration(method.problem, explicit=True)
     brief = replace(settings, max_iterations=min(MOST_BRIEF_STEPS, settings.max_iterations))
     if isinstance(method, EndogenousGrid) and (outcome := solver.solve(method, guesses, brief)).converged:
         return method, outcome

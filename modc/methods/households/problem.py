@@ -31,6 +31,7 @@ from modc.runtime.grids.nodes import Group, Problem
 from modc.runtime.grids.steps import Guess, Step, TimeIteration
 from modc.runtime.households import policies, sums
 from modc.runtime.households.endogenous_grid import EndogenousGrid
+from modc.runtime.households.iteration import HouseholdIteration
 from modc.runtime.households.population import Population
 from modc.syntax.expression import Expr, Name, rewrite, show
 
@@ -118,7 +119,8 @@ class HouseholdModel:
             ones[:, None],
             kept_signs(system, ones, space, states),
         )
-        self.method, self.has_units = TimeIteration(problem, explicit=True), False
+        self.method: TimeIteration = HouseholdIteration(problem, explicit=True)
+        self.has_units = False
         one_bound = len(states) == 1 and bounds.variables.tolist() == states
         if endogenous_grid and one_bound and bounds.equations[0] in problem.forward.rows:
             self.method = EndogenousGrid(problem, True, groups([rewrite(residual, swapped) for residual in residuals]))
@@ -179,7 +181,7 @@ class HouseholdModel:
         problem, level = rest.method.problem, abs(rest.known[aggregate])
         moved = [len(self.shocks) + k for k, name in enumerate(self.inputs.values()) if name.name == aggregate]
         direct = rest.derivative.by_shocks[:, moved].sum(axis=1)
-        slope = direct + rest.derivative.jump(direct[problem.ahead], solver.FULL_REACH, 1e-7).today
+        slope = direct + rest.derivative.jump(direct[problem.ahead], solver.FULL_REACH, 1e-6).today
         speed = float((np.abs(slope) / problem.sizes_of(rest.stepped.policy) @ rest.mass).max())
         nudge = NUDGE * (max(level, 0.1 / speed) if speed > 0 else level or 1.0)
         policy, known = rest.stepped.policy + nudge * slope, {**rest.known, aggregate: rest.known[aggregate] + nudge}
