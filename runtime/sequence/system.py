@@ -68,6 +68,19 @@ def solve_sparse(matrix: Any, right: Floats, periods: int) -> Floats:
     return np.asarray((found.T * units[:, 0]).T, float)
 
 
+def _continued(coefficients: Floats, powers: Any) -> Any:
+    """Their power series, going on geometrically from the middle, since the far ones feel the ends of the horizon.
+
+    Wealth answers for longer than a usual horizon, and a series that is cut off there rings at low frequencies.
+    """
+    half = coefficients.shape[-1] // 2
+    if half < 4:
+        return coefficients @ powers
+    last, before = coefficients[..., half - 1, None], coefficients[..., half - 2, None]
+    ratio = np.divide(last, before, out=np.zeros_like(last), where=before != 0).clip(0, 1 - 0.5 / half)
+    return coefficients[..., :half] @ powers[:half] + last * ratio * powers[half] / (1 - ratio * powers[0])
+
+
 @dataclass(frozen=True, eq=False)
 class Coupled:
     """The derivatives at a steady state, where the exogenous `sums` answer the `inputs` through dense `jacobians`."""
@@ -93,7 +106,7 @@ class Coupled:
     def _padded(self, paths: Floats) -> Floats:
         return np.vstack([paths, np.zeros((max(self.inputs, default=0) + 1, paths.shape[1]))])
 
-    def symbol(self, frequencies: Floats) -> Any:
+    def symbol(self, frequencies: Floats, with_tails: bool = False) -> Any:
         """By frequency, the matrix that the system tends to far from both ends of the horizon."""
         found, periods = self.derivatives, self.derivatives.periods
         width = 1 + max([int(found.columns.max()), *self.sums, *self.inputs])
@@ -104,13 +117,14 @@ class Coupled:
         diagonals = np.concatenate([self.jacobians[:, :, -1, :], self.jacobians[:, :, -2::-1, -1]], axis=2)
         powers = np.cumprod(np.broadcast_to(np.exp(1j * frequencies), (periods - 1, len(frequencies))), axis=0)
         ahead, back = diagonals[..., periods:], diagonals[..., periods - 2 :: -1]
-        answers = diagonals[..., periods - 1, None] + ahead @ powers + (back @ powers).conj()
+        later, earlier = (_continued(part, powers) if with_tails else part @ powers for part in (ahead, back))
+        answers = diagonals[..., periods - 1, None] + later + earlier.conj()
         symbol[:, :, self.inputs] += symbol[:, :, self.sums] @ answers.transpose(2, 0, 1)
         return symbol[:, :, : self.size]
 
     def winding_number(self) -> int:
         """Zero for a unique solution, negative for many and positive for none (Onatski 2006)."""
-        angles = np.angle(np.linalg.slogdet(self.symbol(np.pi * np.linspace(0, 1, 1025) ** 2))[0])
+        angles = np.angle(np.linalg.slogdet(self.symbol(np.pi * np.linspace(0, 1, 1025) ** 2, with_tails=True))[0])
         turned = np.unwrap(angles)
         return -round(float(turned[-1] - turned[0]) / np.pi)
 

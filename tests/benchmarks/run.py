@@ -5,6 +5,7 @@ import os
 import shutil
 import sys
 import tempfile
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from unittest import mock
@@ -16,6 +17,7 @@ from measure import Cost, NotInstalled, call, dolo_process, dynare_process, in_t
 
 import modc
 from modc.commands.execution import RunOptions
+from modc.methods.households.transition import transition
 from modc.program.reading import Request
 from modc.runtime.grids.chains import rouwenhorst
 from modc.runtime.paths import solver as paths
@@ -172,6 +174,37 @@ def krusell_smith():
     row("Krusell-Smith, steady state and Jacobians: sequence-jacobian", 1.5, ours, peer, miss, 5e-3)
 
 
+def household_peers():
+    sys.path.append(str(TESTS / "methods/households"))
+    try:
+        import households
+    except ImportError:
+        raise NotInstalled("sequence-jacobian") from None
+    return households
+
+
+def krusell_smith_transition():
+    peer_path = household_peers().krusell_smith_slump()
+    with mock.patch("modc.methods.households.steps.transition", wraps=transition) as spy:
+        row_of_capital = list(modc.run("krusell_smith.mod").steps[-1].paths).index("K")
+    start, end, system, *rest = spy.call_args.args
+    (ours, path), (peer, found) = in_turn(
+        3, lambda: call(lambda: transition(start, end, replace(system), *rest), 2), lambda: call(peer_path, 2)
+    )
+    miss = gap(path.distances[row_of_capital], found)
+    row("Krusell-Smith, nonlinear transition: sequence-jacobian", 2, ours, peer, miss, 1e-6)
+
+
+def two_asset_hank():
+    peer_jacobians = household_peers().two_asset_jacobians
+    run = repeated((TESTS.parent / "modfiles/examples/two_asset_hank.mod").read_text(), until="heterogeneity_solve")
+    (ours, step), (peer, found) = in_turn(1, lambda: call(run, 2), lambda: call(peer_jacobians, 2))
+    # The package interpolates on endogenous grids, so the two differ by the grid's error.
+    expected = found["C"]["pay"][:40, :40]
+    miss = gap(step.matrices["SUM(c) by pay"], expected) / np.abs(expected).max()
+    row("Two-asset HANK, steady state and Jacobians: sequence-jacobian", 2, ours, peer, miss, 0.05)
+
+
 def sweep():
     def table(jobs):
         over, short = {"zeta": "20:60:400"}, {"horizon": 400}
@@ -216,6 +249,8 @@ if __name__ == "__main__":
             occbin,
             time_iteration,
             krusell_smith,
+            krusell_smith_transition,
+            two_asset_hank,
             sweep,
             scaling,
         ):

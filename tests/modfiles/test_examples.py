@@ -13,6 +13,16 @@ def test_runs_without_a_warning_and_draws(cli, name):
     assert (status, "warning" in error) == (0, False)
     assert "Report:" in out
     assert "<polyline" in Path("out/report.html").read_text()
+    if name.startswith("two_asset_hank"):  # too slow to run twice
+        assert_agrees_with_the_sequence_jacobian_package(modc.load("out"))
+
+
+def assert_agrees_with_the_sequence_jacobian_package(run):
+    """Its numbers on the same grids. It interpolates on endogenous grids, so the two differ by the grid's error."""
+    constants, impact = run.steps[0].steady_state, run.steps[-1].irfs["cut"].loc[1]
+    assert constants["beta"] == pytest.approx(0.976274, abs=1e-4)
+    assert list(constants[["chi1", "vphi"]]) == pytest.approx([6.41642, 1.713476], rel=2e-3)
+    assert list(impact[["Y", "C", "pi"]]) == pytest.approx([0.0049256, 0.00174448, 0.00078918], rel=0.02)
 
 
 def test_rbc_hits_its_targets():

@@ -6,6 +6,7 @@ import pytest
 
 import modc
 from helpers import ROOT
+from modc.runtime.sequence.system import Coupled, Derivatives
 
 PEER = json.loads(Path(__file__).with_name("krusell_smith.json").read_text())
 # Households alone, with prices that shocks set.
@@ -73,6 +74,7 @@ def test_fake_news_agrees_with_brute_force(run, text, method):
 def test_the_iterative_solver_of_large_grids_agrees_with_the_direct_one(last, monkeypatch, text):
     direct = last(text + "heterogeneity_compute_steady_state;")
     monkeypatch.setattr("modc.runtime.grids.node_systems.MOST_SOLVED_DIRECTLY", 0)
+    monkeypatch.setattr("modc.runtime.households.population.MOST_FACTORED", 0)
     monkeypatch.delattr("modc.runtime.grids.node_systems.NodeSystem.factors")
     iterative = last(text + "heterogeneity_compute_steady_state;")
     assert iterative.policy.to_numpy() == pytest.approx(direct.policy.to_numpy(), abs=1e-10)
@@ -82,6 +84,7 @@ def test_the_iterative_solver_of_large_grids_agrees_with_the_direct_one(last, mo
 @pytest.mark.parametrize("most", [0, 2500], ids=["iterative", "direct"])
 def test_a_state_that_never_moves_leaves_no_unique_distribution(failure, monkeypatch, most):
     monkeypatch.setattr("modc.runtime.grids.node_systems.MOST_SOLVED_DIRECTLY", most)
+    monkeypatch.setattr("modc.runtime.households.population.MOST_FACTORED", most)
     text = HABIT.replace("h = 0.5*h(-1) + 0.5*c", "h = h(-1)") + "heterogeneity_compute_steady_state;"
     assert "no unique stationary distribution" in failure(text, status=1)
 
@@ -151,3 +154,13 @@ def test_households_leave_the_kink_at_zero_after_a_transfer_of_any_size(last):
     step = last(f"{text} heterogeneity_compute_steady_state(mpc=t, mpc_sizes=[{sizes}]);")
     assert step.distribution[step.policy.b.abs() < 1e-12].sum() > 0.01
     assert step.mpc.loc["SUM(c)"].between(0.1, 1).all()
+
+
+@pytest.mark.parametrize(("today", "turns"), [(0.6, 0), (0.4, 1)])
+def test_wealth_that_outlasts_the_horizon_does_not_wind(today, turns):
+    """today + rho z/(1 - rho z) has its one root inside the unit circle if `today` is below about one half."""
+    periods = 50
+    lags = np.subtract.outer(np.arange(periods), np.arange(periods))
+    jacobian = np.where(lags > 0, 0.975 ** np.abs(lags), 0.0)
+    derivatives = Derivatives(np.zeros(2, int), np.arange(2), np.zeros(2, int), np.outer([today, 1], np.ones(periods)))
+    assert Coupled(derivatives, 1, [1], [0], jacobian[None, None]).winding_number() == turns
