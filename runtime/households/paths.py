@@ -41,29 +41,29 @@ def by_formulas(problem: Problem, formulas: Formulas, last: Floats, chains: Floa
     origin, chosen, following = origins[0], np.empty_like(nodes), last.reshape(problem.size, *nodes.shape)
     # The formulas read nothing but the state from the variables of yesterday and today.
     at_nodes, at_choice = (np.broadcast_to(state, following.shape) for state in (nodes, chosen))
+    rows, (higher, lower_origins) = list(zip(chosen, origin, strict=True)), (origin[:, 1:], origin[:, :-1])
     with np.errstate(all="ignore"):
         for t in reversed(range(len(policies))):
             shocks = [*own, *inputs[:, t]]
             _evaluate(formulas.expected, at_nodes, at_nodes, following, shocks, outcomes)
             _evaluate(formulas.origin, at_nodes, at_nodes, following, [*shocks, *problem.transition @ outcomes], origins)
-            if not (origin[:, 1:] > origin[:, :-1]).all():
+            if not (higher > lower_origins).all():
                 return None
-            for row in range(count):
-                chosen[row] = np.interp(grid, origin[row], grid)
+            for row, wealth in rows:
+                row[:] = np.interp(grid, wealth, grid)
             # Beyond the outermost origins the choice goes on in a straight line.
             if grid[0] > lower:
                 slope = (grid[1] - grid[0]) / (origin[:, 1:2] - origin[:, :1])
                 chosen += slope * np.minimum(grid - origin[:, :1], 0)
-            if (first := int(grid.searchsorted(origin[:, -1].min()))) < len(grid):
+            if (first := int(grid.searchsorted(min(origin[:, -1].tolist())))) < len(grid):
                 slope = (grid[-1] - grid[-2]) / (origin[:, -1:] - origin[:, -2:-1])
                 chosen[:, first:] += slope * np.maximum(grid[first:] - origin[:, -1:], 0)
             if grid[0] != lower or upper < np.inf:
                 chosen.clip(lower, upper, out=chosen)
             _evaluate(formulas.policy, at_nodes, at_choice, following, shocks, following := policies[t])
-    found, sided = policies.reshape(len(policies), problem.size, -1), np.flatnonzero(problem.signs)
-    least, most = found.min(axis=(0, 2)), found.max(axis=(0, 2))
-    keeps_signs = (np.minimum(least * problem.signs[:, 0], most * problem.signs[:, 0])[sided] > 0).all()
-    return found if np.isfinite(least + most).all() and keeps_signs else None
+    found, signs = policies.reshape(len(policies), problem.size, -1), enumerate(problem.signs[:, 0])
+    keeps_signs = all(found[:, k].min() > 0 if sign > 0 else found[:, k].max() < 0 for k, sign in signs if sign)
+    return found if keeps_signs and np.isfinite(found).all() else None
 
 
 def _evaluate(kernel: BoundKernel, lag: Floats, now: Floats, lead: Floats, shocks: Any, out: Floats) -> None:
@@ -103,7 +103,7 @@ def lotteries(space: Space, chosen: Floats) -> list[tuple[Ints, Floats]]:
     """For each corner around the choices: its node, and its chance. `chosen` is by state, period and node."""
     sides, stride = [], space.size
     for axis, own in zip(space.axes, chosen, strict=True):
-        position, stride = np.interp(own, axis.nodes, np.arange(len(axis.nodes))), stride // len(axis.nodes)
+        position, stride = np.interp(own, axis.nodes, np.arange(len(axis.nodes), dtype=float)), stride // len(axis.nodes)
         below = np.minimum(position.astype(int), len(axis.nodes) - 2)
         position -= below
         below *= stride
@@ -131,5 +131,6 @@ def forward(
             (own < axis.nodes[0] - margin) | (own > axis.nodes[-1] + margin)
             for own, axis, margin in zip(chosen, problem.space.axes, margins, strict=True)
         ]
-        leaving = max(leaving, float(masses.sum(axis=1, where=reduce(np.logical_or, outside)).max()))
+        places = np.flatnonzero(reduce(np.logical_or, outside))
+        leaving = max(leaving, float(np.bincount(places // len(mass), masses.ravel()[places]).max(initial=0)))
     return np.hstack(sums), leaving

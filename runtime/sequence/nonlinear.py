@@ -15,7 +15,7 @@ from .system import Coupled, Derivatives, Singular
 
 MOST_STEPS, FREE_STEPS, SHORTEST = 40, 12, 1e-3
 REDUCTION, ROUNDING = 1e-3, 1e-12
-STEP_PRECISION = 1e-5
+STEP_PRECISION = 1e-4
 
 
 @dataclass(frozen=True, eq=False)

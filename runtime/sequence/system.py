@@ -158,7 +158,7 @@ class Coupled:
 
         operator = LinearOperator((right.size,) * 2, apply, dtype=float)
         found, _ = gmres(operator, right.ravel(), rtol=precision, restart=200, maxiter=3)
-        if not largest(apply(found) - right.ravel()) <= 1e4 * precision * largest(right):
+        if not largest(apply(found) - right.ravel()) <= max(1e-8, 100 * precision) * largest(right):
             raise Singular
         return on_circle(found)
 

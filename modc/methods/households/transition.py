@@ -165,16 +165,17 @@ def _search(
         weights = np.linalg.lstsq(np.diff(steps, axis=0).T, steps[-1])[0]
         mixed = tried[-1] + steps[-1] - weights @ np.diff(np.add(tried, steps), axis=0)
         levels[:size] = units * mixed.reshape(size, -1)
+    spell = " A long spell at a bound may have no path." * bool(path.equations.bounds)
     if period:
         cause = f"no transition found: the households have no policy in period {period}"
-        raise SolveError(cause, hint="Try a smaller shock.")
+        raise SolveError(cause, hint="Try a smaller shock." + spell)
     row, date = np.unravel_index(np.nan_to_num(np.abs(errors), nan=np.inf).argmax(), errors.shape)
     cause = (
         f"no transition found: the residual is {errors[row, date] * sizes[row, 0]:.3g} in period {date + 1} of "
         f"{model.equations[row].title}"
     )
     hint = "Try a smaller shock, or a longer `truncation_horizon`."
-    raise SolveError(cause, hint=hint + " A long spell at a bound may have no path." * bool(path.equations.bounds))
+    raise SolveError(cause, hint=hint + spell)
 
 
 def _unsettled(names: tuple[str, ...], distances: Floats) -> Iterator[Notice]:
