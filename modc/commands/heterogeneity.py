@@ -13,7 +13,6 @@ from modc.methods.households.settings import EquilibriumSettings, StructureSetti
 from modc.methods.point import Point
 from modc.methods.sequence.settings import SequenceSettings
 from modc.model.model import Kind
-from modc.syntax.tree import OptionValue
 from modc.syntax.options import (
     COUNT,
     FLAG,
@@ -28,6 +27,7 @@ from modc.syntax.options import (
     items_of,
     no_effect,
 )
+from modc.syntax.tree import OptionValue
 
 if TYPE_CHECKING:
     from modc.methods.households.equilibrium import Equilibrium
@@ -71,8 +71,13 @@ def _start(call: Call) -> tuple[Call, Equilibrium]:
             return call, found
     call, found = _search(call, call.point.at(levels), "first households", earlier.equilibrium is None)
     call.warn_of(found.warnings)
-    if any(not math.isclose(found.point.values[n], levels[n], rel_tol=1e-6, abs_tol=1e-12) for n in call.point.model.endogenous):
-        call.warn("the path starts from a stationary equilibrium, for which the values before `endval` were only guesses")
+    if any(
+        not math.isclose(found.point.values[n], levels[n], rel_tol=1e-6, abs_tol=1e-12)
+        for n in call.point.model.endogenous
+    ):
+        call.warn(
+            "the path starts from a stationary equilibrium, for which the values before `endval` were only guesses"
+        )
     return call, found
 
 

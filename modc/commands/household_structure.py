@@ -105,8 +105,12 @@ def _read(whole: _Fields, point: Point, grids: Grids, place: Place) -> Structure
     nodes = whole.part("pol").part("grids").only(states, "a state of the households")
     entries = {name: Call("listed", (listed(nodes.vector(name)),), place) for name in states}
     for name in shocks:
-        levels, chances = (whole.part("shocks").part(f).only(shocks, "a shock of the households") for f in ("grids", "Pi"))
-        entries[name] = Call("markov", (listed(levels.vector(name)), *map(listed, _square(chances, levels, name))), place)
+        levels, chances = (
+            whole.part("shocks").part(f).only(shocks, "a shock of the households") for f in ("grids", "Pi")
+        )
+        entries[name] = Call(
+            "markov", (listed(levels.vector(name)), *map(listed, _square(chances, levels, name))), place
+        )
     finer = whole.part("d", optional=True).part("grids", optional=True).only((*states, *shocks), "a state")
     for name in (n for n in states if n in finer.values and not np.array_equal(finer.vector(n), nodes.vector(n))):
         raise UnsupportedError(

@@ -11,19 +11,17 @@ from pathlib import Path
 
 from modc import limits
 from modc.codegen.systems import Systems
-from modc.errors import ModelFileError, Notice, Place, UsageError, suggestion
+from modc.errors import NOWHERE, ModelFileError, Notice, Place, UsageError, suggestion
 from modc.matlab.structure import Item, flattened, matlab_text, nest
 from modc.measures.declarations import Measures, read_measures
-from modc.model.build import Functions
-from modc.errors import NOWHERE
-from modc.syntax.expression import Expr, Name
 from modc.methods.households.settings import USUAL_STRUCTURE
+from modc.model.build import Functions
 from modc.model.households import HouseholdBlock, build_with_households
 from modc.model.model import Model
 from modc.program.variants import apply
 from modc.support import files
 from modc.support.shipped import shipped_models
-from modc.syntax.expression import Call
+from modc.syntax.expression import Call, Expr, Name
 from modc.syntax.header import read_header
 from modc.syntax.macro.expand import Expansion, expand, read_define
 from modc.syntax.parser import base_of, parse, parse_variant_file

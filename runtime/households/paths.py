@@ -46,7 +46,9 @@ def by_formulas(problem: Problem, formulas: Formulas, last: Floats, chains: Floa
         for t in reversed(range(len(policies))):
             shocks = [*own, *inputs[:, t]]
             _evaluate(formulas.expected, at_nodes, at_nodes, following, shocks, outcomes)
-            _evaluate(formulas.origin, at_nodes, at_nodes, following, [*shocks, *problem.transition @ outcomes], origins)
+            _evaluate(
+                formulas.origin, at_nodes, at_nodes, following, [*shocks, *problem.transition @ outcomes], origins
+            )
             if not (higher > lower_origins).all():
                 return None
             for row, wealth in rows:
@@ -101,9 +103,12 @@ class Backward:
 
 def lotteries(space: Space, chosen: Floats) -> list[tuple[Ints, Floats]]:
     """For each corner around the choices: its node, and its chance. `chosen` is by state, period and node."""
-    sides, stride = [], space.size
+    sides, stride = list[list[tuple[Ints, Floats]]](), space.size
     for axis, own in zip(space.axes, chosen, strict=True):
-        position, stride = np.interp(own, axis.nodes, np.arange(len(axis.nodes), dtype=float)), stride // len(axis.nodes)
+        position, stride = (
+            np.interp(own, axis.nodes, np.arange(len(axis.nodes), dtype=float)),
+            stride // len(axis.nodes),
+        )
         below = np.minimum(position.astype(int), len(axis.nodes) - 2)
         position -= below
         below *= stride

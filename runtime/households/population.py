@@ -75,7 +75,9 @@ class Population:
         self.types, self.count = types, policy.shape[1]
         self.nodes = [(own[:, None] * size + np.arange(size)).ravel() for own, _ in types]
         self.motions = [
-            (FactoredMotion if len(chosen) == 2 and len(nodes) <= MOST_FACTORED else Motion)(problem.space, chosen[:, nodes], problem.transition[np.ix_(own, own)])
+            (FactoredMotion if len(chosen) == 2 and len(nodes) <= MOST_FACTORED else Motion)(
+                problem.space, chosen[:, nodes], problem.transition[np.ix_(own, own)]
+            )
             for (own, _), nodes in zip(types, self.nodes, strict=True)
         ]
 

@@ -67,7 +67,9 @@ class AggregatePath:
             if not least > enough:
                 break
             try:
-                step = self.system.solve(-errors * self.scales.equations, self._derivatives(levels, held), STEP_PRECISION)
+                step = self.system.solve(
+                    -errors * self.scales.equations, self._derivatives(levels, held), STEP_PRECISION
+                )
             except Singular:
                 if count == 0:
                     raise

@@ -17,8 +17,8 @@ from measure import Cost, NotInstalled, call, dolo_process, dynare_process, in_t
 
 import modc
 from modc.commands.execution import RunOptions
-from modc.methods.households.transition import transition
 from modc.interpreter.model_functions import ModelFunctions
+from modc.methods.households.transition import transition
 from modc.program.reading import Request
 from modc.runtime.grids.chains import rouwenhorst
 from modc.runtime.paths import solver as paths

@@ -6,10 +6,10 @@ import re
 
 import numpy as np
 
+from modc import limits
 from modc.interpreter.functions.common import dynare_function, position_of, structure
 from modc.interpreter.structures.model import VERSION
 from modc.matlab.library.registry import Call, Effect
-from modc import limits
 from modc.matlab.problems import Unevaluable
 from modc.matlab.values import (
     EMPTY,
@@ -50,7 +50,9 @@ def income_chain(persistence: Value, deviation: Value, count: Value, *_: Value) 
 
     rho, sd, size = float(scalar(persistence)), float(scalar(deviation)), whole(count)
     if not (abs(rho) < 1 and sd > 0 and 2 <= size <= limits.CHAIN_STATES):
-        raise Unevaluable(f"`rouwenhorst` takes rho inside -1 and 1, sd above zero, and 2 to {limits.CHAIN_STATES} states")
+        raise Unevaluable(
+            f"`rouwenhorst` takes rho inside -1 and 1, sd above zero, and 2 to {limits.CHAIN_STATES} states"
+        )
     chain = rouwenhorst(size, rho, sd * float(np.sqrt(1 - rho**2)))
     levels, weights = np.exp(chain.values), chain.stationary()
     return column(levels / (weights @ levels)), column(weights), chain.transition

@@ -68,7 +68,9 @@ def find_equilibrium(
         f"{counted(len(rest.mass), 'node')}, {method}, {counted(iterations, 'iteration')}, "
         f"largest residual {largest(last.residuals):.1e}"
     )
-    return Equilibrium(point, model, rest._replace(known=point.known), summary, (*model.warnings, *_at_edges(model, rest)))
+    return Equilibrium(
+        point, model, rest._replace(known=point.known), summary, (*model.warnings, *_at_edges(model, rest))
+    )
 
 
 class _Trial(NamedTuple):

@@ -92,7 +92,9 @@ def calibrated(
             else:
                 break
     reached = ", ".join(f"{name} = {value:.6g}" for name, value in zip(names, values, strict=True))
-    lines = [f"  {value:10.3g}  {system.model.equations[row].title}" for row, value in zip(rows, residuals, strict=True)]
+    lines = [
+        f"  {value:10.3g}  {system.model.equations[row].title}" for row, value in zip(rows, residuals, strict=True)
+    ]
     hint = "\n".join([f"The residuals at {reached}:", *lines, "Try another `initial_guess`, or wider bounds."])
     raise SolveError(f"no values of {listing(names)} found that meet the target equations", hint=hint)
 

@@ -42,7 +42,7 @@ def without_shares(block: HouseholdBlock | None, entries: Mapping[str, Call]) ->
 
 def _given_shares(reader: Reader, spec: Call) -> Floats | None:
     """In the order of the chain, whose values ascend."""
-    given = [shares for argument in spec.arguments if (shares := _shares_in(argument)) is not None]
+    given = [listed for argument in spec.arguments if (listed := _shares_in(argument)) is not None]
     if not given:
         return None
     values = list_of(reader, next(argument for argument in spec.arguments if not keyword_of(argument)))

@@ -168,7 +168,7 @@ class HouseholdModel:
         if mass is None and not precise:
             return self.at_rest(known, [stepped.guess], policies.TOLERANCE, is_trial)
         if mass is None:
-            hint = "Where a household ends up depends on where it starts. Does it bear no risk, or does a state never move?"
+            hint = "Where a household ends up depends on where it starts. Does one of its states never move?"
             raise SolveError("the households have no unique stationary distribution", hint=hint)
         terms = self.evaluate(self.terms, stepped.policy, stepped.policy, lambda name: known[name.name])
         derivative = outcome.derivative or method.derivative(stepped)

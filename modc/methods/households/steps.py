@@ -112,4 +112,11 @@ def responses_step(
                 random_tables(economy, problem.random_shocks(settings.periods, random)) if settings.periods else {}
             )
     summary = f"{counted(economy.periods, 'period')}, {exact[-1].summary if exact else 'linear'}"
-    return economy.point.step("heterogeneity_simulate", tables, summary, display=Display(responses="impulse"), notes=notes, warnings=warnings.found)
+    return economy.point.step(
+        "heterogeneity_simulate",
+        tables,
+        summary,
+        display=Display(responses="impulse"),
+        notes=notes,
+        warnings=warnings.found,
+    )

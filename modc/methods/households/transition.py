@@ -76,7 +76,9 @@ def _first_mass(start: Equilibrium, end: Equilibrium) -> Floats:
         raise UnsupportedError("the households' chains must have as many states in both equilibria")
     shares = [{tuple(own): share for own, share in found.model.types} for found in (start, end)]
     if shares[0].keys() != shares[1].keys() or any(abs(shares[1][own] - s) > 1e-9 for own, s in shares[0].items()):
-        raise UnsupportedError("permanent types must have the same shares in both equilibria, since nobody changes type")
+        raise UnsupportedError(
+            "permanent types must have the same shares in both equilibria, since nobody changes type"
+        )
     masses, nodes = start.rest.mass.reshape(-1, old.size), old.nodes()
     if (lost := masses.sum(axis=0) @ (new.clipped(nodes) != nodes).any(axis=0)) > NOTICEABLE_MASS:
         raise UnsupportedError(
@@ -120,7 +122,9 @@ def transition(
     levels[:size] = equations.bounds.snapped(levels[:size], scales.variables)
     distances, warnings = levels - steady[:, None], []
     if leaving > NOTICEABLE_MASS:
-        warnings.append(Notice(f"along the path, up to {100 * leaving:.2g}% of households are held on an edge of the grid"))
+        warnings.append(
+            Notice(f"along the path, up to {100 * leaving:.2g}% of households are held on an edge of the grid")
+        )
     if start is not end:
         warnings += _recalibrated(start, end)
     if start is not end or equations.bounds:
@@ -190,8 +194,10 @@ def _recalibrated(start: Equilibrium, end: Equilibrium) -> Iterator[Notice]:
     model = end.point.model
     for equation in (equation for equation in model.equations if "dynamic" in equation.tags):
         used = {name.name for name in names_in(equation.residual) if model.is_variable(name.name)}
-        if len(used) == 1 and not np.isclose(*(found.point.values[min(used)] for found in (start, end)), 1e-7, 0):
-            old, new = (found.point.values[min(used)] for found in (start, end))
+        if len(used) != 1:
+            continue
+        old, new = (found.point.values[min(used)] for found in (start, end))
+        if not np.isclose(old, new, rtol=1e-7, atol=0):
             message = (
                 f"the second equilibrium sets `{min(used)}` anew to meet its `[static]` target, so along the path it "
                 f"is {new:.6g}, not {old:.6g}; make it a parameter if it is to stay"

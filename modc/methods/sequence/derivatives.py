@@ -15,7 +15,9 @@ from modc.runtime.complementarity import median
 from modc.runtime.sequence.system import Derivatives
 
 
-def derivatives_at_rest(point: Point, periods: int, context: Context, subject: str = "") -> tuple[Derivatives, tuple[Notice, ...]]:
+def derivatives_at_rest(
+    point: Point, periods: int, context: Context, subject: str = ""
+) -> tuple[Derivatives, tuple[Notice, ...]]:
     """With the warnings that `subject`, by default the command, ignores bounds and kinks."""
     system = point.systems.deterministic
     expander, names = Expander(point, system, system.model.exogenous, context), system.model.endogenous
@@ -25,7 +27,9 @@ def derivatives_at_rest(point: Point, periods: int, context: Context, subject: s
     )
     require_memory(30 * len(index) * periods, f"a horizon of {periods:,} periods")
     entries = np.repeat(np.append(values, np.ones(len(held)))[:, None], periods, axis=1)
-    return Derivatives.of(np.vstack([index, held]), entries, len(names)), tuple(expander.kink_warnings(point.model, subject))
+    return Derivatives.of(np.vstack([index, held]), entries, len(names)), tuple(
+        expander.kink_warnings(point.model, subject)
+    )
 
 
 def derivatives_along_path(point: Point, past: Past, step: Step, context: Context) -> Derivatives:

@@ -38,7 +38,12 @@ class Economy:
     """
 
     def __init__(
-        self, point: Point, derivatives: Derivatives, ignored: Sequence[Notice] = (), coupled: Coupled | None = None, warnings: Sequence[Notice] = ()
+        self,
+        point: Point,
+        derivatives: Derivatives,
+        ignored: Sequence[Notice] = (),
+        coupled: Coupled | None = None,
+        warnings: Sequence[Notice] = (),
     ) -> None:
         self.point, self.coupled, self.ignored, self.warnings = point, coupled, tuple(ignored), tuple(warnings)
         self.jacobians, self.periods = Jacobians(point.systems, derivatives), derivatives.periods

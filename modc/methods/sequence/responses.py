@@ -9,6 +9,7 @@ import numpy as np
 
 from modc.errors import UnsupportedError
 from modc.methods.context import Context
+from modc.methods.point import Point
 from modc.methods.scenarios.timeline import DatedShock, Past, build_timeline
 from modc.methods.sequence.economy import Economy
 from modc.methods.stochastic.moments import whole_sample_tables

@@ -51,7 +51,7 @@ def assert_goods_add_up(step):
 def test_a_permanent_rise_of_productivity(run):
     result = run(AIYAGARI + STEADY + "endval; Z = 1.2; end;" + STEADY + PATH)
     first, second, _, step = result.steps
-    assert second.steady_state.K / first.steady_state.K == pytest.approx(1.2 ** (1 / 0.7), rel=2e-3)
+    assert pytest.approx(1.2 ** (1 / 0.7), rel=2e-3) == second.steady_state.K / first.steady_state.K
     assert step.initial.to_dict() == first.steady_state.to_dict()
     assert step.paths.Y[1] == pytest.approx(1.2 * first.steady_state.Y)
     assert step.paths.K[80] == pytest.approx(second.steady_state.K, rel=1e-4)

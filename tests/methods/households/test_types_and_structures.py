@@ -19,10 +19,9 @@ GRIDS = "grids; z = markov([0.5, 1.5], [0.7, 0.3], [0.1, 0.9]); b = clustered(0,
 STEADY = "heterogeneity_compute_steady_state;"
 PATH = """shocks; var d; periods 3; values 0.02; end;
 heterogeneity_solve(truncation_horizon=15); heterogeneity_simulate; heterogeneity_simulate(nonlinear);"""
-TYPES = (
-    MODEL.replace(") z;", ") z bet;").replace("parameters bet", "parameters").replace("bet = 0.9;", "")
-    + GRIDS.replace("end;", "bet = markov([0.93, 0.85, 0.9], eye(3), shares=[0.2, 0.8, 0]); end;")
-)
+TYPES = MODEL.replace(") z;", ") z bet;").replace("parameters bet", "parameters").replace(
+    "bet = 0.9;", ""
+) + GRIDS.replace("end;", "bet = markov([0.93, 0.85, 0.9], eye(3), shares=[0.2, 0.8, 0]); end;")
 STRUCTURE = """
 verbatim;
   s.shocks.grids.z = [1.5; 0.5];  s.shocks.Pi.z = [0.9 0.1; 0.3 0.7];
