@@ -18,8 +18,8 @@ from typing import Any, NamedTuple, TypeAlias
 from modc import limits
 from modc.data.sheets import read_sheet
 from modc.errors import ModelFileError
+from modc.matlab.host import Host
 from modc.matlab.problems import MatlabError, Unevaluable
-from modc.support import files
 from modc.syntax.source import decode
 
 Entry: TypeAlias = float | bool | str | datetime.date | None
@@ -190,16 +190,15 @@ def _with_separators(lines: list[str], delimiter: str) -> list[str]:
     return lines
 
 
-def delimited_grid(content: bytes, path: str, delimiter: str = "", skipped: int = 0) -> tuple[Grid, list[int]]:
+def delimited_grid(
+    host: Host, content: bytes, path: str, delimiter: str = "", skipped: int = 0
+) -> tuple[Grid, list[int]]:
     """With the number of each row's line. Titles and empty lines are left out."""
     lines = _with_separators([""] * skipped + decode(content).split("\n")[skipped:], delimiter)
-    lines = [re.sub(f"^({'|'.join(map(re.escape, ERRORS))})", "NaN", line) for line in lines]  # not a comment
     first = next((k for k, line in enumerate(lines) if line.strip()), 0)
     lines[first] = re.sub(r'^("")?(?=[,;\t]"?[A-Za-z])', CORNER, lines[first])
-    key = Path(path).as_posix()
     try:
-        with files.using(files.Bundle({key: "\n".join(lines).encode()}, {key: True}, sealed=True)):
-            sheet = read_sheet(Path(path))
+        sheet = read_sheet(Path(path), content="\n".join(lines).encode())
     except ModelFileError as error:
         raise Unevaluable(f"{error.place or path}: {error.cause}") from None
     numbers = [place.line for place in sheet.places]
@@ -208,6 +207,8 @@ def delimited_grid(content: bytes, path: str, delimiter: str = "", skipped: int 
         is_inside = number > numbers[0] and re.fullmatch(r'[,;\t"]+', line)
         if is_inside or re.fullmatch(r"[,;\t]*[-+]?[\d.]+[,;\t]+", line):
             raise Unevaluable(f"line {number} of {path} has too few values to tell whether it is a row of data")
+    for notice in sheet.warnings:
+        host.warn(notice.message, notice.place or sheet.places[0])
 
     def entry(row: int, column: int) -> Entry:
         if (written := sheet.rows[row][column]) in ("", CORNER):

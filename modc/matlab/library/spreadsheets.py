@@ -113,7 +113,7 @@ def _whole_grid(call: Call, path: str, options: Struct) -> Grid:
     if grids.is_workbook(content):
         grid = sheet_at(call, path, options["sheet"])[skipped:]
     else:
-        grid, lines = grids.delimited_grid(content, path, _delimiter(options["delimiter"]), skipped)
+        grid, lines = grids.delimited_grid(call.machine.host, content, path, _delimiter(options["delimiter"]), skipped)
         if area and lines != list(range(1, len(lines) + 1)):
             raise Unevaluable(f"{path} has titles or empty lines, so it is unclear where the range lies")
     return area_named(area).of(grid) if area else grids.used_part(grid)
@@ -152,7 +152,7 @@ def import_data(call: Call, name: Value, delimiter: Value = "", header_lines: Va
         numbers, words, _ = _split(grid := sheets[0], path)
         top, left = len(grid) - len(numbers), len(grid[0]) - numbers.shape[1]
     else:
-        grid, lines = grids.delimited_grid(content, path, _delimiter(delimiter))
+        grid, lines = grids.delimited_grid(call.machine.host, content, path, _delimiter(delimiter))
         top = grids.header_height(grid) if header_lines is None else sum(k <= whole(header_lines) for k in lines)
         columns = [grids.column_of_numbers(column, path) for column in zip(*grid[top:], strict=True)]
         left = sum(column is None for column in columns)
