@@ -27,6 +27,14 @@ class Derivatives:
     shifts: Ints
     values: Floats
 
+    @staticmethod
+    def of(index: Ints, values: Floats, size: int) -> Derivatives:
+        """From the index of a kernel with `size` variables."""
+        rows, inputs = index.T
+        is_shock = inputs >= 3 * size
+        columns = np.where(is_shock, inputs - 2 * size, inputs % size)
+        return Derivatives(rows, columns, np.where(is_shock, 0, inputs // size - 1), values)
+
     @property
     def periods(self) -> int:
         return int(self.values.shape[1])
@@ -60,6 +68,19 @@ def solve_sparse(matrix: Any, right: Floats, periods: int) -> Floats:
     return np.asarray((found.T * units[:, 0]).T, float)
 
 
+def _continued(coefficients: Floats, powers: Any) -> Any:
+    """Their power series, going on geometrically from the middle, since the far ones feel the ends of the horizon.
+
+    Wealth answers for longer than a usual horizon, and a series that is cut off there rings at low frequencies.
+    """
+    half = coefficients.shape[-1] // 2
+    if half < 4:
+        return coefficients @ powers
+    last, before = coefficients[..., half - 1, None], coefficients[..., half - 2, None]
+    ratio = np.divide(last, before, out=np.zeros_like(last), where=before != 0).clip(0, 1 - 0.5 / half)
+    return coefficients[..., :half] @ powers[:half] + last * ratio * powers[half] / (1 - ratio * powers[0])
+
+
 @dataclass(frozen=True, eq=False)
 class Coupled:
     """The derivatives at a steady state, where the exogenous `sums` answer the `inputs` through dense `jacobians`."""
@@ -70,10 +91,13 @@ class Coupled:
     inputs: list[int]
     jacobians: Floats  # by sum, input, date of the sum and date of the input
 
+    def _matrices_of(self, derivatives: Derivatives) -> tuple[Any, Any]:
+        own = list(range(self.size))
+        return derivatives.matrix(own, own).tocsr(), derivatives.matrix(own, self.sums).tocsr()
+
     @cached_property
     def _matrices(self) -> tuple[Any, Any]:
-        own = list(range(self.size))
-        return self.derivatives.matrix(own, own).tocsr(), self.derivatives.matrix(own, self.sums).tocsr()
+        return self._matrices_of(self.derivatives)
 
     def sums_from(self, paths: Floats) -> Floats:
         """By sum, input and date, from the paths of all variables and exogenous ones."""
@@ -82,7 +106,7 @@ class Coupled:
     def _padded(self, paths: Floats) -> Floats:
         return np.vstack([paths, np.zeros((max(self.inputs, default=0) + 1, paths.shape[1]))])
 
-    def symbol(self, frequencies: Floats) -> Any:
+    def symbol(self, frequencies: Floats, with_tails: bool = False) -> Any:
         """By frequency, the matrix that the system tends to far from both ends of the horizon."""
         found, periods = self.derivatives, self.derivatives.periods
         width = 1 + max([int(found.columns.max()), *self.sums, *self.inputs])
@@ -93,13 +117,14 @@ class Coupled:
         diagonals = np.concatenate([self.jacobians[:, :, -1, :], self.jacobians[:, :, -2::-1, -1]], axis=2)
         powers = np.cumprod(np.broadcast_to(np.exp(1j * frequencies), (periods - 1, len(frequencies))), axis=0)
         ahead, back = diagonals[..., periods:], diagonals[..., periods - 2 :: -1]
-        answers = diagonals[..., periods - 1, None] + ahead @ powers + (back @ powers).conj()
+        later, earlier = (_continued(part, powers) if with_tails else part @ powers for part in (ahead, back))
+        answers = diagonals[..., periods - 1, None] + later + earlier.conj()
         symbol[:, :, self.inputs] += symbol[:, :, self.sums] @ answers.transpose(2, 0, 1)
         return symbol[:, :, : self.size]
 
     def winding_number(self) -> int:
         """Zero for a unique solution, negative for many and positive for none (Onatski 2006)."""
-        angles = np.angle(np.linalg.slogdet(self.symbol(np.pi * np.linspace(0, 1, 1025) ** 2))[0])
+        angles = np.angle(np.linalg.slogdet(self.symbol(np.pi * np.linspace(0, 1, 1025) ** 2, with_tails=True))[0])
         turned = np.unwrap(angles)
         return -round(float(turned[-1] - turned[0]) / np.pi)
 
@@ -113,9 +138,13 @@ class Coupled:
         periods, (units, sizes) = self.derivatives.periods, self.scales
         return units * np.linalg.pinv(self.symbol(2 * np.pi * (np.arange(periods) + 0.5) / periods) * (units.T / sizes))
 
-    def solve(self, right: Floats) -> Floats:
-        """By GMRES. It is preconditioned with the same system on a circle of time, which Fourier transforms solve."""
-        (own, by_sums), shape, right = self._matrices, right.shape, right / self.scales.equations
+    def solve(self, right: Floats, along: Derivatives | None = None, precision: float = 1e-12) -> Floats:
+        """By GMRES. It is preconditioned with the same system on a circle of time, which Fourier transforms solve.
+
+        The derivatives `along` a path take the place of those at rest, except for the households'.
+        """
+        own, by_sums = self._matrices_of(along) if along else self._matrices
+        shape, right = right.shape, right / self.scales.equations
         twist = np.exp(1j * np.pi * np.arange(shape[1]) / shape[1])  # keeps off frequency zero, where a unit root is
 
         def on_circle(vector: Floats) -> Floats:
@@ -128,8 +157,8 @@ class Coupled:
             return np.asarray((residuals.reshape(shape) / self.scales.equations).ravel())
 
         operator = LinearOperator((right.size,) * 2, apply, dtype=float)
-        found, _ = gmres(operator, right.ravel(), rtol=1e-12, restart=200, maxiter=3)
-        if not largest(apply(found) - right.ravel()) <= 1e-8 * largest(right):
+        found, _ = gmres(operator, right.ravel(), rtol=precision, restart=200, maxiter=3)
+        if not largest(apply(found) - right.ravel()) <= max(1e-8, 100 * precision) * largest(right):
             raise Singular
         return on_circle(found)
 
