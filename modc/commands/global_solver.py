@@ -7,6 +7,8 @@ from modc.commands.experiments import simulate_with_solvers
 from modc.commands.shared_options import MOMENTS, REPORTING, RESPONSES, SEED
 from modc.commands.spec import CommandSpec
 from modc.commands.steady import at_steady_state
+from modc.errors import SolveError
+from modc.syntax.expression import names_in
 from modc.methods.grids.settings import GlobalSettings
 from modc.methods.perturbation.settings import PerturbationSettings
 from modc.methods.stochastic.settings import SimulationSettings
@@ -19,12 +21,20 @@ def global_solver(call: Call) -> Call:
 
     if call.inputs.shocks or call.inputs.surprises or call.inputs.past.history is not None:
         call.warn("`global_solver` takes no account of `histval`, or of shocks with `periods` and `values`")
-    (call, steady), settings = at_steady_state(call), call.settings(GlobalSettings)
-    if call.chosen_solvers not in ((), ("global",)):
+    settings, at_rest, alone = call.settings(GlobalSettings), True, call.chosen_solvers in ((), ("global",))
+    try:
+        call, steady = at_steady_state(call)
+    except SolveError:
+        model = call.point.model
+        if not alone or model.has_closed_form or any(n.steady for n in names_in(*(e.residual for e in model.equations))):
+            raise
+        call.warn("no deterministic steady state was found, so the global solution starts from `initval`")
+        steady, at_rest = call.point, False
+    if not alone:
         simulation = SimulationSettings(settings.periods, drop=0)
         return simulate_with_solvers(call, steady, call.settings(PerturbationSettings)._replace(simulation=simulation))
     step, policy = global_step(
-        call.problem(steady), call.inputs.grids, settings, call.context, call.random, call.neighbour("global")
+        call.problem(steady), call.inputs.grids, settings, call.context, call.random, call.neighbour("global"), at_rest
     )
     return call.remembering("global", policy).report(step)
 
@@ -32,7 +42,15 @@ def global_solver(call: Call) -> Call:
 OPTIONS: OptionTable = {
     **into(
         GlobalSettings,
-        interpolation=Setting(one_of("linear", "cubic"), "Between the nodes; a cubic spline suits smooth policies"),
+        interpolation=Setting(
+            one_of("linear", "cubic", "smolyak"),
+            "Between the nodes; a cubic spline suits smooth policies, and a sparse grid those with many states",
+        ),
+        level=Setting(POSITIVE_COUNT, "Of a sparse grid, from 1 to 5; by default 2"),
+        integration=Setting(
+            one_of("auto", "monomial", "monomial5", "product"),
+            "Over the shocks on a sparse grid: exact to degree 3 (the default) or 5, or on all nodes of `quadrature`",
+        ),
         method=Setting(
             one_of("auto", "time_iteration", "newton"), "Time iteration with jumps or without, or Newton's method"
         ),

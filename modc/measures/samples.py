@@ -13,6 +13,7 @@ from modc.model.functions import evaluate, evaluate_all
 from modc.results import Step
 from modc.results.global_solution import GlobalSolution
 from modc.results.perturbation_solution import Solution
+from modc.results.sparse_solution import SparseSolution
 from modc.runtime.arrays import Floats
 from modc.syntax.expression import Call, Expr, Name, names_in
 
@@ -34,6 +35,9 @@ def joint_moments(
     """`smoothing` is that of an HP filter, or 0. A global solution's simulation is used only on request."""
     if simulated and "paths" not in step.tables:
         raise ModelFileError(f"`{step.command}` has no simulation; give it some `periods`", call.place)
+    if isinstance(step.stored_solution, SparseSolution) and not simulated:
+        hint = "Give `global_solver` some `periods`, and add `sample='simulation'`."
+        raise ModelFileError("on a sparse grid, a statistic needs a simulation", call.place, hint)
     with np.errstate(all="ignore"):
         if isinstance(step.stored_solution, GlobalSolution) and not simulated:
             try:

@@ -44,6 +44,8 @@ def _by_date(node: Expr, columns: Mapping[str, Floats], constant: Callable[[Name
 def stationary_moments(
     solution: GlobalSolution, series: Sequence[Expr], smoothing: float, constant: Callable[[Name], float]
 ) -> tuple[Floats, Floats]:
+    if solution.cloud is not None:
+        return _simulated_moments(solution, series, smoothing, constant)
     columns, mass = solution.columns(), solution.mass
     terms = [(k, *term) for k, expression in enumerate(series) for term in _by_date(expression, columns, constant)]
     # What has no value at a node that is never reached does no harm.
@@ -51,6 +53,25 @@ def stationary_moments(
     dates, sums = np.array([date for _, date, _ in terms]), np.eye(len(series))[[k for k, _, _ in terms]]
     lagged = solution.motion.autocovariances(mass, functions, int(np.ptp(dates)) + lags_for_filter(smoothing))
     return mass @ functions @ sums, sums.T @ across_dates(filtered_autocovariances(lagged, smoothing), dates) @ sums
+
+
+def _simulated_moments(
+    solution: GlobalSolution, series: Sequence[Expr], smoothing: float, constant: Callable[[Name], float]
+) -> tuple[Floats, Floats]:
+    """From the same economies as the table of moments."""
+    at_nodes = solution.columns()
+    read = {name.name: at_nodes[name.name] for name in names_in(*series) if name.name in at_nodes}
+    terms = [(k, date) for k, expression in enumerate(series) for date, _ in _by_date(expression, read, constant)]
+    dates, sums = np.array([date for _, date in terms]), np.eye(len(series))[[k for k, _ in terms]]
+
+    def functions(variables: Floats) -> Floats:
+        columns = dict(zip(read, variables, strict=True))
+        found = [values for expression in series for _, values in _by_date(expression, columns, constant)]
+        return np.array([np.broadcast_to(values, variables.shape[1]) for values in found])
+
+    found = solution.estimate(list(read), int(np.ptp(dates)) + lags_for_filter(smoothing), functions)
+    lagged = filtered_autocovariances(found.autocovariances, smoothing)
+    return found.means @ sums, sums.T @ across_dates(lagged, dates) @ sums
 
 
 def across_dates(autocovariances: Floats, dates: Ints) -> Floats:

@@ -31,6 +31,9 @@ def global_section(run: Run, step: Step) -> Section:
     items += [figure for shock in shocks for figure in responses(run, step, shock, False, "stationary mean")]
     items += [simulation(run, step)] if "paths" in tables else []
     items.append(table_grid(f"Moments ({step.display.moments})", tables["moments"]))
+    if "moment_errors" in tables:
+        note = "How far the moments may be from those of the policy. The Euler errors judge the policy itself."
+        items.append(table_grid("Errors of the moments", tables["moment_errors"], 2, note, hidden=True))
     items += [table_grid(key.capitalize(), tables[key], hidden=True) for key in ("correlations", "autocorrelations")]
     rows = [
         [str(name), step.notes[str(name)], number(100 * share, 3)]

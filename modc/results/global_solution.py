@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 
     from modc.runtime.grids.distribution import Motion
     from modc.runtime.grids.interpolation import Space
+    from modc.runtime.grids.panel import Estimate, Panel
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +34,7 @@ class GlobalSolution:
     next_states: Floats
     transition: Floats
     mass: Floats  # the stationary distribution over the nodes
+    cloud: Floats | None = None  # where moments come from simulated economies: their states of the chain, and states
 
     def __repr__(self) -> str:
         return f"GlobalSolution(shocks={self.shocks}, states={self.states}, nodes={len(self.mass)})"
@@ -48,6 +51,24 @@ class GlobalSolution:
         from modc.runtime.grids.interpolation import Space
 
         return Motion(Space(self.space.axes[len(self.shocks) :]), self.next_states, self.transition)
+
+    @cached_property
+    def panel(self) -> Panel:
+        from modc.runtime.grids.interpolation import Space
+        from modc.runtime.grids.panel import Panel
+
+        chain, states = Space(self.space.axes[: len(self.shocks)]), Space(self.space.axes[len(self.shocks) :])
+        return Panel(states, self.next_states, self.transition, chain.nodes())
+
+    def estimate(self, names: Sequence[str], lags: int, of: Callable[[Floats], Floats] = np.asarray) -> Estimate:
+        """The moments of some `columns`, or of functions `of` them, in the economies that start from the `cloud`."""
+        from modc.runtime.grids.panel import PERIODS, history
+
+        assert self.cloud is not None
+        columns = self.columns()
+        table = np.array([columns[name] for name in names]).reshape(len(names), len(self.mass)).T.copy()
+        paths = history(self.panel.advance, self.cloud, PERIODS + lags)
+        return self.panel.estimate(paths, lambda weights: of((weights @ table).T), lags)
 
     def columns(self) -> dict[str, Floats]:
         """The shocks, the states and the variables at each node."""

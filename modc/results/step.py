@@ -106,6 +106,11 @@ class Step:
         return self.table("moments").frame()
 
     @property
+    def moment_errors(self) -> pd.DataFrame:
+        """Of a global solution: how far each mean and std may be from those of its policy."""
+        return self.table("moment_errors").frame()
+
+    @property
     def covariance(self) -> pd.DataFrame:
         return self.table("covariance").frame()
 

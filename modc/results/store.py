@@ -129,7 +129,8 @@ def _unpacked(stored: dict[str, Any]) -> Floats:
 def _solution(solution: Solution | GlobalSolution) -> dict[str, Any]:
     names = {"variables": solution.variables, "shocks": solution.shocks}
     if not isinstance(solution, Solution):
-        arrays = {name: _packed(getattr(solution, name)) for name in ("values", "next_states", "transition", "mass")}
+        kept = ("values", "next_states", "transition", "mass", "cloud", "marginals")
+        arrays = {name: _packed(array) for name in kept if (array := getattr(solution, name, None)) is not None}
         return names | {"states": solution.states, "axes": [axis.tolist() for axis in solution.axes], "arrays": arrays}
     policy = solution.policy
     arrays = {name: _packed(array) for name, array in vars(policy).items() if name not in ("states", "pruning")}
@@ -141,8 +142,9 @@ def _load_solution(stored: dict[str, Any]) -> Solution | GlobalSolution:
     arrays = {name: _unpacked(array) for name, array in stored["arrays"].items()}
     if "axes" in stored:
         from modc.results.global_solution import GlobalSolution
+        from modc.results.sparse_solution import SparseSolution
 
-        return GlobalSolution(
+        return (SparseSolution if "marginals" in arrays else GlobalSolution)(
             variables, shocks, tuple(stored["states"]), tuple(map(np.array, stored["axes"])), **arrays
         )
     return Solution(

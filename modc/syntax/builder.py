@@ -81,6 +81,18 @@ class Builder(Transformer[Token, Any]):
     def grid_entry(self, target: Name, kind: Token, *arguments: Expr) -> Assignment:
         return Assignment(target, Call(kind.lower(), arguments, _place(kind)), target.place)
 
+    def grid_count(self, target: Name, count: Token) -> Assignment:
+        return Assignment(target, Call("auto", (self.number(count),), _place(count)), target.place)
+
+    def grid_target(self, *names: Name) -> Name:
+        """Names that share a chain are joined by commas."""
+        return Name(",".join(name.name for name in names), names[0].place)
+
+    def matrix(self, text: Token) -> Call:
+        rows = [row.replace(",", " ").split() for row in text[1:-1].replace("\n", ";").split(";")]
+        lists = [Call("[]", tuple(Number(float(x), _place(text)) for x in row), _place(text)) for row in rows if row]
+        return Call("[]", tuple(lists), _place(text)) if len(lists) > 1 else lists[0]
+
     def vector(self, *items: Expr) -> Call:
         return call("[]", *items)
 

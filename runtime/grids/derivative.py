@@ -82,7 +82,7 @@ def is_banded(problem: Problem) -> bool:
     """Whether the derivative is a sparse matrix that is worth storing and factoring."""
     entries = len(problem.lead_entries[0]) * len(problem.transition) ** 2 * problem.space.size
     linear = len(problem.states) <= 1 and all(axis.degree == 1 for axis in problem.space.axes)
-    return linear and 0 < entries * len(problem.forward.rows) <= MOST_STORED
+    return linear and not problem.implicit and 0 < entries * len(problem.forward.rows) <= MOST_STORED
 
 
 def linearise(
@@ -105,8 +105,11 @@ def linearise(
 
     parts = nodes.in_batches(problem, len(solved), at)
     answers, by_leads, kept = (np.concatenate(pieces, axis=-1) for pieces in zip(*parts, strict=True))
-    at_next = problem.space.matrices(points.states if problem.inverse else values[problem.states])[0]
-    effects = (_effects_matrix if explicit or is_banded(problem) else _effects_operator)(problem, at_next, by_leads)
+    if problem.implicit:
+        effects = _implicit_effects(problem, values, future, by_leads)
+    else:
+        at_next = problem.space.matrices(points.states if problem.inverse else values[problem.states])[0]
+        effects = (_effects_matrix if explicit or is_banded(problem) else _effects_operator)(problem, at_next, by_leads)
     return Derivative(problem, effects, answers[:, :equations], answers[:, equations:], bool(kept.all()))
 
 
@@ -122,6 +125,30 @@ def _effects_operator(problem: Problem, at_next: Any, by_leads: Floats) -> Any:
         effects = np.zeros((len(problem.forward.rows), count))
         for weights, equation, variable in zip(by_leads, *problem.lead_entries[1:], strict=True):
             effects[equation] += np.einsum("ps,ps->p", weights, leads[:, variable])
+        return effects.ravel()
+
+    return LinearOperator(_shape(problem, count), apply, dtype=float)
+
+
+def _implicit_effects(problem: Problem, values: Floats, future: Floats, by_leads: Floats) -> Any:
+    """A change of tomorrow's policy also moves the implicit states at which it is read."""
+    assert problem.implicit is not None
+    implicit, layers, count = problem.implicit, len(problem.transition), values.shape[1]
+    with np.errstate(all="ignore"):
+        found = implicit.tomorrow(problem.space, future, values)
+    states, slopes, by_policy = (
+        np.nan_to_num(part, posinf=0, neginf=0) for part in (found.states, found.slopes[implicit.axes], found.by_policy)
+    )
+    at_next = [problem.space.matrices(part)[0] for part in np.split(states.reshape(len(states), -1), layers, axis=1)]
+
+    def apply(change: Floats) -> Floats:
+        shifted = problem.future(change)
+        leads = np.vstack([own @ shifted[:, k::layers] for k, own in enumerate(at_next)]).T.reshape(slopes.shape[1:])
+        if implicit.reads_policy:
+            leads = leads + np.einsum("kvsp,ksp->vsp", slopes, np.einsum("kvsp,vsp->ksp", by_policy, leads))
+        effects = np.zeros((len(problem.forward.rows), count))
+        for weights, equation, variable in zip(by_leads, *problem.lead_entries[1:], strict=True):
+            effects[equation] += np.einsum("sp,sp->p", weights, leads[variable])
         return effects.ravel()
 
     return LinearOperator(_shape(problem, count), apply, dtype=float)

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array, eye_array
+from scipy.sparse import csr_array, eye_array, hstack
 
 from ..arrays import Floats
 from .interpolation import Space
@@ -29,8 +29,17 @@ class Motion:
     """A mass or a function has one value for each node, with the chain running slowest."""
 
     def __init__(self, space: Space, next_states: Floats, transition: Floats) -> None:
-        """`space` interpolates linearly. What would leave it stays on its edge."""
-        self.lottery = within_chain_state(space.matrices(space.clipped(next_states))[0])
+        """`space` interpolates linearly. What would leave it stays on its edge.
+
+        `next_states` is by state and node; implicit ones have tomorrow's state of the chain between the two.
+        """
+        if next_states.ndim == 3:
+            chances = np.repeat(transition, space.size, axis=0)
+            parts = [space.matrices(space.clipped(own))[0] for own in next_states.transpose(1, 0, 2)]
+            self.lottery = hstack([part.multiply(chances[:, [k]]) for k, part in enumerate(parts)], format="csr")
+            transition = np.eye(len(transition))  # the lottery moves the chain too
+        else:
+            self.lottery = within_chain_state(space.matrices(space.clipped(next_states))[0])
         self._transposed, self.transition = self.lottery.T, transition
 
     def forward(self, mass: Floats) -> Floats:
@@ -41,7 +50,7 @@ class Motion:
         averaged = self.transition @ functions.reshape(len(self.transition), -1)
         return np.asarray(self.lottery @ averaged.reshape(functions.shape))
 
-    def stationary(self, mass: Floats) -> Floats | None:
+    def stationary(self, mass: Floats, precision: float = 1e-10) -> Floats | None:
         """Where `mass` ends up, or None if it does not settle."""
         last = np.inf
         for _ in range(MOST_STEPS // 50):
@@ -50,8 +59,8 @@ class Motion:
                 mass = self.forward(mass)
             mass = (mass + self.forward(mass)) / 2  # damps a cycle
             moved = np.abs(mass - before).sum()
-            if moved < 1e-14 or (moved < 1e-10 * (1 - moved / last) and last < np.inf):
-                return np.asarray(mass / mass.sum()) if np.abs(self.forward(mass) - mass).sum() < 1e-8 else None
+            if moved < 1e-14 or (moved < precision * (1 - moved / last) and last < np.inf):
+                return np.asarray(mass / mass.sum()) if np.abs(self.forward(mass) - mass).sum() < 100 * precision else None
             last = moved
         return None
 

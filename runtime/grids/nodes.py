@@ -17,6 +17,7 @@ from ..arrays import Bools, Floats, Ints
 from ..complementarity import Bounds
 from ..kernel import BoundKernel
 from ..scaling import scales_of
+from .implicit import ImplicitStates
 from .interpolation import Space
 from .small_systems import solve_each
 
@@ -65,6 +66,7 @@ class Problem:
     units: Floats  # a column with one for each variable
     signs: Floats  # and the sign that it must keep because of a pole or a root, or 0
     inverse: bool = False  # the points are the states chosen, and the unknowns hold those that they are chosen from
+    implicit: ImplicitStates | None = None  # then the lag of such a state holds its current value
 
     def points(self, space: Space | None = None) -> Points:
         """The nodes, with the chain running slowest."""
@@ -107,7 +109,7 @@ class Local(NamedTuple):
 
 def in_batches(problem: Problem, count: int, work: Callable[[slice], Result]) -> list[Result]:
     """Kernels and NumPy release the interpreter's lock, so threads run them in parallel."""
-    length = max(1, BATCH // max(len(problem.transition), problem.size**2 // 8))
+    length = max(1, BATCH // max(problem.transition.shape[1], problem.size**2 // 8))
     parts = [slice(start, start + length) for start in range(0, count, length)]
 
     def quietly(part: slice) -> Result:
@@ -135,7 +137,7 @@ def _weighted(
             lead[problem.ahead] = leads[:, state]
             kernel.kernel.along_path(lag, now, lead, shocks, kernel.constants, out[:, state])
     out *= chances
-    return out if problem.transition.all() else np.where(chances > 0, out, 0.0)
+    return out if problem.transition.all() else np.where(chances != 0, out, 0.0)
 
 
 def evaluate(problem: Problem, points: Points, values: Floats, future: Floats, onward: bool = False) -> Local:
@@ -179,8 +181,12 @@ def unscaled(problem: Problem, points: Points, values: Floats, future: Floats, o
     groups = [(problem.static, problem.static.jacobian(lag, values, values, shocks))]
     if looks_ahead := len(forward.rows) > (points.pinned is not None):
         chances, chosen = problem.transition.T.take(points.chain, axis=1), values[problem.states]
-        found = problem.space.at(future, points.states if problem.inverse else chosen, not problem.inverse)
-        leads, *slopes = (part.reshape(len(problem.ahead), *chances.shape) for part in found)
+        if problem.implicit:
+            tomorrow = problem.implicit.tomorrow(problem.space, future, values)
+            leads, slopes = tomorrow.leads, []
+        else:
+            found = problem.space.at(future, points.states if problem.inverse else chosen, not problem.inverse)
+            leads, *slopes = (part.reshape(len(problem.ahead), *chances.shape) for part in found)
         residuals[forward.rows] = _weighted(problem, forward.residuals, today, leads, chances).sum(axis=1)
         weighted = _weighted(problem, forward.jacobian, today, leads, chances)
         groups.append((forward, weighted.sum(axis=1)))
@@ -192,6 +198,11 @@ def unscaled(problem: Problem, points: Points, values: Floats, future: Floats, o
     for state, slope in zip(problem.states, slopes if looks_ahead else (), strict=False):
         for weights, row, variable in zip(by_leads, forward.rows[equations], variables, strict=True):
             jacobian[row, state] += np.einsum("sp,sp->p", weights, slope[variable])
+    if problem.implicit and looks_ahead:
+        for equation, row in enumerate(forward.rows):
+            own = equations == equation
+            pull = np.einsum("esp,kesp->ksp", by_leads[own], tomorrow.slopes[:, variables[own]])
+            jacobian[row, problem.implicit.sources] += np.einsum("ksp,kvsp->vp", pull, tomorrow.by_today)
     return Local(residuals, jacobian, by_leads, by_shocks, np.ones((size, 1)))
 
 

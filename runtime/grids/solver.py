@@ -7,7 +7,7 @@ while such jumps work. That keeps to the solution that time iteration leads to, 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -28,6 +28,7 @@ class Settings:
     max_iterations: int = 20_000
     method: str = "auto"  # or "time_iteration" without jumps, or "newton" with full ones from the start
     progress: Callable[[str], None] = lambda _: None
+    tolerant: bool = False  # whether to go on to the fixed point of the other nodes where some fail
 
 
 class Outcome(NamedTuple):
@@ -40,7 +41,7 @@ class Outcome(NamedTuple):
     remainder: Jump | None = None  # the rest of the way, to first order
 
 
-def solve(method: TimeIteration, guesses: Sequence[Guess], settings: Settings) -> Outcome:
+def solve(method: TimeIteration, guesses: Iterable[Guess], settings: Settings) -> Outcome:
     """Starts from the first guess at which no node fails, or else from the one at which fewest do."""
     starts, ahead, units = [], method.problem.ahead, method.problem.units
     for guess in guesses:

@@ -10,6 +10,7 @@ import numpy as np
 from ..arrays import Bools, Floats
 from . import nodes
 from .derivative import Derivative, linearise
+from .interpolation import Space
 from .nodes import Problem
 
 
@@ -33,6 +34,25 @@ class Step(NamedTuple):
         return Guess(self.policy, self.origins)
 
 
+def solve_on(problem: Problem, space: Space, guess: Floats, future: Floats, persist: bool = True) -> tuple[Floats, Bools]:
+    """Today's variables at the nodes of `space`, and where they were found."""
+    points = problem.points(space)
+    policy, solved = nodes.solve(problem, points, guess, future)
+    numbers, fresh = np.arange(len(solved)).reshape(*problem.chain_shape, *space.shape), solved.copy()
+    # A node that failed starts again from a neighbour that has just been solved.
+    while persist and not solved.all() and fresh.any():
+        source = np.full(len(solved), -1)
+        for axis in range(numbers.ndim):
+            lined = np.moveaxis(numbers, axis, 0)
+            for near, own in ((lined[1:], lined[:-1]), (lined[:-1], lined[1:])):
+                source[own[fresh[near]]] = near[fresh[near]]
+        retried, fresh = np.flatnonzero(~solved & (source >= 0)), np.zeros_like(solved)
+        if len(retried):
+            found, fresh[retried] = nodes.solve(problem, points.take(retried), policy[:, source[retried]], future)
+            policy[:, fresh], solved = found[:, fresh[retried]], solved | fresh
+    return policy, solved
+
+
 @dataclass(frozen=True, eq=False)
 class TimeIteration:
     problem: Problem
@@ -43,21 +63,7 @@ class TimeIteration:
 
     def step(self, ahead: Floats, guess: Guess, persist: bool = True) -> Step:
         problem = self.problem
-        points, future = problem.points(), problem.future(ahead)
-        policy, solved = nodes.solve(problem, points, guess.policy, future)
-        numbers, fresh = np.arange(len(solved)).reshape(*problem.chain_shape, *problem.space.shape), solved.copy()
-        # A node that failed starts again from a neighbour that has just been solved.
-        while persist and not solved.all() and fresh.any():
-            source = np.full(len(solved), -1)
-            for axis in range(numbers.ndim):
-                lined = np.moveaxis(numbers, axis, 0)
-                for near, own in ((lined[1:], lined[:-1]), (lined[:-1], lined[1:])):
-                    source[own[fresh[near]]] = near[fresh[near]]
-            retried, fresh = np.flatnonzero(~solved & (source >= 0)), np.zeros_like(solved)
-            if len(retried):
-                found, fresh[retried] = nodes.solve(problem, points.take(retried), policy[:, source[retried]], future)
-                policy[:, fresh], solved = found[:, fresh[retried]], solved | fresh
-        return Step(ahead, policy, solved)
+        return Step(ahead, *solve_on(problem, problem.space, guess.policy, problem.future(ahead), persist))
 
     def change(self, step: Step) -> Floats:
         return np.where(step.solved, step.policy[self.problem.ahead] - step.ahead, 0.0)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from modc.errors import UnsupportedError
-from modc.methods.context import Context
+from modc.methods.context import Context, Warnings
 from modc.methods.experiments.settings import SolverSettings
 from modc.methods.scenarios.scenario import Scenario, Solved
 from modc.methods.stochastic.problem import StochasticProblem
@@ -35,6 +35,7 @@ class Solver:
         self.name, self.problem, self.grids = name, problem, grids
         self.settings, self.context, self.neighbour = settings, context, neighbour
         self._policy: GlobalPolicy | None = None
+        self._warnings = Warnings()  # of that policy
 
     def __call__(self, scenario: Scenario) -> Solved:
         point, settings = self.problem.steady, self.settings
@@ -51,7 +52,8 @@ class Solver:
             return solve_exactly(point, scenario, exact, self.context, self.neighbour)
 
     def _globally(self, scenario: Scenario) -> Solved:
-        from modc.methods.grids.policy import GlobalPolicy
+        from modc.methods.grids.policy import GlobalPolicy, set_up
+        from modc.methods.grids.search import fitting_policy
         from modc.methods.grids.simulation import follow_policy, require_surprises
 
         if scenario.uniqueness and scenario.uniqueness.all_paths:
@@ -59,5 +61,10 @@ class Solver:
         require_surprises(self.problem.steady.model, scenario)
         if self._policy is None:
             problem = self.problem._replace(steady=self.problem.steady.at(scenario.beliefs[0].terminal))
-            self._policy = GlobalPolicy(problem, self.grids, self.settings.grids, self.context, self.neighbour)
-        return follow_policy(self._policy, scenario, self.context)
+            settings = self.settings.grids
+            with self._warnings as warnings:
+                setup = set_up(problem, self.grids, settings, self.context, warnings)
+                self._policy = GlobalPolicy(setup, settings, self.context, self.neighbour)
+                if any(own.free_nodes for own in self._policy.built.ranges.values()):
+                    self._policy = fitting_policy(self._policy, setup, settings, self.context, warnings).solved
+        return follow_policy(self._policy, scenario, self.context, self._warnings.found)

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
 
 from modc import limits
-from modc.errors import ModelFileError
+from modc.errors import ModelFileError, listing
 from modc.methods.grids.specification import (
     OWN_CHAINS,
     Reader,
@@ -16,6 +18,7 @@ from modc.methods.grids.specification import (
     list_of,
     plain_arguments,
     positive_keyword,
+    rows_in,
 )
 from modc.methods.point import Point
 from modc.model.functions import evaluate
@@ -34,9 +37,11 @@ class Process(NamedTuple):
     chain: Chain  # of the distance from `centre`: in logarithms, if the law is
     centre: float
     law: Equation | None = None
-    persistence: float = 0.0
-    impact: float = 1.0  # of a unit of the shock
     in_logs: bool = False
+    given: Mapping[str, Floats] = MappingProxyType({})  # by `markov`: the value of each of its shocks in each state
+
+    def distance(self, level: Floats) -> Floats:
+        return np.log(level / self.centre) if self.in_logs else level - self.centre
 
     def level(self, distance: Floats) -> Floats:
         return self.centre * np.exp(distance) if self.in_logs else self.centre + distance
@@ -72,11 +77,10 @@ def own_chain(reader: Reader, spec: Expr) -> Chain:
     return Chain(np.exp(logs.values) / (logs.stationary() @ np.exp(logs.values)), logs.transition)
 
 
-def _given_chain(reader: Reader, spec: Call) -> Chain:
-    values, *rows = (list_of(reader, argument) for argument in spec.arguments)
-    size = len(values)
-    rows = list(rows[0].reshape(size, size).T) if [len(row) for row in rows] == [size**2] else rows  # a MATLAB matrix
-    if [len(row) for row in rows] != [size] * size or len(set(values)) < size:
+def _transition(reader: Reader, spec: Call, size: int, distinct: bool) -> Floats:
+    rows = [list_of(reader, argument) for argument in spec.arguments[1:]]
+    rows = list(rows[0].reshape(size, size).T) if [len(row) for row in rows] == [size**2] else rows  # a matrix
+    if [len(row) for row in rows] != [size] * size or not distinct:
         raise ModelFileError(f"this chain needs {size} different values, and {size} rows of {size} chances", spec.place)
     for number, row in enumerate(rows, start=1):
         if row.min() < 0 or abs(row.sum() - 1) > 1e-8:
@@ -84,61 +88,23 @@ def _given_chain(reader: Reader, spec: Call) -> Chain:
                 f"the chances of row {number} must not be negative and must add up to 1; their sum is {row.sum():.9g}"
             )
             raise ModelFileError(cause, spec.place)
-    order = np.argsort(values)
-    return Chain(values[order], np.array([row / row.sum() for row in rows])[np.ix_(order, order)])
+    return np.array([row / row.sum() for row in rows])
 
 
-def _law_of(steady: Point, name: str, spec: Call) -> Process:
-    """The process of the equation that holds only this variable, its lag and a shock."""
-    model, known = steady.systems.model, steady.known
-    for law in model.equations:
-        used = {(n.name, n.shift) for n in names_in(law.residual) if model.is_variable(n.name) and not n.steady}
-        others = used - {(name, 0), (name, -1)}
-        if (name, 0) in used and not law.condition and len(others) == 1 and others <= {(e, 0) for e in model.exogenous}:
-            break
-    else:
-        cause = f"`{spec.function}` needs an equation with only `{name}`, `{name}(-1)` and one shock"
-        raise ModelFileError(cause, spec.place, f"Such as `{name} = rho*{name}(-1) + e;`.")
-    (shock, _), centre = others.pop(), known[name]
-
-    def residual(process: Process, now: Floats, lag: Floats, innovation: Floats) -> Floats:
-        moved = {(name, 0): process.level(now), (name, -1): process.level(lag), (shock, 0): known[shock] + innovation}
-        return np.asarray(
-            evaluate(law.residual, lambda n: known[n.name] if n.steady else moved.get((n.name, n.shift), known[n.name]))
-        )
-
-    for in_logs in (False, True):
-        trial = Process(name, shock, chains.constant(0), centre, in_logs=in_logs)
-        with np.errstate(all="ignore"):
-            now, lag, innovation = np.imag(residual(trial, *1e-20j * np.eye(3))) * 1e20
-            persistence, impact, tests = -lag / now, -innovation / now, np.array([[0.3, -0.2, 0.0], [0.1, 0.0, -0.2]])
-            tests *= (unit := 1.0 if in_logs else abs(centre) or 1.0)
-            missed = residual(trial, persistence * tests[0] + tests[1], tests[0], tests[1] / (impact or np.inf))
-        if (
-            np.abs(missed[: 3 if impact else 2][int(not impact) :]).max() <= 1e-7 * abs(now) * unit
-            and abs(persistence) < 1
-        ):
-            return Process(name, shock, trial.chain, centre, law, float(persistence), float(impact), in_logs)
-    cause = f"{law.title} is no stationary AR(1) process in `{name}` or its logarithm"
-    raise ModelFileError(cause, law.place, f"Give `{name}` nodes of its own, and `{shock}` a `quadrature`.")
+def _given_chain(reader: Reader, spec: Call) -> Chain:
+    values = list_of(reader, spec.arguments[0])
+    transition, order = _transition(reader, spec, len(values), len(set(values)) == len(values)), np.argsort(values)
+    return Chain(values[order], transition[np.ix_(order, order)])
 
 
-def process_of(steady: Point, covariance: Floats, reader: Reader, name: str, spec: Call) -> Process:
-    if spec.function == "markov":
-        return Process(name, name, _given_chain(reader, spec), 0.0)
-    is_shock = name in steady.model.exogenous
-    process = Process(name, name, chains.constant(0), steady.values[name]) if is_shock else _law_of(steady, name, spec)
-    column, count = (
-        steady.model.exogenous.index(process.shock),
-        count_of(reader, plain_arguments(spec)[0], limits.CHAIN_STATES),
-    )
-    deviation = abs(process.impact) * float(np.sqrt(covariance[column, column]))
-    if deviation == 0:
-        return process
-    if spec.function == "tauchen":
-        chain = chains.tauchen(count, process.persistence, deviation, positive_keyword(reader, spec, "width", 3))
-    elif spec.function == "quadrature":
-        chain = chains.quadrature(count, deviation)
-    else:
-        chain = chains.rouwenhorst(count, process.persistence, deviation)
-    return process._replace(chain=chain)
+def given_process(reader: Reader, names: Sequence[str], spec: Call) -> Process:
+    """Of `markov`. The axis of a joint chain numbers its states from 1."""
+    if len(names) == 1:
+        chain = _given_chain(reader, spec)
+        return Process(names[0], names[0], chain, 0.0, given={names[0]: chain.values})
+    values, size = list_of(reader, spec.arguments[0]), rows_in(reader, spec.arguments[0])
+    if len(values) != size * len(names):
+        cause = f"the values of this chain need a row for each state, and a column for each of {listing(names)}"
+        raise ModelFileError(cause, spec.place)
+    chain, name = Chain(np.arange(1.0, size + 1), _transition(reader, spec, size, True)), "_".join(names)
+    return Process(name, name, chain, 0.0, given=dict(zip(names, values.reshape(len(names), size), strict=True)))

@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from modc.errors import Notice, SolveError, counted
+from modc.errors import ModelFileError, Notice, SolveError, counted
 from modc.limits import require_memory
 from modc.methods.context import Context, Warnings
 from modc.methods.grids.diagnosis import no_policy
-from modc.methods.grids.problem import GlobalModel, build
+from modc.methods.grids.guesses import first_policies, linear_rule, standing_still
+from modc.methods.grids.problem import GlobalModel, Setup, build, require_solvable
 from modc.methods.grids.settings import GlobalSettings
+from modc.methods.grids.shocks import shocks_of
 from modc.methods.grids.specification import Grids
-from modc.methods.perturbation.linearization import Expander, first_order
-from modc.methods.perturbation.settings import RootSettings
-from modc.methods.point import Point
+from modc.methods.grids.states import Range
 from modc.methods.scenarios.binding import binding_table
 from modc.methods.stochastic.problem import StochasticProblem
 from modc.results import Table
@@ -25,60 +25,84 @@ from modc.runtime.grids import nodes, solver
 from modc.runtime.grids.distribution import NOTICEABLE_MASS
 from modc.runtime.grids.interpolation import Space
 from modc.runtime.grids.nodes import Points, Problem
-from modc.runtime.grids.steps import Guess, TimeIteration
-from modc.runtime.perturbation.first_order import Verdict
+from modc.runtime.grids.steps import Guess, TimeIteration, solve_on
 
 REFINED_NODES, FINEST = 15_000, 50
 
 
+def set_up(
+    stochastic: StochasticProblem, grids: Grids, settings: GlobalSettings, context: Context, warnings: Warnings, at_rest: bool = True
+) -> Setup:
+    point = stochastic.steady
+    require_solvable(point)
+    if settings.interpolation == "smolyak" or settings.level or settings.integration != "auto":
+        raise ModelFileError("a sparse grid, `level` and `integration` need `global_solver(interpolation=smolyak)`")
+    stochastic.factor()  # refuses what is no covariance
+    shocks = shocks_of(point, stochastic.covariance, grids, warnings)
+    linear = linear_rule(point, settings.roots, context, warnings) if at_rest else None
+    return Setup(point, stochastic.covariance, grids, shocks, linear)
+
+
 class GlobalPolicy:
-    """`neighbour` is the `policy` of a solution at similar parameters."""
+    """It has settled, but some nodes may have no solution: whoever uses it must see whether they matter.
+
+    `neighbour` is the `policy` of a solution at similar parameters, and `earlier` one on other `ranges`.
+    """
 
     def __init__(
         self,
-        stochastic: StochasticProblem,
-        grids: Grids,
+        setup: Setup,
         settings: GlobalSettings,
         context: Context,
         neighbour: Floats | None = None,
+        ranges: Mapping[str, Range] | None = None,
+        earlier: GlobalPolicy | None = None,
     ) -> None:
-        self.steady = stochastic.steady
-        self.built = build(self.steady, stochastic.covariance, grids, settings.interpolation, context)
-        problem = self.built.problem
+        self.steady, built = setup.point, build(setup, settings.interpolation, context, ranges)
+        problem = built.problem
         factor = settings.refine or _finest_fitting(problem)
         refined_nodes = len(problem.transition) * problem.space.size * factor ** len(problem.states)
         require_memory(refined_nodes * 8 * problem.size, "the refined grid")
-        with Warnings() as warnings:
-            guesses = _guesses(self.steady, self.built, settings.roots, context, warnings)
-            self.problem = problem = nodes.with_units(problem, guesses[min(1, len(guesses) - 1)])
-            self.built = replace(self.built, problem=problem)
-            if neighbour is not None and neighbour.shape == guesses[0].shape:
-                guesses.insert(0, neighbour)
-            outcome = _fixed_point(self.built, guesses, settings, context)
-            self.policy, self.future = outcome.last.policy, problem.future(outcome.last.policy[problem.ahead])
-            self.summary = (
-                f"{counted(len(outcome.last.solved), 'node')}, {counted(outcome.iterations, 'iteration')}, "
-                f"within {outcome.distance:.0e} of the fixed point"
-            )
-            del outcome  # its derivative takes much memory
-            self.fine = problem.space.refined(factor)
-            points = problem.points(self.fine)
-            self.values = self.exactly(points, self.interpolated(self.fine), "points between the nodes")
-        self.space, self.warnings = Space((*self.built.chain_space.axes, *self.fine.axes)), warnings.found
+        starts = [] if neighbour is None else [neighbour]
+        if earlier:
+            starts = [problem.bounds.project(earlier.problem.space.carried(earlier.policy, problem.space))]
+        self.built, outcome = fixed_point(built, setup, starts, settings, context)
+        self.problem = problem = self.built.problem
+        self.outcome = outcome._replace(derivative=None, remainder=None)  # those take much memory
+        del outcome
+        self.policy, self.summary = self.outcome.last.policy, summary_of(self.outcome)
+        self.future, self.fine = problem.future(self.policy[problem.ahead]), problem.space.refined(factor)
+        self.values, self.fine_solved = solve_on(problem, self.fine, self.interpolated(self.fine), self.future)
+        self.space = Space((*self.built.chain_space.axes, *self.fine.axes))
+        self.next_states = self.chosen(self.values)
+
+    def chosen(self, values: Floats) -> Floats:
+        """Tomorrow's states by point. If some are implicit, they are first by tomorrow's state of the chain."""
+        problem = self.problem
+        if not (implicit := problem.implicit):
+            return values[problem.states]
+
+        def following(part: slice) -> Floats:
+            found = implicit.tomorrow(problem.space, self.future, values[:, part]).states
+            return np.where(np.isfinite(found), found, values[problem.states, None, part])
+
+        return np.concatenate(nodes.in_batches(problem, values.shape[1], following), axis=2)
+
+    def on_failed_nodes(self, points: Points) -> Floats:
+        """For each point, the weight of the nodes without a solution among those around it."""
+        if not self.outcome.last.failures:
+            return np.zeros(len(points.chain))
+        space = self.problem.space.refined(1)
+        failed = ~self.outcome.last.solved.reshape(-1, space.size).T
+        return space.interpolate(failed * 1.0, space.clipped(points.states))[np.arange(len(points.chain)), points.chain]
+
+    def failure(self, remark: str) -> SolveError:
+        error = failure_of(self.built, self.outcome)
+        return SolveError(f"{error.cause}, {remark}", hint=error.hint)
 
     def interpolated(self, onto: Space) -> Floats:
         """The policy at the nodes of another grid of the states."""
         return self.problem.space.carried(self.policy, onto)
-
-    def exactly(self, points: Points, guess: Floats, where: str) -> Floats:
-        values, solved = nodes.solve(self.problem, points, guess, self.future)
-        if not solved.all():
-            first = int(solved.argmin())
-            at = [*self.built.chain_space.nodes()[:, points.chain[first]], *points.states[:, first]]
-            place = ", ".join(f"{name} = {value:.4g}" for name, value in zip(self.built.axis_names, at, strict=True))
-            cause = f"the equations fail at {(~solved).sum():,} of {len(solved):,} {where}, first at {place}"
-            raise SolveError(cause, hint="Try more nodes, or a grid that the states do not leave.")
-        return values
 
     def leaving(self, points: Floats, weights: Floats, of_what: str) -> Iterator[Notice]:
         """Warnings of what leaves the grid. `points` has the last rows of the coordinates."""
@@ -106,51 +130,37 @@ def _finest_fitting(problem: Problem) -> int:
     return max(fitting, default=1)
 
 
-def _fixed_point(
-    built: GlobalModel, guesses: Sequence[Floats], settings: GlobalSettings, context: Context
-) -> solver.Outcome:
-    outcome = solver.solve(
-        TimeIteration(built.problem, explicit=False),
-        [Guess(policy) for policy in guesses],
-        solver.Settings(settings.tolf, settings.maxit, settings.method, context.progress),
+def summary_of(outcome: solver.Outcome) -> str:
+    return (
+        f"{counted(len(outcome.last.solved), 'node')}, {counted(outcome.iterations, 'iteration')}, "
+        f"within {outcome.distance:.0e} of the fixed point"
     )
-    if not outcome.converged:
-        points = Space((*built.chain_space.axes, *built.problem.space.axes)).nodes()
-        coordinates = dict(zip(built.axis_names, points, strict=True))
-        raise no_policy("no global solution found", built.model, built.problem, outcome, coordinates)
-    return outcome
 
 
-def _guesses(
-    point: Point, built: GlobalModel, roots: RootSettings, context: Context, warnings: Warnings
-) -> list[Floats]:
-    """The first-order solution; the same with no variable changing its sign; the steady state."""
-    problem, model, steady = built.problem, built.model, built.steady[:, None]
-    points = problem.points()
-    resting = np.repeat(steady, len(points.chain), axis=1)
-    try:
-        expander = Expander(point, point.systems.in_expectation, model.exogenous, context)
-        linear = expander.linearization()
-        result = first_order(linear, built.steady, roots)
-    except SolveError:
-        return [resting]
-    if result.verdict is not Verdict.UNIQUE:
-        warnings.add(
-            "to first order the model has no unique stable solution, so it may have several global ones, or none"
-        )
-        return [resting]
-    lags, shocks = 0 * resting, problem.shocks - point.vector(model.exogenous)[:, None]
-    lags[problem.states] = points.states - steady[problem.states]
-    for process in (process for process in built.processes if process.law):
-        row = model.exogenous.index(process.shock)
-        shocks[row] = (problem.shocks[row] - process.centre) / (
-            process.impact * (process.centre if process.in_logs else 1) or 1
-        )
-    change = result.rule @ np.vstack([lags[linear.states], shocks[:, points.chain]])
-    with np.errstate(all="ignore"):
-        signed = np.where(
-            (change * steady < 0) & (np.abs(steady) > 1e-8 * np.abs(change).max(axis=1, keepdims=True)),
-            steady / (1 - change / steady),
-            steady + change,
-        )
-    return [problem.bounds.project(guess) for guess in (steady + change, signed, resting)]
+def failure_of(built: GlobalModel, outcome: solver.Outcome) -> SolveError:
+    points = built.problem.points()
+    coordinates = dict(zip(built.axis_names, (*built.chain_space.nodes()[:, points.chain], *points.states), strict=True))
+    return no_policy("no global solution found", built.model, built.problem, outcome, coordinates)
+
+
+def fixed_point(
+    built: GlobalModel, setup: Setup, starts: Sequence[Floats], settings: GlobalSettings, context: Context
+) -> tuple[GlobalModel, solver.Outcome]:
+    """The model with its units, and a policy that has settled. `starts` are tried before the usual guesses."""
+    guesses = first_policies(built, setup.point, setup.linear, setup.covariance)
+    problem = nodes.with_units(built.problem, guesses[min(1, len(guesses) - 1)])
+    built = replace(built, problem=problem)
+
+    def in_turn() -> Iterator[Guess]:
+        yield from (Guess(start) for start in starts if start.shape == guesses[0].shape)
+        yield from map(Guess, guesses)
+        yield Guess(standing_still(problem, guesses[-1]))
+
+    outcome = solver.solve(
+        TimeIteration(problem, explicit=False),
+        in_turn(),
+        solver.Settings(settings.tolf, settings.maxit, settings.method, context.progress, tolerant=True),
+    )
+    if not np.isfinite(outcome.distance) or not outcome.last.solved.any():
+        raise failure_of(built, outcome)
+    return built, outcome

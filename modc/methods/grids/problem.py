@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,12 +14,15 @@ from modc.codegen.systems import System
 from modc.errors import ModelFileError, UnsupportedError
 from modc.limits import require_memory
 from modc.methods.context import Context
-from modc.methods.grids.chains import Process, process_of
-from modc.methods.grids.specification import CHAINS, Grids, nodes_of
+from modc.methods.grids.chains import Process
+from modc.methods.grids.guesses import LinearRule
+from modc.methods.grids.shocks import Shocks
+from modc.methods.grids.states import Range, copied, implicit_states, ranges_of, tagged_states, with_implicit
+from modc.methods.grids.specification import Grids
 from modc.methods.point import Point
 from modc.model.model import Model
 from modc.runtime.arrays import Floats, Ints
-from modc.runtime.grids.chains import joint_transition
+from modc.runtime.grids.chains import Chain
 from modc.runtime.grids.interpolation import Axis, Space
 from modc.runtime.grids.nodes import Group, Problem
 from modc.syntax.expression import Expr, Name, names_in
@@ -31,64 +34,55 @@ COMPILED_FROM_PAIRS = (
 
 @dataclass(frozen=True)
 class GlobalModel:
-    model: Model  # with helpers, and with each process set to its chain
-    processes: tuple[Process, ...]
+    model: Model  # with helpers, with each process set to its chain, and each implicit state to its grid
+    shocks: Shocks
     problem: Problem
     steady: Floats
+    ranges: Mapping[str, Range]  # of the states, but for lags of the chains
+
+    @property
+    def processes(self) -> tuple[Process, ...]:
+        return self.shocks.processes
 
     @property
     def chain_space(self) -> Space:
-        return Space(tuple(Axis(process.level(process.chain.values)) for process in self.processes))
+        return self.shocks.space
+
+    @property
+    def state_names(self) -> tuple[str, ...]:
+        return tuple(self.model.endogenous[state] for state in self.problem.states)
 
     @property
     def axis_names(self) -> tuple[str, ...]:
-        lags = (self.model.dated(self.model.endogenous[state], -1) for state in self.problem.states)
-        return (*(process.name for process in self.processes), *lags)
+        current = self.problem.implicit.axes.tolist() if self.problem.implicit else []
+        states = (name if k in current else self.model.dated(name, -1) for k, name in enumerate(self.state_names))
+        return (*(process.name for process in self.processes), *states)
 
 
-def _processes(point: Point, covariance: Floats, grids: Grids) -> tuple[Process, ...]:
-    model, specs = point.systems.model, grids.entries
-    found = tuple(
-        process_of(point, covariance, grids.reader_at(point), name, spec)
-        for name, spec in specs.items()
-        if spec.function in CHAINS
-    )
-    for process in (process for process in found if process.law):
-        others = names_in(*(equation.residual for equation in model.equations if equation is not process.law))
-        if process.shock in specs or any(name.name == process.shock for name in others):
-            cause = f"the chain of `{process.name}` replaces `{process.shock}`, which therefore cannot stand elsewhere"
-            hint = f"Give `{process.name}` nodes of its own, and `{process.shock}` a `quadrature`."
-            raise ModelFileError(cause, specs[process.name].place, hint)
-    used = {name.name for name in model.occurrences} - {process.shock for process in found}
-    if left := [name for name, own in zip(model.exogenous, np.diag(covariance), strict=True) if own and name in used]:
-        hint = (
-            "In `grids`, give the AR(1) variable that it drives `rouwenhorst(7)`, "
-            f"or write `{left[0]} = quadrature(5);`."
-        )
-        raise ModelFileError(f"the shock `{left[0]}` has a variance but no chain", hint=hint)
-    for first, second in np.argwhere(np.triu(covariance, 1)):
-        cause = (
-            "a global solution needs independent shocks, "
-            f"and `{model.exogenous[first]}` and `{model.exogenous[second]}` are correlated"
-        )
-        raise UnsupportedError(cause, hint="Write each as a sum of independent ones.")
-    return found
+class Setup(NamedTuple):
+    """What stays the same while the grids change."""
+
+    point: Point  # the steady state, or failing that a guess
+    covariance: Floats
+    grids: Grids
+    shocks: Shocks
+    linear: LinearRule | None
+
+    def deviations(self) -> Floats | None:
+        """Of the variables, roughly. A given chain counts as independent draws with its long-run variance."""
+        covariance, exogenous = self.covariance.copy(), self.point.model.exogenous
+        for process in self.shocks.processes:
+            for name, values in process.given.items():
+                memory = 1 - min(Chain(values, process.chain.transition).innovation() / (values.std() or 1), 1) ** 2
+                covariance[(exogenous.index(name),) * 2] = values.var() / max(1 - memory, 0.05)
+        return None if self.linear is None else np.sqrt(np.abs(np.diag(self.linear.covariance(covariance))))
 
 
-def _axis(point: Point, grids: Grids, model: Model, name: str, processes: tuple[Process, ...], degree: int) -> Axis:
-    copied = model.helpers.get(name)
-    own = copied.name if isinstance(copied, Name) and not name.startswith("E[") else name
-    for process in (process for process in processes if process.name == own):
-        return Axis(process.level(process.chain.values))
-    if own not in grids.entries:
-        hint = (
-            f"Add `grids; {own} = even(lowest, highest, 50); end;`." if own in model.symbols else "Make it a variable."
-        )
-        raise ModelFileError(f"the state `{model.dated(name, -1)}` has no grid", hint=hint)
-    nodes = nodes_of(grids.reader_at(point), own, grids.entries[own])
-    if len(nodes) <= degree:
-        raise ModelFileError(f"cubic interpolation needs four or more nodes for `{own}`", grids.entries[own].place)
-    return Axis(nodes, degree)
+def require_solvable(point: Point) -> None:
+    if point.model.switches:
+        hint = "Write each constraint as a complementarity condition."
+        raise UnsupportedError("the global solver does not read `occbin_constraints`", hint=hint)
+    point.require_values(point.systems.in_expectation.names_used)
 
 
 def equation_groups(
@@ -117,47 +111,64 @@ def kept_signs(system: System, typical: Floats, space: Space, states: Sequence[i
     return np.asarray(signs[:, None])
 
 
-def build(point: Point, covariance: Floats, grids: Grids, interpolation: str, context: Context) -> GlobalModel:
-    """`point` is the steady state."""
+def assembled(
+    point: Point,
+    model: Model,
+    defined: Mapping[str, int],
+    space: Space,
+    shocks: tuple[Floats, Floats],
+    transition: Floats,
+    jit: bool,
+) -> Problem:
+    """`shocks` has the exogenous variables by state of today, and of tomorrow."""
     system = point.systems.in_expectation
-    if point.model.switches:
-        hint = "Write each constraint as a complementarity condition."
-        raise UnsupportedError("the global solver does not read `occbin_constraints`", hint=hint)
-    point.require_values(system.names_used)
-    processes, equations = _processes(point, covariance, grids), list(system.model.equations)
-    for process in processes:
+    steady, states = point.resting(system.model), model.rows_at(-1)
+    definitions = {name: system.model.equations[row] for name, row in defined.items()}
+    implicit = implicit_states(point, model, definitions, steady, shocks[1]) if defined else None
+    return Problem(
+        len(model.endogenous),
+        *equation_groups(point, model, [equation.residual for equation in model.equations], steady, jit),
+        system.bounds(point.parameters),
+        np.array(states, int),
+        implicit.ahead if implicit else np.array(model.rows_at(1), int),
+        space,
+        shocks[0],
+        transition,
+        (len(transition),),
+        np.ones((len(model.endogenous), 1)),
+        kept_signs(system, steady, space, states),
+        implicit=implicit,
+    )
+
+
+def build(setup: Setup, interpolation: str, context: Context, ranges: Mapping[str, Range] | None = None) -> GlobalModel:
+    """`ranges` take the place of those in `grids`."""
+    point, shocks, system = setup.point, setup.shocks, setup.point.systems.in_expectation
+    equations, defined = list(system.model.equations), tagged_states(system.model)
+    for process in shocks.processes:
         if law := process.law:
             row = next(row for row, equation in enumerate(point.systems.model.equations) if equation is law)
             equations[row] = replace(law, left=Name(process.name, law.place), right=Name(process.shock, law.place))
-    model = replace(system.model, equations=tuple(equations))
-    states, ahead = model.rows_at(-1), model.rows_at(1)
-    degree = 3 if interpolation == "cubic" else 1
-    space = Space(tuple(_axis(point, grids, model, model.endogenous[k], processes, degree) for k in states))
-    shape = tuple(len(process.chain.values) for process in processes)
-    count, size, leads = math.prod(shape), len(model.endogenous), sum(name.shift > 0 for name in model.occurrences)
-    per_node = (
-        count * (2 * leads + 2 * len(ahead) + 2)
-        + size * (2 * len(ahead) + 10)
-        + 70 * len(ahead)
-        + 4 * (degree + 1) ** len(states)
-    )
+            defined.pop(process.name, None)
+    model = with_implicit(replace(system.model, equations=tuple(equations)), defined)
+    names, degree = [model.endogenous[k] for k in model.rows_at(-1)], 3 if interpolation == "cubic" else 1
+    on_chains = {process.name: process.level(process.chain.values) for process in shocks.processes}
+    on_chains |= {name: np.unique(values) for process in shocks.processes for name, values in process.given.items()}
+    own = [name for name in names if copied(model, name) not in on_chains]
+    ranges = ranges or ranges_of(point, setup.grids, own, setup.deviations())
+    for name in (name for name in own if len(ranges[name].nodes) <= degree):
+        place = setup.grids.entries[copied(model, name)].place
+        raise ModelFileError(f"cubic interpolation needs four or more nodes for `{copied(model, name)}`", place)
+    space = Space(tuple(Axis(ranges[n].nodes, degree) if n in own else Axis(on_chains[copied(model, n)]) for n in names))
+    count, size, ahead = shocks.space.size, len(model.endogenous), len(model.rows_at(1))
+    leads = sum(name.shift > 0 for name in model.occurrences)
+    per_node = count * (2 * leads + 2 * ahead + 2) + size * (2 * ahead + 10) + 70 * ahead + 4 * (degree + 1) ** len(names)
     require_memory(count * space.size * per_node, f"a grid of {count * space.size:,} nodes")
 
-    steady, jit = point.resting(system.model), context.compiles(count**2 * space.size >= COMPILED_FROM_PAIRS)
-    groups = equation_groups(point, model, [equation.residual for equation in equations], steady, jit)
-    problem = Problem(
-        size,
-        *groups,
-        system.bounds(point.parameters),
-        np.array(states, int),
-        np.array(ahead, int),
-        space,
-        np.repeat(point.vector(model.exogenous)[:, None], count, axis=1),
-        joint_transition(process.chain for process in processes),
-        shape,
-        np.ones((size, 1)),
-        kept_signs(system, steady, space, states),
-    )
-    built = GlobalModel(model, processes, problem, steady)
-    problem.shocks[[model.exogenous.index(process.shock) for process in processes]] = built.chain_space.nodes()
-    return built
+    values = np.repeat(point.vector(model.exogenous)[:, None], count, axis=1)
+    for name, row_values in shocks.values().items():
+        values[model.exogenous.index(name)] = row_values
+    jit = context.compiles(count**2 * space.size >= COMPILED_FROM_PAIRS)
+    problem = assembled(point, model, defined, space, (values, values), shocks.transition, jit)
+    problem = replace(problem, chain_shape=shocks.space.shape)
+    return GlobalModel(model, shocks, problem, point.resting(system.model), ranges)

@@ -16,3 +16,5 @@ class GlobalSettings(NamedTuple):
     roots: RootSettings = RootSettings()
     responses: ResponseSettings = ResponseSettings()
     moments: MomentSettings = MomentSettings()
+    level: int | None = None
+    integration: str = "auto"

@@ -13,7 +13,7 @@ from modc.errors import ModelFileError, suggestion
 from modc.methods.point import Point
 from modc.model.model import Kind
 from modc.runtime.arrays import Floats
-from modc.syntax.expression import Call, Expr, Name, keyword_of, show
+from modc.syntax.expression import Call, Expr, Name, Number, keyword_of, show
 
 # How each is written, its number of arguments if that is fixed, and its keywords.
 NODES = {
@@ -22,6 +22,8 @@ NODES = {
     "listed": ("listed([a, b, ...])", 1, ()),
     "joined": ("joined(one grid, another, ...)", None, ()),
 }
+# Of an aggregate state: modc chooses the nodes, or also their range.
+CHOSEN = {"auto": ("auto(count)", 1, ()), "between": ("between(lowest, highest)", 2, ())}
 CHAINS = {
     "rouwenhorst": ("rouwenhorst(count)", 1, ()),
     "tauchen": ("tauchen(count, width=3)", 1, ("width",)),
@@ -75,9 +77,14 @@ def check_grids(systems: Systems, entries: Mapping[str, Call]) -> None:
         if name in own:
             checked(spec, NODES if own[name].kind is Kind.ENDOGENOUS else OWN_CHAINS)
             continue
-        systems.declared.expect(Name(name, spec.place), Kind.ENDOGENOUS, Kind.EXOGENOUS)
-        processes = {kind: CHAINS[kind] for kind in ("rouwenhorst", "tauchen")}
-        checked(spec, CHAINS if name in systems.declared.exogenous else {**NODES, **processes})
+        for member in (members := name.split(",")):
+            systems.declared.expect(Name(member, spec.place), Kind.ENDOGENOUS, Kind.EXOGENOUS)
+            if [part for key in entries for part in key.split(",")].count(member) > 1:
+                raise ModelFileError(f"`{member}` has a joint chain, and stands in `grids` a second time", spec.place)
+            processes = {kind: CHAINS[kind] for kind in ("rouwenhorst", "tauchen")}
+            kinds = CHAINS if member in systems.declared.exogenous else processes
+            alone = len(members) == 1 and member in systems.declared.endogenous
+            checked(spec, {**NODES, **kinds, **CHOSEN} if alone else {**kinds, "auto": CHOSEN["auto"]})
 
 
 def plain_arguments(spec: Call) -> list[Expr]:
@@ -103,8 +110,20 @@ def count_of(reader: Reader, expression: Expr, most: int) -> int:
 
 
 def list_of(reader: Reader, expression: Expr) -> Floats:
+    """A matrix comes column by column, as in MATLAB."""
     items = expression.arguments if isinstance(expression, Call) and expression.function == "[]" else [expression]
+    if all(isinstance(item, Call) and item.function == "[]" for item in items):
+        rows = [list_of(reader, item) for item in items]
+        if len({len(row) for row in rows}) > 1:
+            raise ModelFileError("the rows of this matrix differ in length", expression.place)
+        return np.array(rows).T.ravel()
     return np.concatenate([reader.numbers(item, "this list") for item in items])
+
+
+def rows_in(reader: Reader, expression: Expr) -> int:
+    if isinstance(expression, Call) and expression.function == "[]":
+        return sum(isinstance(item, Call) and item.function == "[]" for item in expression.arguments) or 1
+    return int(reader.number(Call("size", (expression, Number(1.0, expression.place)), expression.place), "this matrix"))
 
 
 def nodes_of(reader: Reader, name: str, spec: Call) -> Floats:
