@@ -14,7 +14,7 @@ from ..arrays import Floats, Ints
 from ..kernel import BoundKernel
 from .small_systems import solve_each
 
-MOST_STEPS = 25
+MOST_STEPS = 12
 
 
 class Tomorrow(NamedTuple):
@@ -43,13 +43,16 @@ class ImplicitStates:
         """Today's variables that move tomorrow's states."""
         return np.union1d(np.delete(self.states, self.axes), self.lagged).astype(int)
 
-    def _policy(self, space: Any, future: Floats, states: Floats) -> Floats:
-        """Values, then slopes. `future` has one layer for each state of tomorrow, or one for all."""
+    def _policy(self, space: Any, future: Floats, states: Floats, columns: Ints, total: int) -> Floats:
+        """Values, then slopes. `future` has one layer for each state of tomorrow, or one for all.
+
+        The points are these `columns` of a `total` in which the layers follow each other.
+        """
         layers = future.shape[1] // max(len(self.ahead), 1)
         if not layers:
             return np.zeros((len(states) + 1, 0, states.shape[1]))
-        parts = np.split(states, layers, axis=1)
-        return np.concatenate([space.at(future[:, k::layers], part, True) for k, part in enumerate(parts)], axis=2)
+        parts = np.split(states, columns.searchsorted(np.arange(1, layers) * (total // layers)), axis=1)
+        return np.concatenate([space.at(future[:, k::layers], part, True) for k, part in enumerate(parts) if part.size], axis=2)
 
     def _slopes(self, entries: Floats, variables: Ints, first: int) -> Floats:
         found = np.zeros((len(self.axes), len(variables), entries.shape[1]))
@@ -61,24 +64,27 @@ class ImplicitStates:
 
     def solve(self, space: Any, future: Floats, today: Floats, shocks: Floats) -> tuple[Floats, Floats, Floats]:
         """Tomorrow's states by column, NaN where there are none; and g's derivatives, as entries and by those states."""
-        own, size = self.states[self.axes], len(today)
-        states, now, last = today[self.states], today.copy(), np.inf
+        own, (size, total) = self.states[self.axes], today.shape
         spans = np.array([np.ptp(space.axes[k].nodes) for k in self.axes])[:, None]
-        length = np.ones(today.shape[1])
+        states, columns, last = today[self.states], np.arange(total), np.full(total, np.inf)
+        entries, by_states = np.empty((len(self.jacobian.kernel.index), total)), np.empty((len(own), len(own), total))
         for _ in range(MOST_STEPS):
+            which = slice(None) if len(columns) == total else columns
+            lag, news, trial = today[:, which], shocks[:, which], states[:, which]
+            now = lag.copy()
             if self.reads_policy:
-                found = self._policy(space, future, states)
+                found = self._policy(space, future, trial, columns, total)
                 now[self.ahead] = found[0]
-            now[own] = states[self.axes]
-            entries = self.jacobian(today, now, now, shocks)
-            by_states = self._slopes(entries, own, size)
+            now[own] = trial[self.axes]
+            entries[:, which] = outputs = self.jacobian(lag, now, now, news)
+            slopes = self._slopes(outputs, own, size)
             if self.reads_policy:
-                by_states += np.einsum("evp,kvp->ekp", self._by_policy(entries, size), found[1 + self.axes])
-            step = solve_each(by_states, self.residuals(today, now, now, shocks)[:, None])[:, 0]
+                slopes += np.einsum("evp,kvp->ekp", self._by_policy(outputs, size), found[1 + self.axes])
+            step = solve_each(slopes, self.residuals(lag, now, now, news)[:, None])[:, 0]
             moved = np.abs(step / spans).max(axis=0)
-            length = np.where((moved > 0.9 * last) & (moved > 1e-9), length / 2, 1.0)  # against cycles around a kink
-            states[self.axes] -= length * step
-            if not ((last := moved) > 1e-9).any():
+            trial[self.axes] -= step * np.where(moved > 0.9 * last[which], 0.5, 1.0)  # against cycles around a kink
+            states[:, which], by_states[..., which], last[which] = trial, slopes, moved
+            if not len(columns := columns[moved > 1e-9]):
                 break
         return np.where(last <= 1e-9, states, np.nan), entries, by_states
 
@@ -90,7 +96,7 @@ class ImplicitStates:
         (size, count), cases, sources = values.shape, self.shocks.shape[1], self.sources
         shocks = np.repeat(self.shocks, count, axis=1)
         states, entries, by_states = self.solve(space, future, np.tile(values, cases), shocks)
-        found = self._policy(space, future, states)
+        found = self._policy(space, future, states, np.arange(cases * count), cases * count)
         by_today = np.repeat((self.states[:, None] == sources)[..., None] * 1.0, cases * count, axis=2)
         by_today[self.axes] = 0
         by_policy, direct = self._by_policy(entries, size), self._slopes(entries, sources, 0)

@@ -19,6 +19,7 @@ from ..kernel import BoundKernel
 from ..scaling import scales_of
 from .implicit import ImplicitStates
 from .interpolation import Space
+from .pivoting import step_within
 from .small_systems import solve_each
 
 Result = TypeVar("Result")
@@ -66,6 +67,7 @@ class Problem:
     units: Floats  # a column with one for each variable
     signs: Floats  # and the sign that it must keep because of a pole or a root, or 0
     inverse: bool = False  # the points are the states chosen, and the unknowns hold those that they are chosen from
+    pivots: bool = False  # whether Newton's steps keep the linearised bounds
     implicit: ImplicitStates | None = None  # then the lag of such a state holds its current value
 
     def points(self, space: Space | None = None) -> Points:
@@ -105,6 +107,7 @@ class Local(NamedTuple):
     by_leads: Floats  # by lead entry, state of tomorrow and point, times that state's probability
     by_shocks: Floats  # by equation, exogenous variable and point
     sizes: Floats  # by equation and point
+    unbounded: tuple[Floats, Floats] | None = None  # for pivoting: residuals and Jacobian before that replacement
 
 
 def in_batches(problem: Problem, count: int, work: Callable[[slice], Result]) -> list[Result]:
@@ -142,13 +145,14 @@ def _weighted(
 
 def evaluate(problem: Problem, points: Points, values: Floats, future: Floats, onward: bool = False) -> Local:
     """The derivatives by leads and by shocks are given only if `onward`."""
-    residuals, jacobian, by_leads, by_shocks, _ = unscaled(problem, points, values, future, onward)
+    residuals, jacobian, by_leads, by_shocks, *_ = unscaled(problem, points, values, future, onward)
     bounds, own = problem.bounds, problem.sizes_of(values)
     sizes = np.einsum("evp,vp->ep", np.abs(jacobian), own)
     if not 0 < sizes.min() <= sizes.max() < np.inf:  # an infinite slope must not excuse the residual
         sizes = np.where((sizes > 0) & (sizes < np.inf), sizes, np.where(residuals == 0, 1.0, np.abs(residuals)))
     weights = 1 / sizes
     residuals *= weights
+    unbounded = (residuals.copy(), jacobian * weights[:, None]) if problem.pivots and not onward else None
     if points.pinned is not None:
         residuals[bounds.equations], slopes = values[bounds.variables] - points.pinned, np.ones((1, len(points.pinned)))
     elif bounds:
@@ -167,7 +171,7 @@ def evaluate(problem: Problem, points: Points, values: Floats, future: Floats, o
         for part in (jacobian[row], *others):
             np.copyto(part, 0.0, where=slopes[pair] > 0)
         jacobian[row, variable] += slopes[pair]
-    return Local(residuals, jacobian, by_leads, by_shocks, sizes)
+    return Local(residuals, jacobian, by_leads, by_shocks, sizes, unbounded)
 
 
 def unscaled(problem: Problem, points: Points, values: Floats, future: Floats, onward: bool = False) -> Local:
@@ -241,8 +245,11 @@ def _newton(problem: Problem, points: Points, guess: Floats, future: Floats) -> 
     base, direction, length = trial, trial, np.ones(len(solved))
     merits, taken = np.zeros((3, len(solved))), np.zeros(len(solved), int)
     while True:
-        residuals, jacobian, *_ = evaluate(problem, points, trial, future)
+        residuals, jacobian, *_, unbounded = evaluate(problem, points, trial, future)
         step, sizes = -solve_each(jacobian, residuals[:, None])[:, 0], problem.sizes_of(trial)
+        if unbounded:
+            within = step_within(problem.bounds, *unbounded, trial, sizes)
+            step = np.where(np.isfinite(within.sum(axis=0)), within, step)
         done = (np.abs(step) <= 1e3 * TOLERANCE * sizes).all(axis=0)
         if done.any():
             done &= (np.abs(residuals) <= TOLERANCE).all(axis=0)

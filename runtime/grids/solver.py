@@ -20,6 +20,9 @@ from .steps import Guess, Step, TimeIteration
 FULL_REACH = 1e9
 SAME_DERIVATIVE = 1e-5  # after a smaller move the last derivative serves, with its factors
 MOST_FAILING_STEPS = 40  # in a row, without fewer nodes failing
+FEW = 0.02  # the share of failing nodes at which a tolerant search tries no other start
+NOISE, NOISY_STEPS = 1e-9, 15  # steps this small that no longer shrink are rounding error
+IDLE_STEPS = 60  # without a smaller step than any before, after which a tolerant search gives up
 
 
 @dataclass(frozen=True)
@@ -45,13 +48,15 @@ def solve(method: TimeIteration, guesses: Iterable[Guess], settings: Settings) -
     """Starts from the first guess at which no node fails, or else from the one at which fewest do."""
     starts, ahead, units = [], method.problem.ahead, method.problem.units
     for guess in guesses:
-        starts.append(method.step(guess.policy[ahead], guess))
-        if not starts[-1].failures:
+        starts.append(method.step(guess.policy[ahead], guess, persist=not settings.tolerant))
+        if starts[-1].failures <= settings.tolerant * FEW * len(starts[-1].solved):
             break
     step = min(starts, key=lambda start: start.failures)
+    if settings.tolerant and step.failures:
+        step = method.step(step.ahead, step.guess)
     reach = {"auto": 4.0, "newton": FULL_REACH}.get(settings.method, 1.0)
     threshold, fewest, failing, iteration = settings.tolerance, step.failures, 0, 0
-    linear, linear_at = None, step.ahead
+    linear, linear_at, smallest, idle = None, step.ahead, np.inf, 0
     while True:
         iteration += 1
         scale, change = np.maximum(np.abs(step.policy).max(axis=1, keepdims=True), 1e-3 * units), method.change(step)
@@ -61,6 +66,9 @@ def solve(method: TimeIteration, guesses: Iterable[Guess], settings: Settings) -
         )
         if size == 0:
             return Outcome(step, not step.failures, iteration, 0.0, size)
+        smallest, idle = min(smallest, size), (idle + 1) * (size >= smallest)
+        at_noise = size <= NOISE and idle >= NOISY_STEPS
+        threshold = max(threshold, size * at_noise)
         stale = linear is None or step.failures or largest((step.ahead - linear_at) / scale[ahead]) > SAME_DERIVATIVE
         if stale and (reach > 1 or size <= threshold):
             linear = None  # two may not fit into memory
@@ -69,11 +77,14 @@ def solve(method: TimeIteration, guesses: Iterable[Guess], settings: Settings) -
             rest = linear.jump(change, FULL_REACH, 1e-4)
             distance = max(largest(rest.ahead / scale[ahead]), largest(rest.today / scale))
             distance = distance if rest.precise else max(distance, 1e5 * size)
-            if distance <= settings.tolerance or step.failures:
+            if distance <= settings.tolerance or at_noise or (step.failures and not settings.tolerant):
                 return Outcome(step, not step.failures, iteration, distance, size, linear, rest)
             threshold = size * settings.tolerance / distance
         fewest, failing = min(fewest, step.failures), (failing + 1) * (0 < step.failures >= fewest)
-        if iteration >= settings.max_iterations or failing > MOST_FAILING_STEPS or not (scale < 1e15 * units).all():
+        hopeless = failing > MOST_FAILING_STEPS
+        if settings.tolerant:
+            hopeless = (failing > 3 and step.failures > len(step.solved) / 2) or idle > IDLE_STEPS + iteration // 2
+        if iteration >= settings.max_iterations or hopeless or not (scale < 1e15 * units).all():
             return Outcome(step, False, iteration, np.inf, size)
         step, reach = _advance(method, step, linear, reach)
         reach = 1.0 if settings.method == "time_iteration" else reach

@@ -16,10 +16,10 @@ def no_policy(
 ) -> SolveError:
     """`nodes` has the value of each shock and state at each node."""
     failed = np.flatnonzero(~outcome.last.solved)
-    if not len(failed):
+    if not len(failed) or (np.isinf(outcome.distance) and len(failed) < 0.02 * len(outcome.last.solved)):
         cause = (
             f"{failure}: after {counted(outcome.iterations, 'iteration')} the policy still moves "
-            f"by {outcome.change:.1e}"
+            f"by {outcome.change:.1e}" + f", and the equations fail at {counted(len(failed), 'node')}" * bool(len(failed))
         )
         return SolveError(cause, hint="Raise `maxit`, or try a grid that the states do not leave.")
     with np.errstate(all="ignore"):

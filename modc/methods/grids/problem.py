@@ -137,6 +137,7 @@ def assembled(
         (len(transition),),
         np.ones((len(model.endogenous), 1)),
         kept_signs(system, steady, space, states),
+        pivots=len(model.conditions) > 1,
         implicit=implicit,
     )
 

@@ -18,6 +18,7 @@ from modc.runtime.grids.distribution import NOTICEABLE_MASS
 
 MOST_LEAVING = 1e-4  # the share that may leave a grid in a period
 MOST_ON_FAILED_NODES = 1e-3
+FEWEST_INTERVALS = 8  # within two standard deviations of a state's mean
 MOST_WIDENINGS, REFINEMENTS = 10, 2
 
 
@@ -63,7 +64,7 @@ def _refined(own: Range, axis: int, ergodic: Ergodic) -> Range:
 
 def _leaves(solved: GlobalPolicy, shares: Floats, axis: int) -> str:
     name, nodes = solved.built.axis_names[len(solved.built.processes) + axis], solved.fine.axes[axis].nodes
-    return f"`{name}` leaves its grid, {nodes[0]:.4g} to {nodes[-1]:.4g}, in {100 * shares[axis].sum():.2g}% of periods"
+    return f"`{name}` leaves its grid, {nodes[0]:.4g} to {nodes[-1]:.4g}, in {100 * shares[axis].sum():.3g}% of periods"
 
 
 def _check_failures(ergodic: Ergodic, warnings: Warnings) -> None:
@@ -71,20 +72,37 @@ def _check_failures(ergodic: Ergodic, warnings: Warnings) -> None:
     if last.failures:
         share = ergodic.weights @ solved.on_failed_nodes(ergodic.points)
         if share > MOST_ON_FAILED_NODES:
-            raise solved.failure(f"which carry {100 * share:.2g}% of the stationary distribution")
+            raise solved.failure(f"which carry {100 * share:.3g}% of the stationary distribution")
         points = solved.problem.points().take(np.flatnonzero(~last.solved))
         names = solved.built.axis_names[len(solved.built.processes) :]
         where = ", ".join(f"{n} from {x.min():.4g} to {x.max():.4g}" for n, x in zip(names, points.states, strict=True))
         warnings.add(
             f"the equations fail at {last.failures:,} of {len(last.solved):,} nodes ({where}), "
-            f"which carry {100 * share:.2g}% of the stationary distribution"
+            f"which carry {100 * share:.3g}% of the stationary distribution"
         )
     share, failed = ergodic.weights @ ~ergodic.met, int((~solved.fine_solved).sum())
-    carrying = f"points between the nodes, which carry {100 * share:.2g}% of the stationary distribution"
+    carrying = f"points between the nodes, which carry {100 * share:.3g}% of the stationary distribution"
     if share > MOST_UNSOLVED:
         raise SolveError(f"the equations fail at {carrying}", hint="Try more nodes there.")
     if share > NOTICEABLE_MASS or (failed and not last.failures):
         warnings.add(f"the equations fail at some {carrying}; the policy is interpolated there")
+
+
+def _check_resolution(ergodic: Ergodic, warnings: Warnings) -> None:
+    """Interpolation smooths a kink over a whole interval, so few intervals cannot tell how often a constraint binds."""
+    solved, weights = ergodic.solved, ergodic.weights
+    shares = weights @ solved.binding(ergodic.values)[0].values
+    if not ((shares > 1e-3) & (shares < 1 - 1e-3)).any():
+        return
+    names = solved.built.axis_names[len(solved.built.processes) :]
+    for name, own, axis, states in zip(names, solved.built.state_names, solved.problem.space.axes, ergodic.points.states, strict=True):
+        places = np.interp(states, axis.nodes, np.arange(len(axis.nodes)))
+        covered = 4 * np.sqrt(weights @ (places - weights @ places) ** 2)
+        if own in solved.built.ranges and 0.01 < covered < min(FEWEST_INTERVALS, len(axis.nodes) / 2):
+            warnings.add(
+                f"`{name}` mostly stays within {np.ceil(covered):.0f} of the {len(axis.nodes) - 1} intervals of its grid, "
+                "too few to tell how often a constraint binds; narrow the grid, or give only its count"
+            )
 
 
 def _on(
@@ -122,6 +140,9 @@ def fitting_policy(
         else:
             break
     _check_failures(ergodic, warnings)
+    _check_resolution(ergodic, warnings)
+    if (distance := solved.outcome.distance) > settings.tolf:
+        warnings.add(f"the iteration has reached rounding error within {distance:.0e} of the fixed point, short of `tolf`")
     if not ergodic.settled:
         raise SolveError("the model is solved, but its distribution does not settle", hint="Does a state have a unit root?")
     for k, name in enumerate(names):

@@ -117,20 +117,18 @@ def _own_chain(reader: Reader, spec: Call | None, count: int, persistence: float
 
 
 def _joint(
-    group: Sequence[Process], persistence: Floats, news: Floats, spread: Floats, plain: bool, warnings: Warnings
+    group: Sequence[Process], persistence: Floats, news: Floats, spread: Floats, warnings: Warnings
 ) -> Floats:
     """The transition of dependent processes. `spread` is their true unconditional covariance."""
     axes = [process.chain.values for process in group]
     limits.require_memory(4 * len(axes) * math.prod(map(len, axes)) ** 2, "this joint chain")
     nodes = Space(tuple(map(Axis, axes))).nodes()
     transition = chains.cell_chances(axes, persistence @ nodes, news)
-    if not plain:
-        transition = chains.tilted(transition, nodes, persistence @ nodes, news)
+    transition = chains.tilted(transition, nodes, persistence @ nodes, news)
     found = np.cov(nodes, aweights=Chain(nodes[0], transition).stationary(), ddof=0)
     if (missed := np.abs((found - spread) / np.sqrt(np.outer(np.diag(spread), np.diag(spread)))).max()) > 0.06:
         names = listing([process.name for process in group])
-        advice = "give it more states" + ", or use `rouwenhorst`" * plain
-        warnings.add(f"the joint chain of {names} misses their covariance by {100 * missed:.0f}%; {advice}")
+        warnings.add(f"the joint chain of {names} misses their covariance by {100 * missed:.0f}%; give it more states")
     return transition
 
 
@@ -181,8 +179,8 @@ def shocks_of(point: Point, covariance: Floats, grids: Grids, warnings: Warnings
         if len(group) == 1:
             blocks.append(found[group[0]].chain.transition)
         else:
-            plain, among = all(n in specs and specs[n].function == "tauchen" for n in group), np.ix_(rows, rows)
+            among = np.ix_(rows, rows)
             members = [found[name] for name in group]
-            blocks.append(_joint(members, persistence[among], news[among], spread[among], plain, warnings))
+            blocks.append(_joint(members, persistence[among], news[among], spread[among], warnings))
     order = [names.index(name) for group in groups for name in group]
     return Shocks(tuple(found[names[k]] for k in order), tuple(blocks), persistence[np.ix_(order, order)], impact[order])

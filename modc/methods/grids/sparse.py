@@ -118,7 +118,7 @@ def _wider(built: GlobalModel, states: Floats, warnings: Warnings) -> dict[str, 
             found[name] = old._replace(nodes=np.array([low, high]))
             if not old.free_ends:
                 warnings.add(
-                    f"`{dated}` leaves its grid, {first:.4g} to {last:.4g}, in {100 * share:.2g}% of periods, "
+                    f"`{dated}` leaves its grid, {first:.4g} to {last:.4g}, in {100 * share:.3g}% of periods, "
                     f"so it was widened: from {low:.4g} to {high:.4g}"
                 )
     return found
