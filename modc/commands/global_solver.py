@@ -8,11 +8,11 @@ from modc.commands.shared_options import MOMENTS, REPORTING, RESPONSES, SEED
 from modc.commands.spec import CommandSpec
 from modc.commands.steady import at_steady_state
 from modc.errors import SolveError
-from modc.syntax.expression import names_in
 from modc.methods.grids.settings import GlobalSettings
 from modc.methods.perturbation.settings import PerturbationSettings
 from modc.methods.stochastic.settings import SimulationSettings
 from modc.model.model import Kind
+from modc.syntax.expression import names_in
 from modc.syntax.options import COUNT, POSITIVE, POSITIVE_COUNT, OptionTable, Setting, into, one_of
 
 
@@ -26,7 +26,11 @@ def global_solver(call: Call) -> Call:
         call, steady = at_steady_state(call)
     except SolveError:
         model = call.point.model
-        if not alone or model.has_closed_form or any(n.steady for n in names_in(*(e.residual for e in model.equations))):
+        if (
+            not alone
+            or model.has_closed_form
+            or any(n.steady for n in names_in(*(e.residual for e in model.equations)))
+        ):
             raise
         call.warn("no deterministic steady state was found, so the global solution starts from `initval`")
         steady, at_rest = call.point, False

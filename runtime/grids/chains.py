@@ -88,7 +88,9 @@ def cell_chances(axes: Sequence[Floats], means: Floats, covariance: Floats) -> F
     """
     from scipy.special import ndtr, ndtri
 
-    factor = np.linalg.cholesky(covariance + np.diag(1e-10 * np.diag(covariance) + [(1e-6 * np.ptp(a)) ** 2 for a in axes]))
+    factor = np.linalg.cholesky(
+        covariance + np.diag(1e-10 * np.diag(covariance) + [(1e-6 * np.ptp(a)) ** 2 for a in axes])
+    )
     draws, total = 32, np.zeros((means.shape[1], math.prod(map(len, axes))))
     for draw in range(draws):
         chances, centres = np.ones((means.shape[1], 1)), means[:, :, None]
@@ -100,7 +102,9 @@ def cell_chances(axes: Sequence[Floats], means: Floats, covariance: Floats) -> F
             if k + 1 < len(axes):
                 share = (draw * 7**k % draws + 0.5) / draws
                 inside = np.clip(ndtri(below[..., :-1] + share * within), -9, 9)
-                centres = (centres[..., None] + factor[:, k, None, None, None] * inside).reshape(len(axes), *chances.shape)
+                centres = (centres[..., None] + factor[:, k, None, None, None] * inside).reshape(
+                    len(axes), *chances.shape
+                )
         total += chances
     return np.asarray(total / total.sum(axis=1, keepdims=True))
 

@@ -60,7 +60,9 @@ class Motion:
             mass = (mass + self.forward(mass)) / 2  # damps a cycle
             moved = np.abs(mass - before).sum()
             if moved < 1e-14 or (moved < precision * (1 - moved / last) and last < np.inf):
-                return np.asarray(mass / mass.sum()) if np.abs(self.forward(mass) - mass).sum() < 100 * precision else None
+                return (
+                    np.asarray(mass / mass.sum()) if np.abs(self.forward(mass) - mass).sum() < 100 * precision else None
+                )
             last = moved
         return None
 

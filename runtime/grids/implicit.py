@@ -52,7 +52,9 @@ class ImplicitStates:
         if not layers:
             return np.zeros((len(states) + 1, 0, states.shape[1]))
         parts = np.split(states, columns.searchsorted(np.arange(1, layers) * (total // layers)), axis=1)
-        return np.concatenate([space.at(future[:, k::layers], part, True) for k, part in enumerate(parts) if part.size], axis=2)
+        return np.concatenate(
+            [space.at(future[:, k::layers], part, True) for k, part in enumerate(parts) if part.size], axis=2
+        )
 
     def _slopes(self, entries: Floats, variables: Ints, first: int) -> Floats:
         found = np.zeros((len(self.axes), len(variables), entries.shape[1]))
@@ -63,7 +65,7 @@ class ImplicitStates:
         return found
 
     def solve(self, space: Any, future: Floats, today: Floats, shocks: Floats) -> tuple[Floats, Floats, Floats]:
-        """Tomorrow's states by column, NaN where there are none; and g's derivatives, as entries and by those states."""
+        """Tomorrow's states by column, or NaN; and g's derivatives, as entries and by those states."""
         own, (size, total) = self.states[self.axes], today.shape
         spans = np.array([np.ptp(space.axes[k].nodes) for k in self.axes])[:, None]
         states, columns, last = today[self.states], np.arange(total), np.full(total, np.inf)

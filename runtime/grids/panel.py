@@ -57,7 +57,7 @@ def autocovariances(centred: Floats, lags: int) -> Floats:
         flat = centred.reshape(count, periods * economies)
         sums = np.array([flat[:, k * economies :] @ flat[:, : (periods - k) * economies].T for k in range(lags + 1)])
     else:
-        waves = np.fft.rfft(centred, 2 * periods, axis=1).transpose(1, 0, 2)
+        waves = np.fft.rfft(centred, 64 * ((periods + lags) // 64 + 1), axis=1).transpose(1, 0, 2)
         sums = np.fft.irfft(waves @ waves.conj().transpose(0, 2, 1), axis=0)[: lags + 1]
     return np.asarray(sums / (economies * (periods - np.arange(lags + 1)))[:, None, None])
 
@@ -101,7 +101,9 @@ class Panel:
     def advance(self, cloud: Floats, random: np.random.Generator) -> Floats:
         """What would leave the grid stays on its edge."""
         count, today = len(self.transition), cloud[0].astype(int)
-        chain = np.minimum(self._thresholds.searchsorted(today + random.random(len(today)), "right") - today * count, count - 1)
+        chain = np.minimum(
+            self._thresholds.searchsorted(today + random.random(len(today)), "right") - today * count, count - 1
+        )
         chosen = self.weights(cloud, chain if self.next_states.ndim == 3 else None) @ self._table
         return np.vstack([chain, self.space.clipped(chosen.T)])
 
@@ -122,12 +124,12 @@ class Panel:
             centred = values - means[:, None]
             lagged = autocovariances(centred.reshape(len(values), paths.shape[1], -1), lags)
             if self.next_states.ndim == 2 and np.isfinite(means).all():
-                shift, spread = self._correction(points, weights, centred, lags)
+                shift, spread = self._correction(points, weights, centred, paths.shape[1], lags)
                 means, lagged = means + shift, lagged + spread
             groups.append((means, lagged))
         return pooled(groups)
 
-    def _correction(self, points: Floats, weights: Any, centred: Floats, lags: int) -> tuple[Floats, Floats]:
+    def _correction(self, points: Floats, weights: Any, centred: Floats, periods: int, lags: int) -> tuple[Floats, Floats]:
         """What the sample lacks of being stationary, carried to the series by linear regressions."""
         from scipy.linalg import solve_discrete_lyapunov
 
@@ -150,7 +152,10 @@ class Panel:
             return np.zeros(len(centred)), np.zeros(1)
         shift = np.linalg.solve(eye - motion, whiten @ drift)
         spread = solve_discrete_lyapunov(motion, expected @ expected.T / count + whiten @ risk @ whiten.T - eye)
+        # Likewise at each lag, where the states should covary with the past as their expectation does.
+        both = np.vstack([today, expected]).reshape(2 * len(eye), periods, -1)
+        seen, foreseen = np.split(autocovariances(both, lags)[:, :, : len(eye)], 2, axis=1)
         powers = [spread]
-        for _ in range(lags):
-            powers.append(motion @ powers[-1])
+        for lag in range(lags):
+            powers.append(motion @ powers[-1] + foreseen[lag] - seen[lag + 1])
         return loadings @ shift, loadings @ np.array(powers) @ loadings.T

@@ -35,7 +35,6 @@ def step_within(bounds: Bounds, residuals: Floats, jacobian: Floats, values: Flo
             break
         first = np.where(broken, np.maximum(room, 0) / np.maximum(np.abs(loss), 1e-300), np.inf).argmin(axis=0)
         side = np.where(pairs[:, None] == first, np.where(side != 0, 0, np.where(move < 0, 1, -1)), side)
-        points, side, above, below, residuals, slopes = (
-            part[..., ~done] for part in (points, side, above, below, residuals, slopes)
-        )
-    return steps * sizes
+        points, side = points[~done], side[:, ~done]
+        above, below, residuals, slopes = (part[..., ~done] for part in (above, below, residuals, slopes))
+    return np.asarray(steps * sizes)

@@ -121,7 +121,7 @@ class SparseSpace:
 
 
 def monomial_rule(count: int, degree: int) -> tuple[Floats, Floats]:
-    """Nodes by row and weights, exact for polynomials of degree 3 or 5 in independent standard normals (Stroud 1971)."""
+    """Nodes by row and weights, exact to degree 3 or 5 in independent standard normals (Stroud 1971)."""
     eye = np.eye(count)
     if degree == 3:
         return math.sqrt(count) * np.hstack([eye, -eye]), np.full(2 * count, 0.5 / count)

@@ -34,7 +34,9 @@ class Step(NamedTuple):
         return Guess(self.policy, self.origins)
 
 
-def solve_on(problem: Problem, space: Space, guess: Floats, future: Floats, persist: bool = True) -> tuple[Floats, Bools]:
+def solve_on(
+    problem: Problem, space: Space, guess: Floats, future: Floats, persist: bool = True
+) -> tuple[Floats, Bools]:
     """Today's variables at the nodes of `space`, and where they were found."""
     points = problem.points(space)
     policy, solved = nodes.solve(problem, points, guess, future)

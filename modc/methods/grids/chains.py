@@ -20,13 +20,11 @@ from modc.methods.grids.specification import (
     positive_keyword,
     rows_in,
 )
-from modc.methods.point import Point
-from modc.model.functions import evaluate
 from modc.model.model import Equation
 from modc.runtime.arrays import Floats
 from modc.runtime.grids import chains
 from modc.runtime.grids.chains import Chain
-from modc.syntax.expression import Call, Expr, keyword_of, names_in
+from modc.syntax.expression import Call, Expr, keyword_of
 
 
 class Process(NamedTuple):

@@ -19,7 +19,9 @@ def no_policy(
     if not len(failed) or (np.isinf(outcome.distance) and len(failed) < 0.02 * len(outcome.last.solved)):
         cause = (
             f"{failure}: after {counted(outcome.iterations, 'iteration')} the policy still moves "
-            f"by {outcome.change:.1e}" + f", and the equations fail at {counted(len(failed), 'node')}" * bool(len(failed))
+            f"by {outcome.change:.1e}"
+            + f", and the equations fail at {counted(len(failed), 'node')}"
+            * bool(len(failed))
         )
         return SolveError(cause, hint="Raise `maxit`, or try a grid that the states do not leave.")
     with np.errstate(all="ignore"):

@@ -90,7 +90,7 @@ def ergodic_of(solved: GlobalPolicy) -> Ergodic:
     mass = np.sum([panel.weights(paths[:, t::10].reshape(len(cloud), -1)).sum(axis=0) for t in (0, 5)], axis=0)
     sample = paths[:, :: PERIODS // SAMPLED_PERIODS].reshape(len(cloud), -1)
     points, guess = Points(sample[1:], sample[0].astype(int)), (panel.weights(sample) @ solved.values.T).T
-    values, met = nodes.solve(problem, points, guess, solved.future)
+    values, met = solved.exactly(points, guess)
     solution = replace(solution, mass=np.maximum(mass, 0) / mass.sum(), cloud=cloud)
     return Ergodic(solved, solution, settled, points, np.full(len(met), 1 / len(met)), values, met)
 

@@ -39,10 +39,19 @@ def euler_errors(solved: GlobalPolicy, mass: Floats) -> Table:
     points, values = problem.points(between), solved.interpolated(between)
     kept = np.flatnonzero(solved.on_failed_nodes(points) == 0)
     kept = kept if len(kept) else np.arange(len(near))
-    return errors_at(solved.built, solved.steady, solved.future, points.take(kept), values[:, kept], np.maximum(near[kept], 0) + 1e-300)
+    return errors_at(
+        solved.built,
+        solved.steady,
+        solved.future,
+        points.take(kept),
+        values[:, kept],
+        np.maximum(near[kept], 0) + 1e-300,
+    )
 
 
-def errors_at(built: GlobalModel, steady: Point, future: Floats, points: nodes.Points, values: Floats, weights: Floats) -> Table:
+def errors_at(
+    built: GlobalModel, steady: Point, future: Floats, points: nodes.Points, values: Floats, weights: Floats
+) -> Table:
     problem, model = built.problem, built.model
 
     def missed(part: slice) -> Floats:

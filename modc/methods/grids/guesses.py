@@ -43,7 +43,9 @@ def linear_rule(point: Point, roots: RootSettings, context: Context, warnings: W
     if result.verdict is Verdict.UNIQUE:
         return LinearRule(result.rule, np.asarray(linear.states, int))
     if not system.model.conditions:  # a constraint may bind at rest and seldom elsewhere
-        warnings.add("to first order the model has no unique stable solution, so it may have several global ones, or none")
+        warnings.add(
+            "to first order the model has no unique stable solution, so it may have several global ones, or none"
+        )
     return None
 
 
@@ -53,7 +55,9 @@ def _changes(built: GlobalModel, point: Point, linear: LinearRule, covariance: F
     if problem.implicit and not shocks.processes:  # the variables regressed on the states as the grid dates them
         count, states = len(linear.states), problem.states
         of_states = linear.covariance(covariance)[np.ix_(linear.states, linear.states)]
-        causes = np.block([[of_states, np.zeros((count, len(covariance)))], [np.zeros((len(covariance), count)), covariance]])
+        causes = np.block(
+            [[of_states, np.zeros((count, len(covariance)))], [np.zeros((len(covariance), count)), covariance]]
+        )
         seen = (states[:, None] == np.append(linear.states, [-1] * len(covariance))) * 1.0
         seen[problem.implicit.axes] = linear.rule[states[problem.implicit.axes]]
         scale = np.sqrt(np.diag(causes))
@@ -67,7 +71,9 @@ def _changes(built: GlobalModel, point: Point, linear: LinearRule, covariance: F
     if laws := [k for k, process in enumerate(shocks.processes) if process.law]:
         own, impact = [shocks.processes[k] for k in laws], shocks.impact[laws]
         rows = [built.model.exogenous.index(process.shock) for process in own]
-        apart = [(problem.shocks[row] - p.centre) / (p.centre if p.in_logs else 1) for row, p in zip(rows, own, strict=True)]
+        apart = [
+            (problem.shocks[row] - p.centre) / (p.centre if p.in_logs else 1) for row, p in zip(rows, own, strict=True)
+        ]
         news[rows] = 0
         news += np.linalg.lstsq(impact, np.array(apart))[0]
     return np.asarray(linear.rule @ np.vstack([lags[linear.states], news[:, points.chain]]))
@@ -107,7 +113,10 @@ def standing_still(problem: nodes.Problem, resting: Floats) -> Floats:
             local = nodes.unscaled(problem, points.take(part), own, future)
             slopes = np.nan_to_num(local.jacobian[rows].transpose(2, 0, 1), posinf=0, neginf=0) * freedom
             sizes = np.abs(slopes).sum(axis=2, keepdims=True) + 1e-300
-            slopes, missed = slopes / sizes, np.nan_to_num(local.residuals[rows].T[..., None] / sizes, posinf=0, neginf=0)
+            slopes, missed = (
+                slopes / sizes,
+                np.nan_to_num(local.residuals[rows].T[..., None] / sizes, posinf=0, neginf=0),
+            )
             normal = slopes @ slopes.transpose(0, 2, 1) + 1e-10 * np.eye(len(rows))
             step = -(np.linalg.solve(normal, missed) * slopes).sum(axis=1).T * freedom[:, None]
             towards_pole = np.where(problem.signs != 0, -step / own, 0).max(axis=0)

@@ -87,7 +87,10 @@ def autoregression(point: Point, names: Sequence[str], laws: Mapping[str, Law]) 
                 persistence, impact = -np.linalg.solve(now, lag), -np.linalg.solve(now, shock)
                 tests = 0.3 * np.sin(np.arange(1.0, 1 + 3 * (count + len(exogenous))) ** 2).reshape(-1, 3)
                 reach = np.abs(impact / units[:, None]).max(axis=0)
-                before, news = tests[:count] * units[:, None], tests[count:] / np.where(reach > 0, reach, np.inf)[:, None]
+                before, news = (
+                    tests[:count] * units[:, None],
+                    tests[count:] / np.where(reach > 0, reach, np.inf)[:, None],
+                )
                 missed = residuals(centres, in_logs, np.vstack([persistence @ before + impact @ news, before, news]))
             exact = (np.abs(missed) <= 1e-7 * (np.abs(now) @ units)[:, None]).all()
             if exact and np.abs(np.linalg.eigvals(persistence)).max() < 1:

@@ -20,7 +20,7 @@ from modc.methods.grids.states import Range
 from modc.methods.scenarios.binding import binding_table
 from modc.methods.stochastic.problem import StochasticProblem
 from modc.results import Table
-from modc.runtime.arrays import Floats
+from modc.runtime.arrays import Bools, Floats
 from modc.runtime.grids import nodes, solver
 from modc.runtime.grids.distribution import NOTICEABLE_MASS
 from modc.runtime.grids.interpolation import Space
@@ -31,7 +31,12 @@ REFINED_NODES, FINEST = 15_000, 50
 
 
 def set_up(
-    stochastic: StochasticProblem, grids: Grids, settings: GlobalSettings, context: Context, warnings: Warnings, at_rest: bool = True
+    stochastic: StochasticProblem,
+    grids: Grids,
+    settings: GlobalSettings,
+    context: Context,
+    warnings: Warnings,
+    at_rest: bool = True,
 ) -> Setup:
     point = stochastic.steady
     require_solvable(point)
@@ -48,6 +53,9 @@ class GlobalPolicy:
 
     `neighbour` is the `policy` of a solution at similar parameters, and `earlier` one on other `ranges`.
     """
+
+    problem: Problem
+    policy: Floats
 
     def __init__(
         self,
@@ -87,6 +95,17 @@ class GlobalPolicy:
             return np.where(np.isfinite(found), found, values[problem.states, None, part])
 
         return np.concatenate(nodes.in_batches(problem, values.shape[1], following), axis=2)
+
+    def exactly(self, points: Points, guess: Floats) -> tuple[Floats, Bools]:
+        """The variables at any points, and where they were found. The nodes around a point are further guesses."""
+        values, met = nodes.solve(self.problem, points, guess, self.future)
+        if len(open_points := np.flatnonzero(~met)):
+            near = self.fine.matrices(points.states[:, open_points])[0].indices.reshape(len(open_points), -1)
+            for corner in (near + self.fine.size * points.chain[open_points, None]).T[:8]:
+                if len(left := open_points[(waiting := ~met[open_points])]):
+                    found, met[left] = nodes.solve(self.problem, points.take(left), self.values[:, corner[waiting]], self.future)
+                    values[:, left] = np.where(met[left], found, values[:, left])
+        return values, met
 
     def on_failed_nodes(self, points: Points) -> Floats:
         """For each point, the weight of the nodes without a solution among those around it."""
@@ -139,7 +158,9 @@ def summary_of(outcome: solver.Outcome) -> str:
 
 def failure_of(built: GlobalModel, outcome: solver.Outcome) -> SolveError:
     points = built.problem.points()
-    coordinates = dict(zip(built.axis_names, (*built.chain_space.nodes()[:, points.chain], *points.states), strict=True))
+    coordinates = dict(
+        zip(built.axis_names, (*built.chain_space.nodes()[:, points.chain], *points.states), strict=True)
+    )
     return no_policy("no global solution found", built.model, built.problem, outcome, coordinates)
 
 

@@ -17,8 +17,8 @@ from modc.methods.context import Context
 from modc.methods.grids.chains import Process
 from modc.methods.grids.guesses import LinearRule
 from modc.methods.grids.shocks import Shocks
-from modc.methods.grids.states import Range, copied, implicit_states, ranges_of, tagged_states, with_implicit
 from modc.methods.grids.specification import Grids
+from modc.methods.grids.states import Range, copied, implicit_states, ranges_of, tagged_states, with_implicit
 from modc.methods.point import Point
 from modc.model.model import Model
 from modc.runtime.arrays import Floats, Ints
@@ -160,10 +160,14 @@ def build(setup: Setup, interpolation: str, context: Context, ranges: Mapping[st
     for name in (name for name in own if len(ranges[name].nodes) <= degree):
         place = setup.grids.entries[copied(model, name)].place
         raise ModelFileError(f"cubic interpolation needs four or more nodes for `{copied(model, name)}`", place)
-    space = Space(tuple(Axis(ranges[n].nodes, degree) if n in own else Axis(on_chains[copied(model, n)]) for n in names))
+    space = Space(
+        tuple(Axis(ranges[n].nodes, degree) if n in own else Axis(on_chains[copied(model, n)]) for n in names)
+    )
     count, size, ahead = shocks.space.size, len(model.endogenous), len(model.rows_at(1))
     leads = sum(name.shift > 0 for name in model.occurrences)
-    per_node = count * (2 * leads + 2 * ahead + 2) + size * (2 * ahead + 10) + 70 * ahead + 4 * (degree + 1) ** len(names)
+    per_node = (
+        count * (2 * leads + 2 * ahead + 2) + size * (2 * ahead + 10) + 70 * ahead + 4 * (degree + 1) ** len(names)
+    )
     require_memory(count * space.size * per_node, f"a grid of {count * space.size:,} nodes")
 
     values = np.repeat(point.vector(model.exogenous)[:, None], count, axis=1)

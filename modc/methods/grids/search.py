@@ -89,19 +89,21 @@ def _check_failures(ergodic: Ergodic, warnings: Warnings) -> None:
 
 
 def _check_resolution(ergodic: Ergodic, warnings: Warnings) -> None:
-    """Interpolation smooths a kink over a whole interval, so few intervals cannot tell how often a constraint binds."""
+    """Interpolation smooths a kink over a whole interval, so few cannot tell how often a constraint binds."""
     solved, weights = ergodic.solved, ergodic.weights
     shares = weights @ solved.binding(ergodic.values)[0].values
     if not ((shares > 1e-3) & (shares < 1 - 1e-3)).any():
         return
     names = solved.built.axis_names[len(solved.built.processes) :]
-    for name, own, axis, states in zip(names, solved.built.state_names, solved.problem.space.axes, ergodic.points.states, strict=True):
+    for name, own, axis, states in zip(
+        names, solved.built.state_names, solved.problem.space.axes, ergodic.points.states, strict=True
+    ):
         places = np.interp(states, axis.nodes, np.arange(len(axis.nodes)))
         covered = 4 * np.sqrt(weights @ (places - weights @ places) ** 2)
         if own in solved.built.ranges and 0.01 < covered < min(FEWEST_INTERVALS, len(axis.nodes) / 2):
             warnings.add(
-                f"`{name}` mostly stays within {np.ceil(covered):.0f} of the {len(axis.nodes) - 1} intervals of its grid, "
-                "too few to tell how often a constraint binds; narrow the grid, or give only its count"
+                f"`{name}` mostly stays within {np.ceil(covered):.0f} of the {len(axis.nodes) - 1} intervals "
+                "of its grid, too few to tell how often a constraint binds; narrow the grid, or give only its count"
             )
 
 
@@ -115,7 +117,8 @@ def fitting_policy(
     first: GlobalPolicy, setup: Setup, settings: GlobalSettings, context: Context, warnings: Warnings
 ) -> Ergodic:
     """A policy on grids that the economy hardly leaves, and whose nodes without a solution it hardly visits."""
-    ergodic, widenings, said = ergodic_of(first), 0, {}
+    ergodic, widenings = ergodic_of(first), 0
+    said: dict[str, str] = {}
     refinements = REFINEMENTS * any(own.free_nodes for own in first.built.ranges.values())
     while True:
         solved, (shares, distances) = ergodic.solved, ergodic.beyond()
@@ -142,9 +145,13 @@ def fitting_policy(
     _check_failures(ergodic, warnings)
     _check_resolution(ergodic, warnings)
     if (distance := solved.outcome.distance) > settings.tolf:
-        warnings.add(f"the iteration has reached rounding error within {distance:.0e} of the fixed point, short of `tolf`")
+        warnings.add(
+            f"the iteration has reached rounding error within {distance:.0e} of the fixed point, short of `tolf`"
+        )
     if not ergodic.settled:
-        raise SolveError("the model is solved, but its distribution does not settle", hint="Does a state have a unit root?")
+        raise SolveError(
+            "the model is solved, but its distribution does not settle", hint="Does a state have a unit root?"
+        )
     for k, name in enumerate(names):
         if name in said:
             nodes = ranges[name].nodes

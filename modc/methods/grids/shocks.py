@@ -35,12 +35,12 @@ class Shocks(NamedTuple):
 
     @property
     def transition(self) -> Floats:
-        return np.asarray(reduce(np.kron, self.blocks, np.ones((1, 1))))
+        return chains.joint_transition(Chain(np.zeros(len(block)), block) for block in self.blocks)
 
     @property
     def stationary(self) -> Floats:
         parts = (Chain(np.zeros(len(block)), block).stationary() for block in self.blocks)
-        return np.asarray(reduce(np.kron, parts, np.ones(1)))
+        return chains.joint_transition(Chain(part, part[None]) for part in parts)[0]
 
     @property
     def space(self) -> Space:
@@ -52,8 +52,8 @@ class Shocks(NamedTuple):
 
     def values(self) -> dict[str, Floats]:
         """What each exogenous variable holds in each state. The shock of a law holds the value of its variable."""
-        found, space = {}, self.space
-        for process, places in zip(self.processes, np.indices(space.shape), strict=True):
+        found: dict[str, Floats] = {}
+        for process, places in zip(self.processes, np.indices(self.space.shape), strict=True):
             own = process.given or {process.shock: process.level(process.chain.values)}
             found |= {name: values[places.ravel()] for name, values in own.items()}
         return found
@@ -116,9 +116,7 @@ def _own_chain(reader: Reader, spec: Call | None, count: int, persistence: float
     return chains.rouwenhorst(count, persistence, deviation)
 
 
-def _joint(
-    group: Sequence[Process], persistence: Floats, news: Floats, spread: Floats, warnings: Warnings
-) -> Floats:
+def _joint(group: Sequence[Process], persistence: Floats, news: Floats, spread: Floats, warnings: Warnings) -> Floats:
     """The transition of dependent processes. `spread` is their true unconditional covariance."""
     axes = [process.chain.values for process in group]
     limits.require_memory(4 * len(axes) * math.prod(map(len, axes)) ** 2, "this joint chain")
@@ -138,12 +136,16 @@ def shocks_of(point: Point, covariance: Floats, grids: Grids, warnings: Warnings
     exogenous, variances = model.exogenous, dict(zip(model.exogenous, np.diag(covariance), strict=True))
     laws = _chained_laws(point, specs)
     carriers = _carriers({name: law for name, (law, _, _) in laws.items()})
-    found = {key: given_process(reader, key.split(","), s) for key, s in grids.entries.items() if s.function == "markov"}
+    found = {
+        key: given_process(reader, key.split(","), s) for key, s in grids.entries.items() if s.function == "markov"
+    }
     for name in (name for process in found.values() for name in process.given):
         if np.count_nonzero(covariance[exogenous.index(name)]) > bool(variances[name]):
             cause = f"`{name}` has a given chain, and so cannot be correlated in `shocks`"
             raise ModelFileError(cause, specs[name].place, "Give the shocks one chain: `[a, b] = markov(...)`.")
-    taken = {shock for law, _, _ in laws.values() for shock in law.shocks} | {n for p in found.values() for n in p.given}
+    taken = {shock for law, _, _ in laws.values() for shock in law.shocks} | {
+        n for p in found.values() for n in p.given
+    }
     used = {name.name for name in model.occurrences}
     for name in exogenous:
         if name not in taken and (name in specs or (variances[name] and name in used)):
@@ -151,7 +153,11 @@ def shocks_of(point: Point, covariance: Floats, grids: Grids, warnings: Warnings
     for name, (law, fitted, group) in laws.items():
         centre = float(fitted.centres[group.index(name)])
         found[name] = Process(name, carriers[name], chains.constant(0), centre, law.equation, fitted.in_logs)
-    names = [name for name in dict.fromkeys((*(n for key in grids.entries for n in (key, *key.split(","))), *found)) if name in found]
+    names = [
+        name
+        for name in dict.fromkeys((*(n for key in grids.entries for n in (key, *key.split(","))), *found))
+        if name in found
+    ]
     persistence, impact = np.zeros((len(names),) * 2), np.zeros((len(names), len(exogenous)))
     for row, name in enumerate(names):
         if name in laws:
@@ -166,14 +172,18 @@ def shocks_of(point: Point, covariance: Floats, grids: Grids, warnings: Warnings
         spread, power = spread + power @ spread @ power.T, power @ power
     moving = np.diag(spread) > 0
     ties = ((persistence != 0) | (news != 0)) & np.outer(moving, moving)
-    groups = linked(names, {name: [names[k] for k in np.flatnonzero(own)] for name, own in zip(names, ties, strict=True)})
+    groups = linked(
+        names, {name: [names[k] for k in np.flatnonzero(own)] for name, own in zip(names, ties, strict=True)}
+    )
     default, blocks = DEFAULT_STATES[moving.sum()] if moving.sum() < len(DEFAULT_STATES) else 3, []
     for group in groups:
         rows = [names.index(name) for name in group]
         for name, row in zip(group, rows, strict=True):
             if not found[name].given:
                 # In a joint chain only the nodes count, which the unconditional variance sets.
-                own = (persistence[row, row] * moving[row], news[row, row]) if len(group) == 1 else (0, spread[row, row])
+                own = (
+                    (persistence[row, row] * moving[row], news[row, row]) if len(group) == 1 else (0, spread[row, row])
+                )
                 chain = _own_chain(reader, specs.get(name), default, own[0], math.sqrt(own[1]), name not in laws)
                 found[name] = found[name]._replace(chain=chain)
         if len(group) == 1:
@@ -183,4 +193,6 @@ def shocks_of(point: Point, covariance: Floats, grids: Grids, warnings: Warnings
             members = [found[name] for name in group]
             blocks.append(_joint(members, persistence[among], news[among], spread[among], warnings))
     order = [names.index(name) for group in groups for name in group]
-    return Shocks(tuple(found[names[k]] for k in order), tuple(blocks), persistence[np.ix_(order, order)], impact[order])
+    return Shocks(
+        tuple(found[names[k]] for k in order), tuple(blocks), persistence[np.ix_(order, order)], impact[order]
+    )

@@ -59,7 +59,7 @@ def chain_simulation(
     for _ in range(MOST_ROUNDS):
         points = _walk(solved, shocks, start, corrections, context)
         interpolated = solved.space.interpolate(solved.values.T, points).T
-        values, met = nodes.solve(problem, Points(points[count:], chain), interpolated + additions, solved.future)
+        values, met = solved.exactly(Points(points[count:], chain), interpolated + additions)
         additions, chosen = values - interpolated, solved.chosen(values)
         chosen = chosen[:, chain[1:], np.arange(periods - 1)] if problem.implicit else chosen[:, :-1]
         corrections[:, :-1] += chosen - points[count:, 1:]
@@ -91,7 +91,9 @@ def require_surprises(model: Model, scenario: Scenario) -> None:
         raise UnsupportedError(cause, hint="Use `shocks(surprise)`, or shocks in period 1 only.")
 
 
-def follow_policy(solved: GlobalPolicy, scenario: Scenario, context: Context, notices: tuple[Notice, ...] = ()) -> Solved:
+def follow_policy(
+    solved: GlobalPolicy, scenario: Scenario, context: Context, notices: tuple[Notice, ...] = ()
+) -> Solved:
     """Along surprises. The policy is interpolated between the states of the chains too."""
     model, belief = solved.steady.model, scenario.beliefs[0]
     resting = solved.steady.vector(model.exogenous)
@@ -101,7 +103,7 @@ def follow_policy(solved: GlobalPolicy, scenario: Scenario, context: Context, no
         cause = "the solver `global` follows no surprises through an implicit state or a joint `markov` chain"
         raise UnsupportedError(cause, hint="Use `global_solver(periods=...)`.")
     moving = [k for k, process in enumerate(processes) if len(process.chain.values) > 1]
-    carried = built.shocks.impact[moving].any(axis=0)
+    carried = np.count_nonzero(built.shocks.impact[moving], axis=0)
     for name, path, rest, has_chain in zip(model.exogenous, realised, resting, carried, strict=True):
         if (path != rest).any() and not has_chain and not any(processes[k].shock == name for k in moving):
             raise UnsupportedError(f"the global solver needs a variance and a chain for the shock `{name}`")
@@ -122,7 +124,9 @@ def follow_policy(solved: GlobalPolicy, scenario: Scenario, context: Context, no
             raise solved.failure("and the path passes by them")
         notices += (Notice(f"the equations fail at {counted(failed, 'node')}, which the path does not pass"),)
     if solved.space.interpolate(~solved.fine_solved[:, None] * 1.0, solved.space.clipped(points)).any():
-        notices += (Notice("the path passes points between the nodes where the equations fail, and is interpolated there"),)
+        notices += (
+            Notice("the path passes points between the nodes where the equations fail, and is interpolated there"),
+        )
     leaving = solved.leaving(points, np.full(scenario.periods, 1 / scenario.periods), "the periods")
     values = solved.problem.bounds.project(solved.space.interpolate(solved.values.T, points).T)
     summary = f"{counted(scenario.periods, 'period')}, global, {solved.summary}"

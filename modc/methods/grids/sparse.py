@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import reduce
 from typing import cast
 
@@ -20,7 +19,7 @@ from modc.methods.grids.problem import GlobalModel, Setup, assembled, require_so
 from modc.methods.grids.settings import GlobalSettings
 from modc.methods.grids.shocks import Shocks
 from modc.methods.grids.sparse_simulation import SparsePolicy
-from modc.methods.grids.specification import CHOSEN, Grids, count_of
+from modc.methods.grids.specification import Grids, count_of
 from modc.methods.grids.states import Range, ranges_of, tagged_states, with_implicit
 from modc.methods.grids.tables import estimate_tables
 from modc.methods.scenarios.binding import binding_table
@@ -44,7 +43,10 @@ PLOTTED_POINTS = 41
 def _defined_states(problem: StochasticProblem, grids: Grids, settings: GlobalSettings) -> dict[str, int]:
     """The shock processes and the tagged states, with the rows of their equations."""
     point = problem.steady
-    model, random = point.systems.in_expectation.model, dict(zip(point.model.exogenous, np.diag(problem.covariance), strict=True))
+    model, random = (
+        point.systems.in_expectation.model,
+        dict(zip(point.model.exogenous, np.diag(problem.covariance), strict=True)),
+    )
     if settings.refine or (settings.level or 2) > HIGHEST_LEVEL:
         raise ModelFileError(f"a sparse grid takes no `refine`, and a `level` of at most {HIGHEST_LEVEL}")
     for name, spec in grids.entries.items():
@@ -125,9 +127,11 @@ def _wider(built: GlobalModel, states: Floats, warnings: Warnings) -> dict[str, 
 
 
 def _solution(solved: SparsePolicy, variables: tuple[str, ...], sample: Floats) -> SparseSolution:
-    axes = [Axis(np.linspace(*axis.nodes, PLOTTED_POINTS)) for axis in solved.built.problem.space.axes]
+    axes = [Axis(np.linspace(axis.nodes[0], axis.nodes[-1], PLOTTED_POINTS)) for axis in solved.built.problem.space.axes]
     lines = [Space((axis,)) for axis in axes]
-    marginals = [line.matrices(line.clipped(own[None]))[0].mean(axis=0) for line, own in zip(lines, sample, strict=True)]
+    marginals = [
+        line.matrices(line.clipped(own[None]))[0].mean(axis=0) for line, own in zip(lines, sample, strict=True)
+    ]
     return SparseSolution(
         variables,
         (),
@@ -186,10 +190,12 @@ def sparse_step(
         }
         if binding.values.any():
             warnings.add("a constraint binds, and the polynomial of a sparse grid smooths its kink; see `euler_errors`")
-        shocks = [name for name, moves in zip(point.model.exogenous, problem.factor().any(axis=0), strict=True) if moves]
+        shocks = [point.model.exogenous[k] for k in np.flatnonzero(problem.factor().any(axis=0))]
         for column, shock in enumerate(shocks):
             if settings.responses.irf and settings.responses.wants(shock):
-                tables[f"irfs/{shock}"] = Table.over_time(names, solved.response(cloud, column, settings.responses.irf)[rows])
+                tables[f"irfs/{shock}"] = Table.over_time(
+                    names, solved.response(cloud, column, settings.responses.irf)[rows]
+                )
         if settings.periods:
             require_memory(10 * settings.periods * built.problem.size, f"a simulation of {settings.periods:,} periods")
             levels, drawn = solved.simulation(cloud, settings.periods, random())

@@ -64,7 +64,7 @@ class SparsePolicy:
             """Far outside its range a polynomial explodes, before the range could be widened."""
             moved = self.advance(cloud, random)
             inside = space.clipped(moved)
-            return inside + np.clip(moved - inside, -spans[:, None] / 2, spans[:, None] / 2)
+            return np.asarray(inside + np.clip(moved - inside, -spans[:, None] / 2, spans[:, None] / 2))
 
         return panel.settled(near, cloud, spans, 0.02)
 

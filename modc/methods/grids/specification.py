@@ -123,7 +123,9 @@ def list_of(reader: Reader, expression: Expr) -> Floats:
 def rows_in(reader: Reader, expression: Expr) -> int:
     if isinstance(expression, Call) and expression.function == "[]":
         return sum(isinstance(item, Call) and item.function == "[]" for item in expression.arguments) or 1
-    return int(reader.number(Call("size", (expression, Number(1.0, expression.place)), expression.place), "this matrix"))
+    return int(
+        reader.number(Call("size", (expression, Number(1.0, expression.place)), expression.place), "this matrix")
+    )
 
 
 def nodes_of(reader: Reader, name: str, spec: Call) -> Floats:

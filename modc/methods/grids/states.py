@@ -64,9 +64,9 @@ def with_implicit(model: Model, defined: Mapping[str, int]) -> Model:
             cause = f"`{name.name}` is a state at its current value, so its lag stands only where a state is defined"
             hint = f"Make the lag a state too: `[state='last'] last = {name.name}(-1);`."
             raise ModelFileError(cause, equation.place, hint)
-    for name, row in defined.items():
+    for state, row in defined.items():
         place = equations[row].place
-        equations[row] = replace(equations[row], left=Name(name, place), right=Name(name, place, shift=-1))
+        equations[row] = replace(equations[row], left=Name(state, place), right=Name(state, place, shift=-1))
     return replace(model, equations=tuple(equations))
 
 
@@ -116,7 +116,10 @@ def ranges_of(point: Point, grids: Grids, names: Sequence[str], deviations: Floa
                 raise ModelFileError(f"the highest value of `{name}` must lie above the lowest", spec.place)
             found[name] = Range(np.linspace(low, high, count), ends, positive, free_nodes=True)
         else:
-            centre, reach = float(np.clip(steady[row], *ends)), 0 if deviations is None else FIRST_REACH * deviations[row]
+            centre, reach = (
+                float(np.clip(steady[row], *ends)),
+                0 if deviations is None else FIRST_REACH * deviations[row],
+            )
             if not reach > 1e-7 * abs(centre) or centre in ends:
                 reach = 0.15 * abs(centre) if abs(centre) > 1e-9 * np.abs(steady).max() else 0
                 reach = reach or 0.5 * float(np.median(np.abs(steady[steady != 0]))) if steady.any() else 1.0

@@ -39,7 +39,9 @@ def _moments(ergodic: Ergodic, names: Sequence[str], settings: MomentSettings, w
     else:
         found = solution.estimate(names, lags)
         exact = ergodic.values[rows]
-        interpolated = (solution.panel.weights(np.vstack([ergodic.points.chain, ergodic.points.states])) @ solution.values[rows].T).T
+        interpolated = (
+            solution.panel.weights(np.vstack([ergodic.points.chain, ergodic.points.states])) @ solution.values[rows].T
+        ).T
         missed = [exact.mean(axis=1) - interpolated.mean(axis=1), exact.std(axis=1) - interpolated.std(axis=1)]
         found = _corrected(found, *missed)
     return estimate_tables(names, found, settings, ergodic.solved.problem.units[rows, 0], warnings)

@@ -5,8 +5,6 @@ from methods.grids.grid_models import GROWTH, SAVINGS
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("k = even(0.1, 0.3, n);", "", "the state `k(-1)` has no grid"),
-        ("z = rouwenhorst(5);", "z = even(0.5, 2, 5);", "the shock `e` has a variance but no chain"),
         ("even(0.1", "evn(0.1", "Did you mean `even`?"),
         ("0.3, n)", "n)", "even(lowest, highest, count)"),
         ("even(0.1, 0.3", "even(0.3, 0.1", "each above the last"),
@@ -24,10 +22,16 @@ def test_a_row_of_chances_must_add_up(failure):
     assert "row 2" in failure(SAVINGS.replace("[0.2, 0.8]", "[0.2, 0.7]"))
 
 
-def test_a_node_that_fails_is_named(failure):
-    message = failure(GROWTH.replace("even(0.1, 0.3, n)", "listed([-0.1, 0.1, 0.2, 0.3])") + "global_solver;", status=1)
-    assert "fail at 5 of 20 nodes" in message
-    assert "k(-1) from -0.1 to -0.1" in message
+def test_nodes_that_fail_and_are_never_visited_are_named(run):
+    result = run(GROWTH.replace("even(0.1, 0.3, n)", "listed([-0.1, 0.1, 0.2, 0.3])") + "global_solver;")
+    assert "fail at 5 of 20 nodes (k(-1) from -0.1 to -0.1), which carry 0%" in result.warnings[0].message
+    assert result.steps[-1].policy.c.isna().sum() == 5
+
+
+def test_nodes_that_fail_and_are_visited_stop_the_run(failure):
+    text = """var x y; varexo e; model; x = 0.5*x(-1) + e; y^2 = 0.1 - x(-1); end; initval; y = 0.3; end;
+    shocks; var e; stderr 0.1; end; grids; x = even(-0.6, 0.6, 20); end; global_solver;"""
+    assert "% of the stationary distribution" in failure(text, status=1)
 
 
 def test_an_unfinished_iteration_is_no_solution(failure):
