@@ -169,7 +169,10 @@ def fixed_point(
 ) -> tuple[GlobalModel, solver.Outcome]:
     """The model with its units, and a policy that has settled. `starts` are tried before the usual guesses."""
     guesses = first_policies(built, setup.point, setup.linear, setup.covariance)
-    problem = nodes.with_units(built.problem, guesses[min(1, len(guesses) - 1)])
+    typical = guesses[min(1, len(guesses) - 1)]
+    # What rounding left of a zero, as of a portfolio on its bound, would give a variable a unit of that size.
+    is_zero = (np.abs(typical) < 1e-14 * np.abs(typical).max(axis=0)) & (built.problem.signs == 0)
+    problem = nodes.with_units(built.problem, np.where(is_zero, 0.0, typical))
     built = replace(built, problem=problem)
 
     def in_turn() -> Iterator[Guess]:

@@ -123,6 +123,8 @@ def fitting_policy(
     while True:
         solved, (shares, distances) = ergodic.solved, ergodic.beyond()
         ranges, names = dict(solved.built.ranges), solved.built.state_names
+        if not ergodic.settled:
+            break
         if left := [k for k, name in enumerate(names) if name in ranges and shares[k].max() > MOST_LEAVING]:
             cause = _leaves(solved, shares, left[0])
             if (widenings := widenings + 1) > MOST_WIDENINGS:
