@@ -13,6 +13,7 @@ import numpy as np
 from modc.matlab import grids
 from modc.matlab.frame import Frame
 from modc.matlab.indexing import checked_positions
+from modc.matlab.library.days import dates_in
 from modc.matlab.library.display import MOST_ROWS
 from modc.matlab.library.formatting import number_to_text
 from modc.matlab.library.periods import Dates, dates_named
@@ -176,7 +177,7 @@ def _series(data: Array, start: Dates, names: list[str] | None) -> Series:
     return Series(names, data, start.onwards(len(data)))
 
 
-def _from_variables(variables: Struct, path: str) -> Series:
+def _from_variables(variables: Struct, path: str, wanted: Sequence[str] = ()) -> Series:
     start = known(variables.get("INIT__", YEAR_ONE))
     start = start if isinstance(start, Dates) else dates_named([text(start)])
     if whole(known(variables.get("FREQ__", float(start.frequency)))) != start.frequency:
@@ -185,7 +186,9 @@ def _from_variables(variables: Struct, path: str) -> Series:
     names = texts(known(variables["NAMES__"])) if "NAMES__" in variables else None
     if "DATA__" in variables:
         return _series(reals(variables["DATA__"]), start, names)
-    columns = {name: reals(variables[name]) for name in names or own}
+    if missing := [name for name in wanted or names or () if name not in variables]:
+        raise MatlabError(f"{path} has no variable `{missing[0]}`")
+    columns = {name: reals(variables[name]) for name in wanted or names or own}
     for name, values in columns.items():
         if values.size != max(values.shape) or values.size != next(iter(columns.values())).size:
             raise MatlabError(f"`{name}` in {path} is not a vector as long as the others")
@@ -199,7 +202,7 @@ def _from_grid(grid: grids.Grid, path: str) -> Series:
         raise Unevaluable(f"{path} must have one row of names, perhaps one column of dates, and else only numbers")
     left, start = int(columns[0] is None), YEAR_ONE
     if left:
-        start = dates_named([str(row[0]) for row in grid[top:]])
+        start = dates_in([row[0] for row in grid[top:]], path)
         if (np.diff(start.periods) != 1).any():
             raise Unevaluable(f"the dates in {path} do not follow each other without gaps")
     if top and not all(isinstance(name, str) for name in grid[0][left:]):
@@ -207,19 +210,25 @@ def _from_grid(grid: grids.Grid, path: str) -> Series:
     return _series(np.array(columns[left:]).T, start, list(map(str, grid[0][left:])) if top else None)
 
 
-def series_from_file(frame: Frame, path: str) -> Series:
-    """From a script, a MAT file, a CSV file or a workbook. `path` is a name as the code would write it."""
+def series_from_file(frame: Frame, path: str, wanted: Sequence[str] = (), reading: Struct | None = None) -> Series:
+    """From a script, a MAT file, a CSV file or a workbook. `path` is a name as the code would write it.
+
+    If only some series are `wanted`, the other variables or columns may be anything.
+    """
     call = Call(frame, 1)
     found = data_file(call, path)
     match posixpath.splitext(found)[1].lower():
         case ".m":
             inner = Frame(frame.machine, frame.unit, {}, frame)
             frame.machine.code_at(found).call(inner, (), 0)
-            return _from_variables({name: inner.find(name) for name in inner.names()}, found)
+            return _from_variables({name: inner.find(name) for name in inner.names()}, found, wanted)
         case ".mat" if isinstance(variables := file_contents(call, found), dict):
-            return _from_variables(variables, found)
+            return _from_variables(variables, found, wanted)
         case ".csv" | ".xls" | ".xlsx":
-            return _from_grid(*read_grid(call, path, READING))
+            grid, found = read_grid(call, path, READING | (reading or {}))
+            if wanted and grid and set(wanted) <= set(grid[0]):
+                grid = [[entry for k, entry in enumerate(row) if not k or grid[0][k] in wanted] for row in grid]
+            return _from_grid(grid, found)
     raise Unevaluable(f"a dseries is read from a .m, .mat, .csv, .xls or .xlsx file, and not from {found}")
 
 
