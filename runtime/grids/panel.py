@@ -129,7 +129,9 @@ class Panel:
             groups.append((means, lagged))
         return pooled(groups)
 
-    def _correction(self, points: Floats, weights: Any, centred: Floats, periods: int, lags: int) -> tuple[Floats, Floats]:
+    def _correction(
+        self, points: Floats, weights: Any, centred: Floats, periods: int, lags: int
+    ) -> tuple[Floats, Floats]:
         """What the sample lacks of being stationary, carried to the series by linear regressions."""
         from scipy.linalg import solve_discrete_lyapunov
 

@@ -11,7 +11,6 @@ import numpy as np
 from modc.methods.grids.policy import GlobalPolicy
 from modc.results.global_solution import GlobalSolution
 from modc.runtime.arrays import Bools, Floats
-from modc.runtime.grids import nodes
 from modc.runtime.grids.distribution import Motion
 from modc.runtime.grids.interpolation import Axis, Space
 from modc.runtime.grids.nodes import Points

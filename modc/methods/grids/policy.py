@@ -103,7 +103,9 @@ class GlobalPolicy:
             near = self.fine.matrices(points.states[:, open_points])[0].indices.reshape(len(open_points), -1)
             for corner in (near + self.fine.size * points.chain[open_points, None]).T[:8]:
                 if len(left := open_points[(waiting := ~met[open_points])]):
-                    found, met[left] = nodes.solve(self.problem, points.take(left), self.values[:, corner[waiting]], self.future)
+                    found, met[left] = nodes.solve(
+                        self.problem, points.take(left), self.values[:, corner[waiting]], self.future
+                    )
                     values[:, left] = np.where(met[left], found, values[:, left])
         return values, met
 

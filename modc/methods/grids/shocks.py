@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -40,7 +39,7 @@ class Shocks(NamedTuple):
     @property
     def stationary(self) -> Floats:
         parts = (Chain(np.zeros(len(block)), block).stationary() for block in self.blocks)
-        return chains.joint_transition(Chain(part, part[None]) for part in parts)[0]
+        return chains.joint_transition(Chain(part, part[None]) for part in parts).ravel()
 
     @property
     def space(self) -> Space:

@@ -15,7 +15,6 @@ from modc.model.model import Model
 from modc.results import Table
 from modc.results.global_solution import GlobalSolution
 from modc.runtime.arrays import Floats, largest
-from modc.runtime.grids import nodes
 from modc.runtime.grids.interpolation import Space
 from modc.runtime.grids.nodes import Points
 from modc.runtime.grids.simulation import COMPILED_FROM_PERIODS, draw_chain, walk

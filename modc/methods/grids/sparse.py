@@ -127,7 +127,9 @@ def _wider(built: GlobalModel, states: Floats, warnings: Warnings) -> dict[str, 
 
 
 def _solution(solved: SparsePolicy, variables: tuple[str, ...], sample: Floats) -> SparseSolution:
-    axes = [Axis(np.linspace(axis.nodes[0], axis.nodes[-1], PLOTTED_POINTS)) for axis in solved.built.problem.space.axes]
+    axes = [
+        Axis(np.linspace(axis.nodes[0], axis.nodes[-1], PLOTTED_POINTS)) for axis in solved.built.problem.space.axes
+    ]
     lines = [Space((axis,)) for axis in axes]
     marginals = [
         line.matrices(line.clipped(own[None]))[0].mean(axis=0) for line, own in zip(lines, sample, strict=True)

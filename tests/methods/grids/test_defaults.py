@@ -12,7 +12,10 @@ SLOW = """var a b; varexo e; model; a = 0.95*a(-1) + e; b = 0.9*b(-1) + 0.1*a(-1
 def test_two_states_on_a_coarse_grid_have_their_own_moments(run):
     asked = "statistics; change = std(b - b(-1)); cycle = std(b, hp_filter=1); end;"
     exact = run(f"{SLOW} stoch_simul(order=1); {asked}")
-    found = run(f"{SLOW} grids; e = 3; a = even(-3, 3, 4); b = even(-3, 3, 4); end; global_solver(refine=1); {asked}", out="kept")
+    found = run(
+        f"{SLOW} grids; e = 3; a = even(-3, 3, 4); b = even(-3, 3, 4); end; global_solver(refine=1); {asked}",
+        out="kept",
+    )
     step, expected = modc.load("kept").steps[-1], exact.steps[-1]
     assert list(step.moments["std"]) == pytest.approx(list(expected.moments["std"]), rel=2e-3)
     assert (step.moment_errors["std"] < 0.01 * step.moments["std"]).all()

@@ -8,8 +8,11 @@ from modc.runtime.grids.smolyak import SparseSpace, monomial_rule, node_count
 
 SPARSE = GROWTH.split("grids")[0] + "global_solver(interpolation=smolyak, level=3, periods=20);"
 # The share w of wealth in wealth plus consumption is known only with today's consumption.
-IMPLICIT = GROWTH.split("grids")[0].replace("var c", "var w c").replace("z = 1;", "z = 1; w = 0.2;").replace(
-    "c + k = z*k(-1)^alpha;", "[state='w'] w = z*k(-1)^alpha - c/2; c/2 + k = w;"
+IMPLICIT = (
+    GROWTH.split("grids")[0]
+    .replace("var c", "var w c")
+    .replace("z = 1;", "z = 1; w = 0.2;")
+    .replace("c + k = z*k(-1)^alpha;", "[state='w'] w = z*k(-1)^alpha - c/2; c/2 + k = w;")
 )
 
 
