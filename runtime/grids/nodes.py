@@ -17,7 +17,9 @@ from ..arrays import Bools, Floats, Ints
 from ..complementarity import Bounds
 from ..kernel import BoundKernel
 from ..scaling import scales_of
+from .implicit import ImplicitStates
 from .interpolation import Space
+from .pivoting import step_within
 from .small_systems import solve_each
 
 Result = TypeVar("Result")
@@ -65,6 +67,8 @@ class Problem:
     units: Floats  # a column with one for each variable
     signs: Floats  # and the sign that it must keep because of a pole or a root, or 0
     inverse: bool = False  # the points are the states chosen, and the unknowns hold those that they are chosen from
+    pivots: bool = False  # whether Newton's steps keep the linearised bounds
+    implicit: ImplicitStates | None = None  # then the lag of such a state holds its current value
 
     def points(self, space: Space | None = None) -> Points:
         """The nodes, with the chain running slowest."""
@@ -103,11 +107,12 @@ class Local(NamedTuple):
     by_leads: Floats  # by lead entry, state of tomorrow and point, times that state's probability
     by_shocks: Floats  # by equation, exogenous variable and point
     sizes: Floats  # by equation and point
+    unbounded: tuple[Floats, Floats] | None = None  # for pivoting: residuals and Jacobian before that replacement
 
 
 def in_batches(problem: Problem, count: int, work: Callable[[slice], Result]) -> list[Result]:
     """Kernels and NumPy release the interpreter's lock, so threads run them in parallel."""
-    length = max(1, BATCH // max(len(problem.transition), problem.size**2 // 8))
+    length = max(1, BATCH // max(problem.transition.shape[1], problem.size**2 // 8))
     parts = [slice(start, start + length) for start in range(0, count, length)]
 
     def quietly(part: slice) -> Result:
@@ -135,18 +140,19 @@ def _weighted(
             lead[problem.ahead] = leads[:, state]
             kernel.kernel.along_path(lag, now, lead, shocks, kernel.constants, out[:, state])
     out *= chances
-    return out if problem.transition.all() else np.where(chances > 0, out, 0.0)
+    return out if problem.transition.all() else np.where(chances != 0, out, 0.0)
 
 
 def evaluate(problem: Problem, points: Points, values: Floats, future: Floats, onward: bool = False) -> Local:
     """The derivatives by leads and by shocks are given only if `onward`."""
-    residuals, jacobian, by_leads, by_shocks, _ = unscaled(problem, points, values, future, onward)
+    residuals, jacobian, by_leads, by_shocks, *_ = unscaled(problem, points, values, future, onward)
     bounds, own = problem.bounds, problem.sizes_of(values)
     sizes = np.einsum("evp,vp->ep", np.abs(jacobian), own)
     if not 0 < sizes.min() <= sizes.max() < np.inf:  # an infinite slope must not excuse the residual
         sizes = np.where((sizes > 0) & (sizes < np.inf), sizes, np.where(residuals == 0, 1.0, np.abs(residuals)))
     weights = 1 / sizes
     residuals *= weights
+    unbounded = (residuals.copy(), jacobian * weights[:, None]) if problem.pivots and not onward else None
     if points.pinned is not None:
         residuals[bounds.equations], slopes = values[bounds.variables] - points.pinned, np.ones((1, len(points.pinned)))
     elif bounds:
@@ -165,7 +171,7 @@ def evaluate(problem: Problem, points: Points, values: Floats, future: Floats, o
         for part in (jacobian[row], *others):
             np.copyto(part, 0.0, where=slopes[pair] > 0)
         jacobian[row, variable] += slopes[pair]
-    return Local(residuals, jacobian, by_leads, by_shocks, sizes)
+    return Local(residuals, jacobian, by_leads, by_shocks, sizes, unbounded)
 
 
 def unscaled(problem: Problem, points: Points, values: Floats, future: Floats, onward: bool = False) -> Local:
@@ -179,8 +185,12 @@ def unscaled(problem: Problem, points: Points, values: Floats, future: Floats, o
     groups = [(problem.static, problem.static.jacobian(lag, values, values, shocks))]
     if looks_ahead := len(forward.rows) > (points.pinned is not None):
         chances, chosen = problem.transition.T.take(points.chain, axis=1), values[problem.states]
-        found = problem.space.at(future, points.states if problem.inverse else chosen, not problem.inverse)
-        leads, *slopes = (part.reshape(len(problem.ahead), *chances.shape) for part in found)
+        if problem.implicit:
+            tomorrow = problem.implicit.tomorrow(problem.space, future, values)
+            leads, slopes = tomorrow.leads, []
+        else:
+            found = problem.space.at(future, points.states if problem.inverse else chosen, not problem.inverse)
+            leads, *slopes = (part.reshape(len(problem.ahead), *chances.shape) for part in found)
         residuals[forward.rows] = _weighted(problem, forward.residuals, today, leads, chances).sum(axis=1)
         weighted = _weighted(problem, forward.jacobian, today, leads, chances)
         groups.append((forward, weighted.sum(axis=1)))
@@ -192,6 +202,11 @@ def unscaled(problem: Problem, points: Points, values: Floats, future: Floats, o
     for state, slope in zip(problem.states, slopes if looks_ahead else (), strict=False):
         for weights, row, variable in zip(by_leads, forward.rows[equations], variables, strict=True):
             jacobian[row, state] += np.einsum("sp,sp->p", weights, slope[variable])
+    if problem.implicit and looks_ahead:
+        for equation, row in enumerate(forward.rows):
+            own = equations == equation
+            pull = np.einsum("esp,kesp->ksp", by_leads[own], tomorrow.slopes[:, variables[own]])
+            jacobian[row, problem.implicit.sources] += np.einsum("ksp,kvsp->vp", pull, tomorrow.by_today)
     return Local(residuals, jacobian, by_leads, by_shocks, np.ones((size, 1)))
 
 
@@ -230,8 +245,11 @@ def _newton(problem: Problem, points: Points, guess: Floats, future: Floats) -> 
     base, direction, length = trial, trial, np.ones(len(solved))
     merits, taken = np.zeros((3, len(solved))), np.zeros(len(solved), int)
     while True:
-        residuals, jacobian, *_ = evaluate(problem, points, trial, future)
+        residuals, jacobian, *_, unbounded = evaluate(problem, points, trial, future)
         step, sizes = -solve_each(jacobian, residuals[:, None])[:, 0], problem.sizes_of(trial)
+        if unbounded:
+            within = step_within(problem.bounds, *unbounded, trial, sizes)
+            step = np.where(np.isfinite(within.sum(axis=0)), within, step)
         done = (np.abs(step) <= 1e3 * TOLERANCE * sizes).all(axis=0)
         if done.any():
             done &= (np.abs(residuals) <= TOLERANCE).all(axis=0)
