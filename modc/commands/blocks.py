@@ -43,6 +43,9 @@ COMMANDS = {
     "periods": CommandSpec(
         "Sets the periods of later commands", into(SimulationSettings, periods=Setting(COUNT, "How many"))
     ),
+    "osr_params": CommandSpec("Lists the parameters that `osr` chooses", variables=(Kind.PARAMETER,)),
+    "osr_params_bounds": CommandSpec("Sets their bounds"),
+    "optim_weights": CommandSpec("Sets the weights of variances and covariances in the loss of `osr`"),
     "unit_root_vars": CommandSpec("Sets `nocheck` for later commands", variables=(Kind.ENDOGENOUS,)),
     "save_params_and_steady_state": CommandSpec("Writes the parameters and variables to the results", FILE),
     "load_params_and_steady_state": CommandSpec("Sets parameters and variables from a file", FILE),

@@ -109,7 +109,7 @@ class Stage(NamedTuple):
         in_closed_form += point.parameters if point.model.steady_state_file else ()
         sums = point.systems.households.sums if point.systems.households else ()
         moved = [move.name for move in self.inputs.homotopy]
-        return {*point.model.endogenous, *sums, *in_closed_form, *moved, *RESULTS}
+        return {*point.model.endogenous, *sums, *in_closed_form, *moved, *self.inputs.rules.parameters, *RESULTS}
 
 
 class Recipe(NamedTuple):

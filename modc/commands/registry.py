@@ -12,7 +12,7 @@ from modc.syntax.options import Form, Key, Setting
 
 # The modules that have a table `COMMANDS`. They are imported in turn until one has the keyword, so common ones lead.
 FAMILIES = """blocks steady stoch_simul perfect_foresight occbin extended_path expectation_errors global_solver
-    sequence_space heterogeneity""".split()
+    sequence_space heterogeneity policy""".split()
 
 
 def _commands_of(family: str) -> Mapping[str, CommandSpec]:

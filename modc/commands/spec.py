@@ -16,6 +16,9 @@ from modc.syntax.expression import Name
 from modc.syntax.options import Options, OptionTable, Setting, read_options, refuse_options
 from modc.syntax.tree import Command
 
+# The commands that need no equations for the instruments.
+UNDER_DISCRETION = "discretionary_policy stoch_simul evaluate_planner_objective steady resid model_info".split()
+
 
 class Needs(Enum):
     NOTHING = "nothing"
@@ -68,6 +71,9 @@ class CommandSpec(NamedTuple):
             raise ModelFileError(f"`{keyword}` needs a `model(heterogeneity=...)` block", hint=hint)
         if not inputs.point.model.equations:
             raise ModelFileError(f"`{keyword}` needs a `model` block, and the file has none")
+        if inputs.point.model.awaits_rule and self.computes and keyword not in UNDER_DISCRETION:
+            hint = "For paths and bounds, `discretionary_model` writes the planner's conditions into the model."
+            raise UnsupportedError(f"`{keyword}` does not take a model under `discretionary_policy`", hint=hint)
         if self.needs is Needs.MODEL and households:
             hint = "Use `heterogeneity_compute_steady_state`, `heterogeneity_solve` and `heterogeneity_simulate`."
             raise UnsupportedError(f"`{keyword}` does not take a model with households", hint=hint)

@@ -7,8 +7,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from modc.errors import Place
+from modc.measures.declarations import Measures
 from modc.methods.grids.specification import Grids
 from modc.methods.point import Point
+from modc.methods.policy.settings import RuleFamily
 from modc.methods.scenarios.scenario import Scenario
 from modc.methods.scenarios.timeline import DatedShock, Past, Timeline
 from modc.methods.steady.search import Move
@@ -41,6 +43,8 @@ class Inputs(NamedTuple):
     file: Path
     matlab: Matlab | None  # what runs the model's MATLAB functions, if it has any
     given_path: Timeline | None  # from `initval_file`
+    rules: RuleFamily
+    measures: Measures
 
     @property
     def initial_sources(self) -> Mapping[str, str] | None:

@@ -7,7 +7,9 @@ from modc.commands.experiments import simulate_with_solvers
 from modc.commands.shared_options import MOMENTS, NOCHECK, REPORTING, RESPONSES, SEED, SOLVE_ALGO, SOLVER
 from modc.commands.spec import CommandSpec
 from modc.commands.steady import at_steady_state
+from modc.errors import UnsupportedError, listing
 from modc.methods.perturbation.settings import PerturbationSettings, RootSettings
+from modc.methods.point import Point
 from modc.methods.stochastic.settings import MomentSettings, ResponseSettings, SimulationSettings
 from modc.model.model import Kind
 from modc.syntax.options import (
@@ -37,12 +39,24 @@ def check(call: Call) -> Call:
     return call.report(eigenvalues_step(steady, call.settings(RootSettings), call.context))
 
 
+def _at_target(call: Call) -> tuple[Call, Point]:
+    """As in Dynare, a linear-quadratic problem is taken around shocks of zero, and by default variables of zero."""
+    model = call.point.model
+    if call.chosen_solvers:
+        raise UnsupportedError("`solver` does not take a model under `discretionary_policy`; use `discretionary_model`")
+    if moved := [name for name in model.stochastic if call.point.values[name]]:
+        call.warn(f"under discretion {listing(moved)} rests at zero, and its value counts only for welfare in period 1")
+    zeros = dict.fromkeys((*model.stochastic, *(() if model.has_closed_form else model.endogenous)), 0.0)
+    solved, steady = at_steady_state(call.at(call.point.at(zeros)))
+    return solved.at(call.point.at(steady.parameters)), steady
+
+
 def stoch_simul(call: Call) -> Call:
     from modc.methods.perturbation.steps import perturbation_step
 
     if call.inputs.shocks:
         call.warn("`stoch_simul` takes no account of shocks given by `periods` and `values`, as in Dynare")
-    call, steady = at_steady_state(call)
+    call, steady = _at_target(call) if call.point.model.awaits_rule else at_steady_state(call)
     settings = call.settings(PerturbationSettings)
     if call.chosen_solvers:
         return simulate_with_solvers(call, steady, settings)

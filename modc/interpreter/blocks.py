@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 
 from modc.commands.blocks import LATEX
-from modc.interpreter import documents, shocks, values
+from modc.interpreter import documents, rule_family, shocks, values
 from modc.interpreter.session import Session
 from modc.methods.steady.settings import SteadySettings
 from modc.syntax.options import Options
@@ -36,6 +36,9 @@ BLOCKS: Mapping[str, Callable[[Session, Command, Options], None]] = {
     "shocks": shocks.shocks,
     "mshocks": shocks.shocks,
     "periods": lambda *_: None,  # its option stays in force
+    "osr_params": rule_family.parameters,
+    "osr_params_bounds": rule_family.bounds,
+    "optim_weights": rule_family.weights,
     "unit_root_vars": _unit_root_vars,
     "save_params_and_steady_state": documents.save_values,
     "load_params_and_steady_state": documents.load_values,

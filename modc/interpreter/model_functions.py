@@ -128,14 +128,14 @@ class ModelFunctions:
             if machine.blocker:
                 raise machine.blocker
         for what, found, wanted in (
-            ("variables", values, model.endogenous),
+            ("variables", values, model.written),
             ("parameters", parameters, model.parameters),
         ):
             if len(found) < len(wanted) or len(found) > (len(layout.names) if what == "variables" else len(wanted)):
                 cause = f"{printable(Path(place.file).name)} gives {len(found)} {what}, and the model has {len(wanted)}"
                 raise ModelFileError(cause, place)
-        names = [*model.endogenous, *model.parameters]
-        return dict(zip(names, [*values[: len(model.endogenous)].tolist(), *parameters.tolist()], strict=True))
+        names = [*model.written, *model.parameters]
+        return dict(zip(names, [*values[: len(model.written)].tolist(), *parameters.tolist()], strict=True))
 
 
 def _old_names(structure: Struct) -> Struct:

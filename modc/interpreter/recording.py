@@ -72,7 +72,7 @@ class _Recorder(Interpreter):
         if command.keyword in (*keywords.EXPERIMENTS, "perfect_foresight_solver"):
             for name in ("info", *self.session.model.endogenous):
                 base.supply(name, lambda: unknown)
-        if command.keyword == "stoch_simul":
+        if command.keyword in ("stoch_simul", "osr", *keywords.SOLVES_FOR_PLANNER):
             base.supply("var_list_", lambda: cell_column(command.listed))
 
     def close_stage(self, command: Command | None) -> None:

@@ -18,6 +18,7 @@ from modc.interpreter.surroundings import Surroundings
 from modc.matlab.workspace import Workspace
 from modc.methods.grids.specification import Grids
 from modc.methods.point import Origins, Point
+from modc.methods.policy.settings import RuleFamily
 from modc.methods.scenarios.timeline import DatedShock, Past, Timeline
 from modc.methods.steady.search import Move
 from modc.model.external import Matlab
@@ -54,6 +55,7 @@ class Session:
         self.surprises: list[DatedShock] = []
         self.revisions: list[DatedShock] = []
         self.homotopy: list[Move] = []
+        self.rules = RuleFamily()
         self.options: Options = {}
         # What has come of them.
         self.earlier = Earlier(neighbours=options.warm)
@@ -98,6 +100,8 @@ class Session:
             program.path,
             matlab,
             self.given_path,
+            self.rules,
+            program.measures,
         )
 
     def adopt(self, outcome: Outcome) -> None:

@@ -30,7 +30,14 @@ from modc.syntax.options import Options
 from modc.syntax.tree import Assignment, Command, Foreign, Native
 
 Watch: TypeAlias = Callable[[Session, Command, bool], None]  # called before each command, and with True after it
-NEED_VARIANCES = ("stoch_simul", "extended_path", "global_solver", "sequence_space")
+NEED_VARIANCES = (
+    "stoch_simul",
+    "extended_path",
+    "global_solver",
+    "sequence_space",
+    "osr",
+    *keywords.SOLVES_FOR_PLANNER,
+)
 PATH_SOLVERS = ("simul", "perfect_foresight_solver")
 
 

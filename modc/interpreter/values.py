@@ -81,8 +81,12 @@ def set_values(session: Session, command: Command, options: Options) -> None:
         session.model.expect(line.target, *VARIABLES)
         _require_plain(line)
         _assign(session, line.target, line.value)
+    if planner := session.model.planner:
+        for name, value in planner.expected(session.point.known).items():
+            session.assign(name, value, command.place, formula=planner.expectations[name])
     if options.get("all_values_required"):
         given = {line.target.name for line in _lines(command)}
+        given.update(set(session.model.endogenous) - set(session.model.written))
         _require_all(command, (name for name in session.values if name not in given))
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import accumulate
 from typing import NamedTuple
 
-from modc.errors import ModcError, ModelFileError, Notice, Place, UnsupportedError, raise_all, suggestion
+from modc.errors import ModcError, ModelFileError, Notice, Place, raise_all, suggestion
 from modc.model import editing
 from modc.model.checks import check_model
 from modc.model.closed_form import read_closed_form
@@ -13,9 +13,11 @@ from modc.model.conditions import read_condition
 from modc.model.declarations import SymbolTable
 from modc.model.external import ExternalFunction
 from modc.model.model import Equation, Kind, Model, Symbol, Trend, rewrite_equations
+from modc.model.planner import with_planner
 from modc.model.resolve import Resolver, check_size
 from modc.model.switches import read_switches, sort_regimes
 from modc.model.trends import with_trends, without_trends
+from modc.syntax import keywords
 from modc.syntax.expression import Call, Expr, Name, Number, names_in, show
 from modc.syntax.options import items_of
 from modc.syntax.tree import (
@@ -24,7 +26,6 @@ from modc.syntax.tree import (
     Declaration,
     Entry,
     EquationLine,
-    Foreign,
     Option,
     Statement,
     declared_in_passing,
@@ -33,8 +34,6 @@ from modc.syntax.tree import (
 # These pick how Dynare evaluates a model, not what it computes.
 WITHOUT_EFFECT = """block bytecode use_dll cutoff mfs static_mfs no_static
     parallel_local_files balanced_growth_test_tol""".split()
-# These add equations to the model, wherever in the file they stand.
-OPTIMAL_POLICY = ("ramsey_model", "ramsey_policy", "discretionary_policy")
 
 
 class Functions(NamedTuple):
@@ -68,10 +67,6 @@ def build_model(
     functions: Functions = Functions(),
 ) -> Model:
     """The model is that of the whole file, wherever its blocks stand among the commands."""
-    for statement in statements:
-        if isinstance(statement, Foreign) and statement.keyword in OPTIMAL_POLICY:
-            hint = "It adds the planner's conditions to the model; write them in the model block instead."
-            raise UnsupportedError(f"modc does not have `{statement.keyword}`", statement.place, hint)
     builder = _Builder(warnings, strict, functions)
     for statement in statements:
         builder.declare(statement)
@@ -80,7 +75,8 @@ def build_model(
             builder.edit(statement)
         except ModelFileError as error:
             builder.errors.append(error)
-    model = builder.finish([statement for statement in statements if isinstance(statement, Command)])
+    commands = [statement for statement in statements if isinstance(statement, Command)]
+    model = with_planner(builder.finish(commands), commands, builder.resolve, warnings)
     if checked:
         check_model(model, warnings, used_elsewhere)
     return model
@@ -166,6 +162,10 @@ class _Builder:
                 raise ModelFileError(
                     f"the tag `binds` is 'on_bound' or 'off_bound', not '{tags['binds']}'", entry.place
                 )
+            if tags.get("mcp", "").strip() in self.symbols:  # Dynare passes over such a tag
+                self.table.warnings.append(Notice("this `mcp` tag has no `<` or `>`, and bounds nothing", entry.place))
+                entry = entry._replace(tags=tuple(tag for tag in entry.tags if tag.name != "mcp"))
+                del tags["mcp"]
             left = self.resolve(entry.left)
             right = self.resolve(entry.right) if entry.right else Number(0.0, entry.place)
             self.equations.append(
@@ -194,10 +194,19 @@ class _Builder:
         return replace(node, shift=node.shift - 1) if early and isinstance(node, Name) else node
 
     def finish(self, commands: list[Command]) -> Model:
+        planners = [command for command in commands if command.keyword in keywords.PLANNERS]
+        for command in planners:
+            tex = next((str(o.value) for o in command.options if o.name == "planner_discount_latex_name"), None)
+            self.symbols.setdefault(keywords.DISCOUNT, Symbol(keywords.DISCOUNT, Kind.PARAMETER, command.place, tex))
+        instruments = [
+            str(n) for c in planners for o in c.options if o.name == "instruments" for n in items_of(o.value)
+        ]
         formulas = [command for command in commands if command.keyword == "steady_state_model"]
         may_exist = self.functions.may_exist
         closed_form = (
-            read_closed_form(formulas, self.symbols, self.errors, self.resolve, may_exist) if formulas else None
+            read_closed_form(formulas, self.symbols, self.errors, self.resolve, may_exist, instruments)
+            if formulas
+            else None
         )
         deflators, growth = self.trends("deflator"), self.trends("growth_factor")
         raise_all(self.errors)

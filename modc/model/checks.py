@@ -30,7 +30,8 @@ def check_model(model: Model, warnings: list[Notice], used_elsewhere: Collection
     warnings += _idle_constraints(model)
     if model.steady_state_model is not None:
         assigned = {line.target.name for line in model.steady_state_model}
-        if missing := [name for name in model.endogenous if name not in assigned]:
+        assigned.update(model.planner.instruments if model.planner else ())
+        if missing := [name for name in model.written if name not in assigned]:
             message = (
                 f"`steady_state_model` does not set {listing(missing)}; the value from `initval`, or zero, is used"
             )

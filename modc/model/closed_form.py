@@ -15,13 +15,15 @@ def read_closed_form(
     errors: list[ModcError],
     of_model: Resolver,
     is_function: Callable[[str], bool],
+    given: Sequence[str] = (),
 ) -> tuple[Assignment, ...]:
+    """`given` are the variables that the block may read without setting them: a planner's instruments."""
     # A name that is not declared becomes a temporary when it is first assigned.
     visible = {name: symbol for name, symbol in symbols.items() if symbol.kind not in (Kind.LOCAL, Kind.TREND)}
     resolve = Resolver(visible, errors, dynamic=False)
     resolve.external_functions, resolve.is_users = of_model.external_functions, of_model.is_users
     resolve.is_function = is_function
-    assigned: set[str] = set()
+    assigned = set(given)
     lines = []
     for block in blocks:
         errors += [ModelFileError("`steady_state_model` takes no options", option.place) for option in block.options]

@@ -17,6 +17,7 @@ from modc.syntax.expression import PRECEDENCE, Call, Expr, Name, Number, call, n
 
 # By the start of a name, the `type` in `M_.aux_vars`.
 TYPES = {"AUX_ENDO_LEAD": 0, "AUX_ENDO_LAG": 1, "AUX_EXO_LEAD": 2, "AUX_EXO_LAG": 3, "AUX_EXPECT": 4, "LOG": 7}
+TYPES["MULT"] = 6
 
 
 class _Auxiliaries(Helpers):

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from modc.errors import ModelFileError, Place, listing, suggestion
 from modc.model.external import ExternalFunction, external_calls
+from modc.model.functions import evaluate
 from modc.syntax.expression import (
     COMPARISONS,
     Call,
@@ -116,6 +117,28 @@ class Alternative(NamedTuple):
     requires: Mapping[str, bool]
 
 
+class Regime(Enum):
+    COMMITMENT = "commitment"
+    DISCRETION = "discretion, by its first-order conditions"
+    LINEAR_QUADRATIC = "discretion, by iteration on a linear rule"
+
+
+class Planner(NamedTuple):
+    """Who chooses the variables that the equations leave free."""
+
+    regime: Regime
+    objective: Expr
+    instruments: tuple[str, ...]
+    constraints: int  # how many equations bind it; its own follow them
+    place: Place
+    multipliers: Mapping[str, int] = MappingProxyType({})  # the last variables, each with the row of its equation
+    expectations: Mapping[str, Expr] = MappingProxyType({})  # the variables that stand for `EXPECTATION`
+
+    def expected(self, known: Mapping[str, float]) -> dict[str, float]:
+        """The values of `expectations` at rest."""
+        return {n: float(evaluate(value, lambda name: known[name.name])) for n, value in self.expectations.items()}
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Model:
     symbols: Mapping[str, Symbol]
@@ -134,11 +157,17 @@ class Model:
     externals: Mapping[str, ExternalFunction] = field(default_factory=dict)  # those that the equations call
     steady_state_file: Place | None = None  # the start of FILE_steadystate.m
     differenced: tuple[str, ...] = ()  # under `differentiate_forward_vars`, the variables that end without a slope
+    planner: Planner | None = None
 
     @property
     def has_closed_form(self) -> bool:
         """Whether the user gives the steady state, in a block or in a file."""
         return self.steady_state_model is not None or self.steady_state_file is not None
+
+    @property
+    def awaits_rule(self) -> bool:
+        """Whether the last equations only keep the rows of a rule that `discretionary_policy` finds."""
+        return self.planner is not None and self.planner.regime is Regime.LINEAR_QUADRATIC
 
     @property
     def closed_form_title(self) -> str:
@@ -156,6 +185,12 @@ class Model:
     def endogenous(self) -> tuple[str, ...]:
         """The user's variables in the order of declaration, then the helpers."""
         return (*self.names_of(Kind.ENDOGENOUS), *self.helpers)
+
+    @cached_property
+    def written(self) -> tuple[str, ...]:
+        """The endogenous variables that the file declares, without those that a planner adds."""
+        added = {*self.planner.multipliers, *self.planner.expectations} if self.planner else ()
+        return tuple(name for name in self.names_of(Kind.ENDOGENOUS) if name not in added)
 
     @cached_property
     def exogenous(self) -> tuple[str, ...]:

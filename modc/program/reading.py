@@ -7,6 +7,7 @@ import numbers
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import filterfalse
 from pathlib import Path
 
 from modc import limits
@@ -20,6 +21,7 @@ from modc.model.model import Model
 from modc.program.variants import apply
 from modc.support import files
 from modc.support.shipped import shipped_models
+from modc.syntax import keywords
 from modc.syntax.expression import Call
 from modc.syntax.header import read_header
 from modc.syntax.macro.expand import Expansion, expand, read_define
@@ -105,10 +107,12 @@ def read_program(request: Request) -> Program:
             statements, declared, chosen = read(expansion)
 
     own = [statement for statement in statements if not isinstance(statement, VariantBlock)]
-    whole_file = [*own, *(s for variant in chosen for s in variant.body if describes_model(s))]
     items: Sequence[Item] = nest(own)
     for variant in chosen:
         items = apply(items, variant)
+    whole_file = [*own, *(s for variant in chosen for s in variant.body if describes_model(s))]
+    # A variant may replace the commands that bring a planner, or add one.
+    whole_file = [*filterfalse(_brings_planner, whole_file), *filter(_brings_planner, flattened(items))]
     warnings = [*expansion.warnings, *expansion.echoes]
     strict = header.strict and request.strict
     model, households = build_with_households(whole_file, warnings, strict, _functions(path, request, items))
@@ -129,6 +133,10 @@ def read_program(request: Request) -> Program:
         households,
         strict,
     )
+
+
+def _brings_planner(statement: Statement) -> bool:
+    return isinstance(statement, Command) and statement.keyword in keywords.SOLVES_FOR_PLANNER
 
 
 def _functions(path: Path, request: Request, items: Sequence[Item]) -> Functions:

@@ -4,6 +4,7 @@ import numpy as np
 
 from modc.report.content import COLOURS, Figure, Grid, Line, Panel, Section
 from modc.report.items import heading, responses, simulation, table_grid
+from modc.report.optimal_policy import welfare_grid
 from modc.results import Run, Step, Table
 
 
@@ -43,6 +44,8 @@ def stoch_simul_section(run: Run, step: Step) -> Section:
         for key, title in titles.items()
         if key in tables and tables[key].columns
     ]
+    if "welfare" in tables:
+        items.append(welfare_grid(step))
     items.append(table_grid("Covariance of the shocks", tables["shock_covariance"], hidden=True))
     if "paths" in tables:
         items.append(simulation(run, step))

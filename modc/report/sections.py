@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from modc.report import scripts
 from modc.report.content import Grid, Section
 from modc.report.items import heading, table_grid
+from modc.report.optimal_policy import rule_section, welfare_section
 from modc.report.perturbation import check_section, stoch_simul_section
 from modc.results import Run, Step
 from modc.results.gaps import by_experiment
@@ -136,6 +137,8 @@ SECTIONS: dict[str, Callable[[Run, Step], Section]] = {
     "resid": _residuals,
     "check": check_section,
     "stoch_simul": stoch_simul_section,
+    "evaluate_planner_objective": welfare_section,
+    "osr": rule_section,
     "model_info": _description,
     "model_diagnostics": _description,
 }

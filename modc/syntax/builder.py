@@ -147,6 +147,9 @@ class Builder(Transformer[Token, Any]):
     def homotopy_entry(self, name: Name, *values: Expr) -> Clause:
         return Clause("", (name,), values, name.place)
 
+    def weight_entry(self, first: Name, second: Name | None, weight: Expr) -> Clause:
+        return Clause("", (first, second or first), (weight,), first.place)
+
     def binary(self, left: Expr, operator: Token, right: Expr) -> Call:
         return Call(str(operator), (left, right), left.place)
 

@@ -26,18 +26,31 @@ BLOCKS = {
     "calibration": "target_entry",
     "grids": "grid_entry",
     "matrices": "statistic_entry",
+    "ramsey_constraints": "model_entry",
+    "optim_weights": "weight_entry",
+    "osr_params_bounds": "homotopy_entry",
 }
 
 # MATLAB functions in Dynare 5, so files may end them with the line and no semicolon.
 ENDED_BY_LINE = _words("resid write_latex_parameter_table write_latex_definitions collect_latex_files")
 
-COMMANDS = ENDED_BY_LINE | _words(
-    """comparison steady check stoch_simul perfect_foresight_setup perfect_foresight_solver simul periods rplot
+# These give the model a planner, wherever in the file they stand. The first two also solve it.
+SOLVES_FOR_PLANNER = _words("ramsey_policy discretionary_policy")
+PLANNERS = SOLVES_FOR_PLANNER | _words("ramsey_model discretionary_model")
+POLICY = PLANNERS | _words("planner_objective evaluate_planner_objective osr osr_params")
+DISCOUNT = "optimal_policy_discount_factor"  # the parameter that `planner_discount` sets
+
+COMMANDS = (
+    ENDED_BY_LINE
+    | POLICY
+    | _words(
+        """comparison steady check stoch_simul perfect_foresight_setup perfect_foresight_solver simul periods rplot
     model_options model_remove model_info model_diagnostics external_function unit_root_vars write_latex_original_model
     write_latex_dynamic_model write_latex_static_model write_latex_steady_state_model extended_path occbin_setup
     occbin_solver occbin_graph occbin_write_regimes perfect_foresight_with_expectation_errors_setup
     perfect_foresight_with_expectation_errors_solver global_solver sequence_space initval_file histval_file
     heterogeneity_compute_steady_state heterogeneity_solve heterogeneity_simulate"""
+    )
 )
 
 FILE_COMMANDS = _words("load_params_and_steady_state save_params_and_steady_state")
@@ -47,10 +60,10 @@ INERT_BLOCKS = _words(
     """conditional_forecast_paths deterministic_trends epilogue estimated_params estimated_params_bounds
     estimated_params_init estimated_params_remove filter_initial_state generate_irfs heteroskedastic_shocks init2shocks
     irf_calibration matched_irfs matched_irfs_weights matched_moments moment_calibration observation_trends
-    optim_weights osr_params_bounds ramsey_constraints shock_groups svar_identification"""
+    shock_groups svar_identification"""
 )
 INERT = INERT_BLOCKS | _words(
-    """compilation_setup data dsample dynasave dynatype osr_params planner_objective print_bytecode_dynamic_model
+    """compilation_setup data dsample dynasave dynatype print_bytecode_dynamic_model
     print_bytecode_static_model prior set_time varexobs varobs"""
 )
 
@@ -60,10 +73,10 @@ FOREIGN = (
     | FOREIGN_BLOCKS
     | _words(
         """bvar_density bvar_forecast bvar_irf calib_smoother conditional_forecast database det_cond_forecast
-    discretionary_policy dynare_sensitivity estimation evaluate_planner_objective forecast identification
+    dynare_sensitivity estimation forecast identification
     initial_condition_decomposition markov_switching method_of_moments model_comparison ms_compute_mdd
-    ms_compute_probabilities ms_estimation ms_forecast ms_irf ms_simulation ms_variance_decomposition osr pac_model
-    plot_conditional_forecast plot_shock_decomposition posterior_function prior_function ramsey_model ramsey_policy
+    ms_compute_probabilities ms_estimation ms_forecast ms_irf ms_simulation ms_variance_decomposition pac_model
+    plot_conditional_forecast plot_shock_decomposition posterior_function prior_function
     realtime_shock_decomposition sbvar sensitivity shock_decomposition smoother2histval squeeze_shock_decomposition
     svar svar_global_identification_check trend_component_model var_expectation_model var_model
     heterogeneity_load_steady_state"""
@@ -75,22 +88,27 @@ ADDITIONS = _words("variant statistics calibration comparison grids matrices")
 
 WHOLE_FILE = (
     _words("model model_replace model_remove model_options steady_state_model occbin_constraints external_function")
+    | _words("planner_objective ramsey_model discretionary_model ramsey_constraints")
     | ADDITIONS
 )
-EXPERIMENTS = _words(
-    "perfect_foresight_setup simul stoch_simul occbin_setup extended_path global_solver "
-    "sequence_space heterogeneity_simulate "
-    "perfect_foresight_with_expectation_errors_setup"
+EXPERIMENTS = (
+    SOLVES_FOR_PLANNER
+    | {"osr"}
+    | _words(
+        "perfect_foresight_setup simul stoch_simul occbin_setup extended_path global_solver "
+        "sequence_space heterogeneity_simulate "
+        "perfect_foresight_with_expectation_errors_setup"
+    )
 )
 NEED_VALUES = EXPERIMENTS | _words(
     "steady check resid model_diagnostics perfect_foresight_with_expectation_errors_solver "
     "heterogeneity_compute_steady_state heterogeneity_solve"
 )
 
-SAME_AS = {"simul": "perfect_foresight_solver"}
+SAME_AS = {"simul": "perfect_foresight_solver", **dict.fromkeys(SOLVES_FOR_PLANNER, "stoch_simul")}
 # Foreign commands that compute from the model as it stands, where others prepare it.
 FOREIGN_COMPUTING = _words(
-    """calib_smoother conditional_forecast dynare_sensitivity estimation forecast identification method_of_moments osr
+    """calib_smoother conditional_forecast dynare_sensitivity estimation forecast identification method_of_moments
     sensitivity shock_decomposition"""
 )
 

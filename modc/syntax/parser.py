@@ -6,7 +6,7 @@ from typing import Any
 
 from modc.errors import ManyErrors, ModcError, ModelFileError, Place, raise_all
 from modc.syntax import keywords
-from modc.syntax.expression import Call, Expr, Name
+from modc.syntax.expression import Call, Expr, Name, Number
 from modc.syntax.messages import missing_semicolon, without_comments
 from modc.syntax.remembered import Remembered
 from modc.syntax.scanner import BLANK, Scanner
@@ -49,7 +49,7 @@ def parse_expression(text: str, place: Place) -> Expr:
 
 def parse(source: Source, is_script: Callable[[str], bool] = lambda _: False) -> tuple[Statement, ...]:
     reader = _Reader(source, is_script)
-    return reader.read_all(lambda: reader.verbatim() or [reader.statement()])
+    return reader.read_all(lambda: reader.verbatim() or reader.with_discount(reader.statement(), True))
 
 
 def base_of(text: str, file: str) -> tuple[str, list[str], Place] | None:
@@ -63,7 +63,7 @@ def parse_variant_file(source: Source) -> tuple[Statement, ...]:
     reader = _Reader(source, lambda _: False)
     if reader.scanner.skip_blank() and VARIANT_OF.match(source.text, reader.scanner.position):
         reader.scanner.take_statement()
-    return reader.read_all(lambda: [reader.variant_statement()])
+    return reader.read_all(lambda: reader.with_discount(reader.variant_statement()))
 
 
 def _one_by_one(targets: str, value: Expr, place: Place) -> list[Assignment]:
@@ -99,6 +99,16 @@ class _Reader:
         raise_all(self.errors)
         return tuple(statements)
 
+    def with_discount(self, statement: Statement, declares: bool = False) -> list[Statement]:
+        """As in Dynare, `planner_discount` assigns a parameter where its command stands. By default that is 1."""
+        if not (isinstance(statement, Command) and statement.keyword in keywords.PLANNERS):
+            return [statement]
+        place, given = statement.place, [o.value for o in statement.options if o.name == "planner_discount"]
+        values = given or [Number(1.0, place)] * (keywords.DISCOUNT not in self.declared and not statement.amends)
+        self.declared |= {keywords.DISCOUNT} if declares else set()
+        target = Name(keywords.DISCOUNT, place)
+        return [*(Assignment(target, v, place) for v in values if isinstance(v, Number | Name | Call)), statement]
+
     def variant(self, place: Place) -> VariantBlock:
         header: VariantBlock = self.piece("variant", *self.scanner.take_statement())
         body: list[Statement] = []
@@ -106,7 +116,7 @@ class _Reader:
             if self.scanner.take_end():
                 return header._replace(body=tuple(body))
             try:
-                body.append(self.variant_statement())
+                body += self.with_discount(self.variant_statement())
             except ModelFileError as error:
                 self.errors.append(error)
         raise ModelFileError("this `variant` is never closed by `end;`", place)
@@ -168,6 +178,10 @@ class _Reader:
         if keyword == "periods":
             horizon = self.piece("shock_entry", *self.scanner.take_statement()).periods[-1].last
             return Command(keyword, (Option("periods", float(horizon), place),), (), place)
+        if keyword == "planner_objective":
+            start, stop = self.scanner.take_statement()
+            self.stop_at_next_statement(start, stop)
+            return Command(keyword, (Option("", self.piece("expr", start + len(keyword), stop), place),), (), place)
         if keyword in keywords.FILE_COMMANDS:
             start, stop = self.scanner.take_statement()
             name = without_comments(self.source.text[start + len(keyword) : stop]).strip(" \t\n()'\"")

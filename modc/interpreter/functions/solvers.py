@@ -32,7 +32,7 @@ def _run(call: Call, keyword: str, names: Sequence[str] = (), **options: float |
     listed = tuple(Name(name, place) for name in running.mirror.declared([name.strip() for name in names], place))
     command = Command(keyword, given, listed, place, called_from_matlab=True)
     if running.mirror.is_function and keyword == "stoch_simul" and not listed:
-        command = command._replace(names=tuple(Name(name, place) for name in running.session.model.endogenous))
+        command = command._replace(names=tuple(Name(name, place) for name in running.session.model.written))
     call.machine.run_hosted(command)
 
 
@@ -169,6 +169,13 @@ def stochastic_simulation(call: Call, *arguments: Value) -> Value:
     with _on(call, *arguments[:3]) as running:
         _run(call, "stoch_simul", names)
         return _info(call, running), *map(running.mirror.build, ("oo_", "options_", "M_")[: max(0, call.nargout - 1)])
+
+
+@solver("evaluate_planner_objective")
+def planner_objective_value(call: Call, model: Value, options: Value, results: Value) -> Value:
+    with _on(call, model, options, results) as running:
+        _run(call, "evaluate_planner_objective")
+        return running.mirror.build("oo_")["planner_objective_value"]
 
 
 @solver("occbin.solver")

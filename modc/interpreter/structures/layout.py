@@ -18,7 +18,7 @@ from modc.syntax import keywords
 from modc.syntax.expression import Name, names_in
 from modc.syntax.tree import Command, Foreign
 
-STOCHASTIC = keywords.FOREIGN_COMPUTING | {"stoch_simul"}
+STOCHASTIC = keywords.FOREIGN_COMPUTING | keywords.SOLVES_FOR_PLANNER | {"stoch_simul", "osr"}
 
 
 class _InDynareForm(Systems):

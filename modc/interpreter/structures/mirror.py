@@ -60,6 +60,8 @@ class Mirror:
             absorb(structures, {name: self.build(name) for name in structures}, self.session, self.record)
 
     def note(self, done: Done) -> None:
+        if done.step and done.step.command == "stoch_simul":  # as the commands of optimal policy end
+            done = done._replace(command=done.command._replace(keyword="stoch_simul"))
         record, keyword = self.record, done.command.keyword
         record.pending.append(done)
         self._unsupplied.append(done)

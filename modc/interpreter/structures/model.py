@@ -11,13 +11,14 @@ from modc.errors import NOWHERE
 from modc.interpreter.session import Session
 from modc.interpreter.structures.fields import absent
 from modc.interpreter.structures.layout import Layout, layout_of
+from modc.interpreter.structures.policy import planner_counts
 from modc.matlab.values import EMPTY, Struct, Value, cell, cell_column, column, row, simple, structs
 from modc.methods.context import Context
 from modc.methods.scenarios.timeline import DatedShock, Past, build_timeline
 from modc.methods.stochastic.problem import of_stochastic
 from modc.model.dynare_form import TYPES
 from modc.model.model import Model
-from modc.syntax.expression import show
+from modc.syntax.expression import Name, show
 
 VERSION = "5.3"
 # Dynare's solvers read these, so a change to one is a change of the model.
@@ -41,8 +42,10 @@ def _names(model: Model, kind: str, names: Sequence[str]) -> Struct:
 
 
 def _auxiliaries(layout: Layout) -> Value:
-    items = []
-    for name, value in layout.form.helpers.items():
+    items, planner = [], layout.form.planner
+    rows = planner.multipliers if planner else {}
+    added = {**(planner.expectations if planner else {}), **{name: Name(name, NOWHERE) for name in rows}}
+    for name, value in {**added, **layout.form.helpers}.items():
         kind = next(number for prefix, number in TYPES.items() if name.startswith(prefix))
         among = layout.shocks if kind == TYPES["AUX_EXO_LAG"] else layout.names
         origin = layout.lags.get(name)
@@ -53,6 +56,7 @@ def _auxiliaries(layout: Layout) -> Value:
                 "orig_index": among.index(origin[0]) + 1.0 if origin and origin[0] in among else EMPTY,
                 "orig_lead_lag": float(origin[1]) if origin else EMPTY,
                 "orig_expr": show(value, 1000),
+                **({"eq_nbr": rows[name] + 1.0 if name in rows else EMPTY} if rows else {}),
             }
         )
     return simple(structs(items, list(items[0]), (1, len(items)))) if items else EMPTY
@@ -82,9 +86,10 @@ def _fixed_fields(layout: Layout) -> Struct:
         **_names(model, "exo", layout.shocks),
         **_names(model, "exo_det", layout.deterministic),
         **_names(model, "param", model.parameters),
-        **dict.fromkeys(("orig_endo_nbr", "orig_eq_nbr"), float(len(model.endogenous))),
+        **dict.fromkeys(("orig_endo_nbr", "orig_eq_nbr"), float(len(model.written))),
         "eq_nbr": float(len(layout.names)),
         "ramsey_eq_nbr": 0.0,
+        **planner_counts(model),
         "aux_vars": _auxiliaries(layout),
         "set_auxiliary_variables": bool(form.helpers),
         "lead_lag_incidence": simple(appears * np.cumsum(appears).reshape(appears.shape)),

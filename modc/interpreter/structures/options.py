@@ -11,6 +11,7 @@ from modc.commands.registry import option_fields
 from modc.interpreter.session import Session
 from modc.interpreter.structures.fields import absent, changes, with_field
 from modc.interpreter.structures.model import VERSION
+from modc.interpreter.structures.policy import planner_options
 from modc.interpreter.structures.record import Record
 from modc.matlab.problems import Unevaluable
 from modc.matlab.values import (
@@ -56,6 +57,8 @@ WITHOUT_EFFECT: Struct = {
     "lyapunov_fixed_point_tol": 1e-10,
     "lyapunov_doubling_tol": 1e-16,
     "impulse_responses.plot_threshold": 1e-10,
+    "osr.opt_algo": 4.0,
+    "ramsey.maxit": 500.0,
     "huge_number": 1e7,
     "gstep": column([1e-2, 1.0]),
     "first_obs": np.nan,
@@ -75,7 +78,7 @@ FIXED: Struct = {
 LACKING = absent(
     "options_",
     """instruments threads graphics particle ms mode_compute mode_file mh_replic mh_nblck mh_drop
-    mh_jscale kalman_algo kalman_tol prior_trunc prior_interval plot_priors optim_opt parallel dataset osr csminwel
+    mh_jscale kalman_algo kalman_tol prior_trunc prior_interval plot_priors optim_opt parallel dataset csminwel
     initial_date DynareRandomStreams MaxNumberOfBytes bnlms shock_decomp plot_shock_decomp homotopy_values""",
 )
 SHOCKS, SHOCKED = "occbin.simul.SHOCKS", "occbin.simul.exo_pos"
@@ -134,6 +137,7 @@ def options_structure(session: Session, record: Record) -> Struct:
         numbers = [model.endogenous.index(name) + 1 for name in observed if name in model.endogenous]
         structure = {"varobs": cell(observed), "varobs_id": row(numbers)} | structure
     return structure | {
+        **planner_options(model),
         "linear": model.linear or structure["linear"],
         "logged_steady_state": float(record.in_logs),
         "steadystate_flag": 1.0 if model.steady_state_file else 2.0 * model.has_closed_form,

@@ -10,6 +10,7 @@ from modc.interpreter.structures.fields import absent
 from modc.interpreter.structures.layout import Layout, layout_of
 from modc.interpreter.structures.model import VERSION
 from modc.interpreter.structures.paths import along_surprises, path_fields, timeline_of
+from modc.interpreter.structures.policy import policy_fields
 from modc.interpreter.structures.record import Done, Record
 from modc.matlab.problems import Unknown
 from modc.matlab.values import EMPTY, Struct, cell_column, column, row, simple
@@ -30,7 +31,7 @@ def results_structure(session: Session, record: Record) -> Struct:
     latest = {id(done) for done in (*solved[-1:], *with_moments[-1:], *simulated[-1:])}
     with np.errstate(all="ignore"):
         for done in record.pending:
-            results = results | _fields_of(done, layout, results, id(done) in latest)
+            results = results | _fields_of(done, layout, results, id(done) in latest) | policy_fields(done)
         steady = layout.resting(point)
         steady = np.where(layout.in_logs, np.log(steady), steady) if record.in_logs else steady
     record.held["oo_"], record.pending = results, []
@@ -61,7 +62,7 @@ def _fields_of(done: Done, layout: Layout, before: Struct, is_latest: bool) -> S
             for name in table.columns
         }
         earlier = before["irfs"] if type(before.get("irfs")) is dict else {}
-        fields: Struct = {"var_list": cell_column(done.command.listed or point.model.endogenous)}
+        fields: Struct = {"var_list": cell_column(done.command.listed or point.model.written)}
         fields |= {"irfs": earlier | responses} if responses else {}
         return fields | (_of_perturbation(done, step, layout) if is_latest else {})
     if keyword == "occbin_solver":

@@ -28,7 +28,8 @@ def problem_of(done: Done, layout: Layout) -> StochasticProblem:
     values = dict(
         zip(inputs.point.model.endogenous, (np.exp(levels) if step.in_logs else levels).tolist(), strict=True)
     )
-    steady = inputs.point.at(values)._replace(systems=layout.systems)
+    resting = dict.fromkeys(layout.shocks if inputs.point.model.awaits_rule else (), 0.0)
+    steady = inputs.point.at(values | resting)._replace(systems=layout.systems)
     return StochasticProblem(steady, inputs.covariance, done.command.listed, inputs.past)
 
 

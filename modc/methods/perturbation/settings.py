@@ -10,6 +10,11 @@ class RootSettings(NamedTuple):
     qz_zero_threshold: float = 1e-9
 
 
+class DiscretionSettings(NamedTuple):
+    discretionary_tol: float = 1e-7
+    maxit: int = 3000
+
+
 class PerturbationSettings(NamedTuple):
     order: int = 2
     linear: bool = False
@@ -22,3 +27,4 @@ class PerturbationSettings(NamedTuple):
     simulation: SimulationSettings = SimulationSettings()
     responses: ResponseSettings = ResponseSettings()
     moments: MomentSettings = MomentSettings()
+    discretion: DiscretionSettings = DiscretionSettings()

@@ -71,7 +71,8 @@ def solve_perturbation(problem: StochasticProblem, settings: PerturbationSetting
 
     point = problem.steady
     with Warnings() as warnings:
-        order = _order_of(point, settings, warnings)
+        planner = point.model.planner if point.model.awaits_rule else None
+        order = 1 if planner else _order_of(point, settings, warnings)
         system = point.systems.first_order if order == 1 else point.systems.higher_order
         model, expander = system.model, Expander(point, system, point.model.stochastic, context)
         covariance, factor = (of_stochastic(point.model, matrix) for matrix in (problem.covariance, problem.factor()))
@@ -79,13 +80,19 @@ def solve_perturbation(problem: StochasticProblem, settings: PerturbationSetting
         for switch in point.model.switches:
             message = f"`{context.command}` keeps the constraint '{switch.name}' relaxed; `solver=occbin` imposes it"
             warnings.add(message, switch.place)
-        (expansion, units, roots), steady = _expansion(expander, covariance, order, settings.roots), expander.steady
+        steady, units = expander.steady, None
+        if planner:
+            from modc.methods.perturbation.discretion import discretionary_rule
+
+            expansion, roots = discretionary_rule(expander, planner, settings)
+        else:
+            expansion, units, roots = _expansion(expander, covariance, order, settings.roots)
         logged = _logged(point, model, steady) if settings.loglinear else np.zeros(len(steady), bool)
     if logged.any():
         scale = np.where(logged, steady, 1.0)
         expansion, steady = expansion.in_units(scale), np.where(logged, np.log(scale), steady)
         units = None if units is None else units / scale
-    names = problem.variables or point.model.endogenous
+    names = problem.variables or point.model.written
     policy = Policy.of(expansion, steady, settings.pruning and order > 1)
     rows = [model.endogenous.index(name) for name in names]
     return Perturbation(

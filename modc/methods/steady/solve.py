@@ -32,7 +32,16 @@ def find_steady_state(
     """For the parameters and the exogenous variables of `guess`."""
     model = guess.model
     with Warnings() as warnings:
-        if not model.has_closed_form:
+        if model.planner and model.planner.multipliers:
+            from modc.methods.steady import multipliers
+
+            if model.has_closed_form:
+                point, notices = multipliers.conditional_steady_state(guess, model.planner, settings, context)
+            else:
+                point, notices = multipliers.search_with_multipliers(guess, model.planner, settings, context, starts)
+            method = "optimal for the planner" + f", given {model.closed_form_title}" * model.has_closed_form
+            warnings.extend(notices)
+        elif not model.has_closed_form:
             (point, notices), method = search(guess, settings, context, starts), "solved numerically"
             warnings.extend(notices)
         else:

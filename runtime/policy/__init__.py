@@ -1,0 +1,1 @@
+"""Numerics of optimal policy and welfare."""
