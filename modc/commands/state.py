@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
+from modc.commands.empirics import Empirics
 from modc.errors import Place
 from modc.measures.declarations import Measures
 from modc.methods.grids.specification import Grids
@@ -45,6 +46,7 @@ class Inputs(NamedTuple):
     given_path: Timeline | None  # from `initval_file`
     rules: RuleFamily
     measures: Measures
+    empirics: Empirics = Empirics()
 
     @property
     def initial_sources(self) -> Mapping[str, str] | None:

@@ -162,7 +162,7 @@ class _Builder:
                 raise ModelFileError(
                     f"the tag `binds` is 'on_bound' or 'off_bound', not '{tags['binds']}'", entry.place
                 )
-            if tags.get("mcp", "").strip() in self.symbols:  # Dynare passes over such a tag
+            if tags.get("mcp", "").strip().isidentifier():  # Dynare passes over such a tag
                 self.table.warnings.append(Notice("this `mcp` tag has no `<` or `>`, and bounds nothing", entry.place))
                 entry = entry._replace(tags=tuple(tag for tag in entry.tags if tag.name != "mcp"))
                 del tags["mcp"]

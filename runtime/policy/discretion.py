@@ -1,6 +1,6 @@
 """The time-consistent rule of a linear-quadratic problem, by iteration on the rule (Dennis 2007).
 
-Today's planner minimises y' W y + beta x' P x subject to A y(-1) + (B + C G) y + D u = 0, where x is the states among y.
+Today's planner minimises y' W y + beta x' P x subject to A y(-1) + (B + C G) y + D u = 0, where x is the states.
 G is the rule of its successors and P the loss that they incur.
 """
 
@@ -85,5 +85,5 @@ def _loss(flow: Floats, transition: Floats, earlier: Floats) -> Floats:
         added = power.T @ total @ power
         total, power = total + added, power @ power
         if largest(added) <= ROUNDING * largest(total) < np.inf:
-            return total
-    return flow + transition.T @ earlier @ transition
+            return np.asarray(total)
+    return np.asarray(flow + transition.T @ earlier @ transition)

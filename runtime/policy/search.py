@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -47,14 +47,18 @@ def _descend(loss: Callable[[Floats], float], best: Minimum, lower: Floats, uppe
     """Nelder and Mead's simplex may collapse early, so it starts afresh until that gains nothing."""
     from scipy.optimize import minimize
 
+    def scaled(x: Floats, units: Floats) -> float:
+        return loss(x * units)
+
     for _ in range(RESTARTS):
         units = np.minimum(np.maximum(np.abs(best.values), 0.1), np.where(upper > lower, upper - lower, 1.0))
         origin, steps = best.values / units, np.where(best.values + 0.2 * units <= upper, 0.2, -0.2)
-        options = {"xatol": 1e-7, "fatol": np.inf, "maxiter": most, "adaptive": len(units) > 2}
+        options: Any = {"xatol": 1e-7, "fatol": np.inf, "maxiter": most, "adaptive": len(units) > 2}
         with np.errstate(all="ignore"):
             result = minimize(
-                lambda x, units=units: loss(x * units),
+                scaled,
                 origin,
+                args=(units,),
                 method="Nelder-Mead",
                 bounds=list(zip(lower / units, upper / units, strict=True)),
                 options=options | {"initial_simplex": np.vstack([origin, origin + np.diag(steps)])},

@@ -40,7 +40,7 @@ def discretionary_rule(expander: Expander, planner: Planner, settings: Perturbat
         names = listing(name for name, slopes in zip(model.endogenous, sloped, strict=True) if slopes)
         cause = f"`discretionary_policy` needs a steady state at the objective's target, and {names} misses it"
         raise SolveError(cause, place, f"Write the model in distances from the targets. {OTHER_WAY}")
-    linear, open_rows = expander.linearization(), range(planner.constraints, len(point.model.equations))
+    linear, open_rows = expander.linearization(), planner.constraints + np.arange(len(planner.instruments))
     rows = [row for row in range(len(model.equations)) if row not in open_rows]
     found = discretion.solve(linear, rows, weights, point.parameters[DISCOUNT], *settings.discretion)
     if found.ending is Ending.SINGULAR:

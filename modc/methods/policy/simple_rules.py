@@ -81,7 +81,8 @@ def best_rule(
     if edge := [name for name, note in notes.items() if "edge" in note]:
         warnings.append(
             Notice(
-                f"the best rule lies at the edge of determinacy: a small change of {listing(edge)} leaves the model without a unique solution"
+                f"the best rule lies at the edge of determinacy: a small change of {listing(edge)} "
+ "leaves the model without a unique solution"
             )
         )
     if far := [name for name, note in notes.items() if "limit" in note]:

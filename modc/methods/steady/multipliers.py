@@ -70,13 +70,16 @@ def _best(start: _Fit, planner: Planner, names: Sequence[str], complete: Callabl
             return start._replace(residuals=np.full(len(start.residuals), np.nan))
         return _fit(moved, planner, start.weights)
 
+    def misfit(values: Floats) -> Floats:
+        return np.asarray(fit(values).residuals * start.weights / size)
+
     size = largest(start.residuals * start.weights)
     if not (names and size > 0):
         return start
     try:
         with np.errstate(all="ignore"):
             found = least_squares(
-                lambda values: fit(values).residuals * start.weights / size,
+                misfit,
                 start.point.vector(names),
                 x_scale="jac",
                 ftol=1e-15,
