@@ -11,9 +11,11 @@ from modc.commands.spec import CommandSpec
 from modc.commands.steady import at_steady_state
 from modc.commands.stoch_simul import STOCH_SIMUL_OPTIONS, stoch_simul
 from modc.errors import ModelFileError, Place, UnsupportedError, suggestion
+from modc.methods.context import silent
 from modc.methods.perturbation.settings import DiscretionSettings, PerturbationSettings
 from modc.methods.point import Point
 from modc.methods.policy.settings import RuleSettings
+from modc.methods.steady.balance import balance
 from modc.methods.steady.settings import SteadySettings
 from modc.model.model import Kind
 from modc.model.planner import PLANNER_OPTIONS
@@ -42,6 +44,8 @@ def _with_welfare(call: Call, solved: Step, into_step: Step) -> Step:
 def optimal_policy(call: Call) -> Call:
     """As in Dynare, the variables stay at the steady state that was found."""
     call = stoch_simul(call)
+    if call.chosen_solvers:
+        return call
     step = call.output.steps[-1] = _with_welfare(call, call.output.steps[-1], call.output.steps[-1])
     return call.at(call.point.at({str(name): value for name, value in step.table("steady_state").by_row().items()}))
 
@@ -83,6 +87,13 @@ def _statistic(call: Call, name: str) -> float:
         raise ModelFileError(f"the objective of `osr` needs {lack}, which `osr` does not compute", lack.place) from None
 
 
+def _require_same_steady_state(call: Call, best: Point) -> None:
+    """The ends of the path were set before the search."""
+    before = at_steady_state(call._replace(output=Output()))[1]
+    if balance(best.at(before.values)).fails(call.settings(SteadySettings).tolf):
+        raise UnsupportedError("along a path, `osr` takes only parameters that leave the steady state as it is")
+
+
 def osr(call: Call) -> Call:
     from modc.commands.execution import RandomNumbers
     from modc.methods.policy.simple_rules import best_rule, weighted_variances
@@ -96,14 +107,19 @@ def osr(call: Call) -> Call:
             raise ModelFileError("`osr` needs `optim_weights` before it, or a statistic as its `objective`")
         call = call._replace(options={**call.options, (PerturbationSettings, "order"): 1})
 
+    quiet = call.context._replace(progress=silent)
+
     def value_at(point: Point) -> float:
-        trial = call.at(point)._replace(output=Output(), random=RandomNumbers())  # the same draws for every rule
+        # Every rule gets the same draws.
+        trial = call.at(point)._replace(output=Output(), random=RandomNumbers(), context=quiet)
         if settings.objective:
             return _statistic(trial, settings.objective)
         problem = trial.problem(at_steady_state(trial)[1])
         return weighted_variances(problem, family.weights, trial.settings(PerturbationSettings), call.context)
 
     point, step = best_rule(call.point, family, value_at, settings, call.context)
+    if settings.objective and call.earlier.path:
+        _require_same_steady_state(call, point)
     call = call.at(point).report(step)
     return call if settings.objective and call.earlier.path else stoch_simul(_as(call, "stoch_simul"))
 

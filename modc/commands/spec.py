@@ -12,12 +12,20 @@ from modc.commands.state import Inputs
 from modc.errors import ModelFileError, UnsupportedError
 from modc.methods.stochastic.settings import ResponseSettings
 from modc.model.model import Kind, Model
+from modc.syntax import keywords
 from modc.syntax.expression import Name
 from modc.syntax.options import Options, OptionTable, Setting, read_options, refuse_options
 from modc.syntax.tree import Command
 
 # The commands that need no equations for the instruments.
 UNDER_DISCRETION = "discretionary_policy stoch_simul evaluate_planner_objective steady resid model_info".split()
+UNDER_DISCRETION += [
+    *keywords.ON_DATA,
+    *keywords.FORECASTS,
+    "rplot",
+    "plot_shock_decomposition",
+    "plot_conditional_forecast",
+]
 
 
 class Needs(Enum):

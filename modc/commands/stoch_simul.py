@@ -60,7 +60,16 @@ def stoch_simul(call: Call) -> Call:
     settings = call.settings(PerturbationSettings)
     if call.chosen_solvers:
         return simulate_with_solvers(call, steady, settings)
-    return call.report(perturbation_step(call.problem(steady), settings, call.context, call.random))
+    step = perturbation_step(call.problem(steady), settings, call.context, call.random)
+    if (utilities := call.inputs.measures.utilities) and steady.systems.first_order.first_nonlinear_equation:
+        from modc.methods.policy.welfare import needs_second_order
+
+        if any(needs_second_order(step, utility) for utility in utilities):
+            call.warn(
+                "welfare from a first-order solution leaves out how risk moves the means, "
+                "and may rank policies wrongly; use `order=2`"
+            )
+    return call.report(step)
 
 
 QZ_CRITERIUM = into(

@@ -11,6 +11,7 @@ import numpy as np
 
 from modc.commands.registry import spec_of
 from modc.errors import NOWHERE, ModelFileError, UsageError
+from modc.methods.policy.settings import RuleFamily
 from modc.methods.scenarios.timeline import DatedShock
 from modc.model.model import Kind, Model
 from modc.syntax.expression import Name
@@ -34,6 +35,25 @@ def as_command(keyword: str, options: Mapping[str, object], variables: str | Seq
     except ModelFileError as error:
         raise UsageError(error.cause, hint=error.hint) from None
     return command
+
+
+def rule_family(
+    own: RuleFamily, bounds: Mapping[str, tuple[float, float]] | None, weights: Mapping[str, float] | None, model: Model
+) -> RuleFamily:
+    """The file's `own`, with what the call gives in its place."""
+    if weights is not None:
+        given = named_values(weights, "weights", model, Kind.ENDOGENOUS)
+        own = own._replace(weights={(name, name): weight for name, weight in given.items()})
+    if bounds is None:
+        return own
+    try:
+        pairs = {name: (float(lower), float(upper)) for name, (lower, upper) in bounds.items()}
+    except (AttributeError, TypeError, ValueError):
+        pairs = {}
+    if not (pairs and all(lower <= upper for lower, upper in pairs.values())):
+        raise UsageError("`parameters` takes names with a lower and an upper bound, as in {'phi': (1, 5)}")
+    named_values(dict.fromkeys(pairs, 0.0), "parameters", model, Kind.PARAMETER)
+    return own._replace(parameters=tuple(pairs), bounds=pairs)
 
 
 def _option(name: str, value: object, table: OptionTable) -> Option:

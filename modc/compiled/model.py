@@ -11,7 +11,7 @@ import numpy as np
 from modc.commands.execution import Outcome, RandomNumbers, execute
 from modc.commands.registry import spec_of
 from modc.commands.state import Earlier, Inputs, Neighbours
-from modc.compiled.arguments import as_command, dated_shocks, named_values
+from modc.compiled.arguments import as_command, dated_shocks, named_values, rule_family
 from modc.compiled.file import CompiledFile, Start
 from modc.errors import Notice, UsageError, counted
 from modc.methods.context import Warnings
@@ -21,6 +21,7 @@ from modc.methods.steady.closed_form import apply_closed_form
 from modc.methods.steady.settings import SteadySettings
 from modc.model.external import calling
 from modc.model.model import Kind
+from modc.model.planner import PLANNER_OPTIONS
 from modc.results import Run, Step, Table
 from modc.syntax.options import Options, settings_from
 from modc.syntax.tree import Command
@@ -160,6 +161,25 @@ class CompiledModel:
     def global_solution(self, *, variables: Sequence[str] = (), **options: object) -> Step:
         """`global_solver`."""
         return self._solve("global_solver", options, variables, self._with_shocks("covariance"))
+
+    def optimal_policy(self, *, variables: Sequence[str] = (), **options: object) -> Step:
+        """`ramsey_policy` or `discretionary_policy`, whichever planner the file has: a solution and its `welfare`."""
+        model = self._file.program.model
+        if not model.planner or options.keys() & PLANNER_OPTIONS.keys():
+            raise UsageError("`optimal_policy` takes the planner, with its instruments and its discount, from the file")
+        keyword = "discretionary_policy" if model.awaits_rule else "ramsey_policy"
+        return self._solve(keyword, options, variables, self._with_shocks("covariance"))
+
+    def optimal_rule(
+        self,
+        parameters: Mapping[str, tuple[float, float]] | None = None,
+        weights: Mapping[str, float] | None = None,
+        **options: object,
+    ) -> Step:
+        """`osr` over `parameters` within their bounds, with `weights` on variances; by default the file's."""
+        model, inputs = self._file.program.model, self._with_shocks("covariance")
+        family = rule_family(self._file.recipe.stages[-1].inputs.rules, parameters, weights, model)
+        return self._execute("osr", options, (), inputs._replace(rules=family)).earlier.steps[0]
 
     def sequence_space(self, shocks: Shocks = None, *, variables: Sequence[str] = (), **options: object) -> Step:
         """`sequence_space`, with `shocks` as for `path`."""

@@ -10,7 +10,7 @@ from modc.errors import ModcError, ModelFileError, Place, counted, raise_all, su
 from modc.model.model import Kind, Model, Symbol
 from modc.model.resolve import Resolver
 from modc.results.units import UNITS
-from modc.syntax.expression import Call, Expr, keyword_of
+from modc.syntax.expression import Call, Expr, keyword_of, nodes
 from modc.syntax.options import NAMES, POSITIVE_COUNT, TEXT, OptionTable, Setting, read_options
 from modc.syntax.tree import Command, Figure, Statement, Target
 from modc.syntax.variants import Variant, choose, names_of
@@ -32,7 +32,12 @@ FUNCTIONS = {
     **dict.fromkeys(("binding_periods", "binding_share"), Signature(0, ("constraint", "experiment"))),
     "cell": Signature(0, ("table", "row", "column", "experiment")),
     "under": Signature(1, ("variant",)),
+    **dict.fromkeys(("welfare", "unconditional_welfare"), Signature(1, ("discount", "experiment"))),
+    "consumption_equivalent": Signature(2, ("discount", "variant", "experiment")),
 }
+WELFARE = ("welfare", "unconditional_welfare", "consumption_equivalent")
+NEEDED = {"at": ["period"], "under": ["variant"], "cell": ["table", "row"], **{name: ["discount"] for name in WELFARE}}
+NEEDED["consumption_equivalent"] += ["variant"]
 TEXT_KEYWORDS = ("unit", "experiment", "shock", "constraint", "variant", "sample", "table")
 REGRESSIONS = ("slope", "intercept", "r_squared")  # of the first expression on all others
 COMPARISON_OPTIONS: OptionTable = {
@@ -83,6 +88,12 @@ class Measures:
     goals: dict[str, Goal] = field(default_factory=dict)
     plots: list[Plot] = field(default_factory=list)
 
+    @property
+    def utilities(self) -> list[Expr]:
+        """Those whose welfare a statistic takes."""
+        calls = (n for n in nodes(*(s.value for s in self.statistics.values())) if isinstance(n, Call))
+        return [next(a for a in n.arguments if not keyword_of(a)) for n in calls if n.function in WELFARE]
+
 
 class _MeasureResolver(Resolver):
     def _call(self, node: Call) -> Expr:
@@ -110,7 +121,7 @@ class _MeasureResolver(Resolver):
                 raise ModelFileError(
                     f"`unit` is one of {', '.join(map(repr, filter(None, (*UNITS, 'level'))))}", node.place
                 )
-        for needed in {"at": ["period"], "under": ["variant"], "cell": ["table", "row"]}.get(node.function, []):
+        for needed in NEEDED.get(node.function, []):
             if needed not in [keyword.name for keyword in given]:
                 raise ModelFileError(f"`{node.function}` needs `{needed}=...`", node.place)
         return node

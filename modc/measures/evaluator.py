@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
 from modc.errors import ModelFileError, Place, listing
-from modc.measures.declarations import FUNCTIONS, REGRESSIONS, Measures
+from modc.measures.declarations import FUNCTIONS, REGRESSIONS, WELFARE, Measures
 from modc.measures.responses import REDUCTIONS, has_response, response_of
 from modc.measures.samples import has_sample, joint_moments, regression
 from modc.model.functions import OPERATIONS
@@ -64,6 +65,8 @@ class Evaluator:
         numbers = {keyword.name: self.value(keyword.value) for keyword in keywords if keyword.value is not None}
         if node.function == "under":
             return self.under(texts["variant"], node.place).value(series[0])
+        if node.function in WELFARE:
+            return self._of_welfare(node, series, texts, numbers["discount"])
         if node.function == "cell":
             return self._of_table(node, texts | {name: f"{value:g}" for name, value in numbers.items()})
         if node.function in REDUCTIONS:
@@ -122,6 +125,22 @@ class Evaluator:
             correlation = both / np.sqrt(own * other)
             results = {"mean": means[0], "std": np.sqrt(own), "variance": own, "cov": both}
         return float(results.get(call.function, correlation))
+
+    def _of_welfare(self, call: Call, series: list[Expr], texts: dict[str, str], discount: float) -> float:
+        from modc.measures.welfare import consumption_equivalent, has_welfare, welfare_of
+
+        def value(run: Evaluator, utility: Expr) -> float:
+            step = run._step(has_welfare, texts.get("experiment"), "a solution or a path", call.place)
+            return welfare_of(step, call, utility, discount, lambda name: run.constant(name, step))
+
+        if len(series) == 1:
+            return value(self, series[0])
+        if not (isinstance(series[1], Name) and series[1].name in self.model.endogenous):
+            raise ModelFileError(
+                f"`{call.function}` takes the utility and then the variable for consumption", call.place
+            )
+        other = self.under(texts["variant"], call.place)
+        return consumption_equivalent(value(self, series[0]), partial(value, other), series[0], series[1])
 
     def _of_table(self, call: Call, texts: dict[str, str]) -> float:
         keys = [prefix + texts["table"] for prefix in ("", "matrices/", "channels/")]

@@ -8,7 +8,7 @@ import numpy as np
 
 from modc.model.derivatives import differentiate
 from modc.model.functions import evaluate_all
-from modc.runtime.arrays import Floats
+from modc.runtime.arrays import Bools, Floats, largest
 from modc.syntax.expression import Expr
 
 
@@ -29,6 +29,6 @@ def is_quadratic(expression: Expr, names: Sequence[str]) -> bool:
     return not differentiate([expression], {(name, 0): column for column, name in enumerate(names)}, 3)
 
 
-def is_flat(gradient: Floats, hessian: Floats, values: Floats, spreads: Floats) -> bool:
-    """Whether the gradient is rounding error beside what moves of the size of `values` and `spreads` make of it."""
-    return bool((np.abs(gradient) <= 1e-8 * np.abs(hessian) @ (np.abs(values) + spreads)).all())
+def has_slope(gradient: Floats, hessian: Floats, values: Floats) -> Bools:
+    """For each variable, whether the slope is more than what rounding errors in `values` would leave."""
+    return np.asarray(np.abs(gradient) > 1e-8 * np.abs(hessian).sum(axis=1) * largest(values))

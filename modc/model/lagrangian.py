@@ -9,6 +9,7 @@ Under discretion the terms with s > 0 fall away: they are the promises of earlie
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial, reduce
@@ -51,7 +52,7 @@ def with_conditions(model: Model, planner: Planner, bounds: Mapping[str, Conditi
     for name, parts in terms.items():
         total = call("+", *parts) if len(parts) > 1 else parts[0]
         total = _times(total, _sense(model, planner, sense)) if name in bounds else total
-        tags = {"name": f"planner's condition for {name}"}
+        tags = {"name": f"planner's condition for {name}"} | ({"binds": "on_bound"} if name in bounds else {})
         equations.append(Equation(total, Number(0.0, place), place, len(equations) + 1, tags, bounds.get(name)))
     planner = planner._replace(
         constraints=len(model.equations),
@@ -149,6 +150,16 @@ def _within_reach(model: Model) -> tuple[list[int], list[str]]:
     return [row for row, found in enumerate(held) if found & reached], [name for name in names if name in reached]
 
 
+def _only_records(equation: Equation, name: str) -> bool:
+    """A price level only records inflation. A debt grows by itself, and so limits policy though nothing reads it."""
+    shifts = sorted({0, *(n.shift for n in names_in(equation.residual) if n.name == name)})
+    if shifts[0] == 0:
+        return True
+    found = differentiate([equation.residual], {(name, shift): shift - shifts[0] for shift in shifts}, 1)
+    sizes = {d.inputs[0] + shifts[0]: abs(d.value.value) if isinstance(d.value, Number) else math.nan for d in found}
+    return sizes.pop(0, 0.0) >= sum(sizes.values())
+
+
 def _refuse_states(
     model: Model, planner: Planner, rows: Sequence[int], chosen: Sequence[str], bounds: Mapping[str, Condition]
 ) -> None:
@@ -156,7 +167,7 @@ def _refuse_states(
     held, matter = _variables_by_row(model), {name.name for name in names_in(planner.objective)} | set(bounds)
     left = set(rows)
     while spare := {
-        found[0] for name in set(chosen) - matter if len(found := [row for row in left if name in held[row]]) == 1
+        found[0] for name in set(chosen) - matter if len(found := [row for row in left if name in held[row]]) == 1 and _only_records(model.equations[found[0]], name)
     }:
         left -= spare
     lagged = [n for row in sorted(left) for n in names_in(model.equations[row].residual) if n.shift < 0]

@@ -44,6 +44,8 @@ def stoch_simul_section(run: Run, step: Step) -> Section:
         for key, title in titles.items()
         if key in tables and tables[key].columns
     ]
+    if "stochastic_steady_state" in tables:
+        items.append(table_grid("Stochastic steady state", tables["stochastic_steady_state"], 6, hidden=True))
     if "welfare" in tables:
         items.append(welfare_grid(step))
     items.append(table_grid("Covariance of the shocks", tables["shock_covariance"], hidden=True))

@@ -147,6 +147,21 @@ class Step:
         return self.table("steady_state").series()
 
     @property
+    def stochastic_steady_state(self) -> pd.Series[float]:
+        """Above first order: where the variables come to rest if shocks are feared but none occurs."""
+        return self.table("stochastic_steady_state").series()
+
+    @property
+    def welfare(self) -> pd.Series[float]:
+        """The planner's objective, unconditional and conditional."""
+        return self.table("welfare").series()
+
+    @property
+    def rule(self) -> pd.DataFrame:
+        """From `osr`: the best `value` of each parameter, with its `start` and its bounds."""
+        return self.table("rule").frame()
+
+    @property
     def residuals(self) -> pd.Series[float]:
         """The residuals of the static equations, by equation number."""
         return self.table("residuals").series()

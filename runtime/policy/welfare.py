@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -74,3 +75,13 @@ def along_path(flows: Floats, discount: float) -> float:
     """The last period lasts for ever."""
     factors = discount ** np.arange(len(flows) + 1)
     return float(factors[:-1] @ flows + factors[-1] * flows[-1] / (1 - discount))
+
+
+def on_chain(flows: Floats, mass: Floats, forward: Callable[[Floats], Floats], discount: float) -> float:
+    """From a distribution over nodes that `forward` moves on. A node that is never reached needs no utility."""
+    total, weight = 0.0, 1.0
+    while True:
+        flow, later = float(mass @ np.where(mass > 0, flows, 0.0)), forward(mass)
+        if not weight * np.abs(later - mass).sum() > 1e-14:
+            return total + weight * flow / (1 - discount)
+        total, weight, mass = total + weight * flow, weight * discount, later

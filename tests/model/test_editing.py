@@ -96,7 +96,7 @@ def test_latex_keeps_users_text_from_running(run):
             "no balanced growth",
         ),
         ("var x; external_function(name=f); model; x = f(x, 1); end;", "declared with 1 argument"),
-        (BASE + "steady; planner_objective x; ramsey_model;", "does not have `ramsey_model`"),
+        (BASE + "steady; planner_objective x; ramsey_model;", "leaves the planner nothing to choose"),
     ],
 )
 def test_faults(failure, text, message):

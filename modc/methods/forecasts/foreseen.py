@@ -52,6 +52,8 @@ def first_order_mean(rule: LinearRule, start: Floats, changes: Floats, context: 
     point, transition = rule.point, rule.transition
     impulses = np.zeros((len(changes), transition.size))
     if changes.any():
+        if point.model.awaits_rule:
+            raise UnsupportedError("under `discretionary_policy`, a forecast takes no path of `varexo_det`")
         expander = Expander(point, point.systems.first_order, deterministic_names(point.model), context)
         units = np.where(rule.solved.logged, expander.steady, 1.0)
         in_levels = transition.by_states * units[:, None] / units[transition.states]

@@ -9,7 +9,7 @@ import numpy as np
 from modc.errors import ModelFileError, SolveError, counted, listing
 from modc.methods.perturbation.linearization import Expander
 from modc.methods.perturbation.settings import PerturbationSettings
-from modc.model.expansion import is_quadratic, to_second_order
+from modc.model.expansion import has_slope, is_quadratic, to_second_order
 from modc.model.model import Planner
 from modc.runtime.arrays import largest
 from modc.runtime.perturbation.higher_order import Expansion
@@ -35,7 +35,7 @@ def discretionary_rule(expander: Expander, planner: Planner, settings: Perturbat
     _, gradient, weights = to_second_order(planner.objective, model.endogenous, point.known)
     if not (np.isfinite(weights).all() and 0 <= point.parameters[DISCOUNT] <= 1):
         raise SolveError("the objective needs finite weights, and a discount factor from 0 to 1", place)
-    sloped = np.abs(gradient) > 1e-8 * np.abs(weights).sum(axis=1) * largest(expander.steady)
+    sloped = has_slope(gradient, weights, expander.steady)
     if sloped.any():
         names = listing(name for name, slopes in zip(model.endogenous, sloped, strict=True) if slopes)
         cause = f"`discretionary_policy` needs a steady state at the objective's target, and {names} misses it"

@@ -19,6 +19,7 @@ from modc.methods.stochastic.problem import Draws, StochasticProblem
 from modc.results import Display, Step, Table
 from modc.results.perturbation_solution import Solution
 from modc.runtime.perturbation.first_order import Verdict
+from modc.runtime.perturbation.resting import stochastic_steady_state
 from modc.runtime.threads import single_threaded
 
 
@@ -54,6 +55,8 @@ def perturbation_step(
             "shock_covariance": Table("shock", shocks, shocks, solved.covariance),
             "decision_rules": decision_rules(solved),
         }
+        if solved.order > 1 and (resting := stochastic_steady_state(solved.policy)) is not None:
+            tables["stochastic_steady_state"] = Table.of_values("variable", own, resting[: len(own)])
         if settings.simulation.periods:
             tables |= simulation_tables(problem, solved, settings, context, random, warnings)
         elif not settings.moments.nomoments:

@@ -82,7 +82,7 @@ def best_rule(
         warnings.append(
             Notice(
                 f"the best rule lies at the edge of determinacy: a small change of {listing(edge)} "
- "leaves the model without a unique solution"
+                "leaves the model without a unique solution"
             )
         )
     if far := [name for name, note in notes.items() if "limit" in note]:

@@ -11,7 +11,7 @@ from modc.errors import Notice, SolveError, UnsupportedError
 from modc.methods.context import Context
 from modc.methods.point import Point
 from modc.methods.scenarios.timeline import Past, Timeline, build_timeline
-from modc.model.expansion import to_second_order
+from modc.model.expansion import has_slope, to_second_order
 from modc.model.functions import evaluate
 from modc.model.model import Planner, Regime
 from modc.results import Step, Table
@@ -58,6 +58,16 @@ def derivatives_at_rest(step: Step, utility: Expr, known: Mapping[str, float]) -
     if not all(np.isfinite(part).all() for part in found):
         raise SolveError("this objective or a derivative of it is not finite at the steady state", utility.place)
     return found
+
+
+def needs_second_order(step: Step, utility: Expr) -> bool:
+    """A solution of first order gives welfare to second order only if the utility has no slope at rest."""
+    solution, known = step.solution, constants_of(step)
+    assert isinstance(solution, Solution)
+    if solution.order > 1 or step.in_logs or any(n.shift or n.name not in known for n in names_in(utility)):
+        return solution.order == 1
+    _, gradient, hessian = to_second_order(utility, solution.variables, known)
+    return any(has_slope(gradient, hessian, solution.policy.steady))
 
 
 def planner_value(
