@@ -17,6 +17,7 @@ from modc.methods.point import Point
 from modc.methods.policy.settings import RuleSettings
 from modc.methods.steady.balance import balance
 from modc.methods.steady.settings import SteadySettings
+from modc.methods.stochastic.problem import of_stochastic
 from modc.model.model import Kind
 from modc.model.planner import PLANNER_OPTIONS
 from modc.results import Step
@@ -60,6 +61,15 @@ def evaluate_planner_objective(call: Call) -> Call:
         isinstance(solved.stored_solution, Solution) or (solved.is_experiment and "moments" not in solved.tables)
     ):
         raise ModelFileError("`evaluate_planner_objective` needs `stoch_simul` or a perfect-foresight path before it")
+    used, covariance = solved.table("parameters").by_row(), solved.tables.get("shock_covariance")
+    changed = [
+        f"`{name}`" for name, value in call.point.parameters.items() if abs(value - used[name]) > 1e-9 * abs(value)
+    ]
+    if covariance and (covariance.values != of_stochastic(call.point.model, call.inputs.covariance)).any():
+        changed.append("the shocks' covariance")
+    if changed:
+        cause = f"the solution of line {solved.line} is out of date: {changed[0]} has changed since"
+        raise UnsupportedError(cause, hint="Solve the model again before `evaluate_planner_objective`.")
     return call.report(_with_welfare(call, solved, call.point.step(call.command.keyword, {}, "")))
 
 

@@ -110,7 +110,8 @@ def histval(session: Session, command: Command, options: Options) -> None:
         session.note(PastValue(name, period), line.value)
     session.past = session.past._replace(history=history)
     if options.get("all_values_required"):
-        _require_all(command, session.past.missing(session.model))
+        added = set(session.model.endogenous) - set(session.model.written)
+        _require_all(command, (n for n in session.past.missing(session.model) if n.partition("(")[0] not in added))
 
 
 def homotopy_setup(session: Session, command: Command, options: Options) -> None:

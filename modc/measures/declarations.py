@@ -31,6 +31,7 @@ FUNCTIONS = {
     **dict.fromkeys(("cov", "corr", "slope", "intercept", "r_squared"), Signature(2, ON_SAMPLES)),
     **dict.fromkeys(("binding_periods", "binding_share"), Signature(0, ("constraint", "experiment"))),
     "cell": Signature(0, ("table", "row", "column", "experiment")),
+    "determinacy": Signature(0, ("experiment",)),
     "under": Signature(1, ("variant",)),
     **dict.fromkeys(("welfare", "unconditional_welfare"), Signature(1, ("discount", "experiment"))),
     "consumption_equivalent": Signature(2, ("discount", "variant", "experiment")),

@@ -67,6 +67,9 @@ class Evaluator:
             return self.under(texts["variant"], node.place).value(series[0])
         if node.function in WELFARE:
             return self._of_welfare(node, series, texts, numbers["discount"])
+        if node.function == "determinacy":
+            checked = self._step(lambda s: "determinacy" in s.tables, texts.get("experiment"), "`check`", node.place)
+            return checked.table("determinacy").by_row()["determinacy"]
         if node.function == "cell":
             return self._of_table(node, texts | {name: f"{value:g}" for name, value in numbers.items()})
         if node.function in REDUCTIONS:

@@ -9,6 +9,7 @@ from modc.errors import ModelFileError, Notice, UnsupportedError, counted
 from modc.model.build import Functions, build_model
 from modc.model.model import Equation, Kind, Model, Symbol
 from modc.syntax.expression import Call, Expr, Name, names_in, nodes, rewrite, show
+from modc.syntax.keywords import PLANNERS
 from modc.syntax.tree import Assignment, Command, Declaration, DeclaredName, Entry, EquationLine, Statement
 
 # What households must know of the aggregate model's names.
@@ -57,6 +58,8 @@ def build_with_households(
     individual = [_plain(s, dimensions[0].name if dimensions else None) for s in statements if _is_individual(s)]
     if not individual:
         return build_model([s for s in statements if s not in declared], warnings, strict, functions=functions), None
+    for planner in (s for s in statements if isinstance(s, Command) and s.keyword in PLANNERS):
+        raise UnsupportedError(f"`{planner.keyword}` does not take a model with households", planner.place)
     terms: dict[str, Expr] = {}
 
     def summed(node: Expr) -> Expr:

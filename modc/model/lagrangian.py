@@ -167,7 +167,10 @@ def _refuse_states(
     held, matter = _variables_by_row(model), {name.name for name in names_in(planner.objective)} | set(bounds)
     left = set(rows)
     while spare := {
-        found[0] for name in set(chosen) - matter if len(found := [row for row in left if name in held[row]]) == 1 and _only_records(model.equations[found[0]], name)
+        found[0]
+        for name in set(chosen) - matter
+        if len(found := [row for row in left if name in held[row]]) == 1
+        and _only_records(model.equations[found[0]], name)
     }:
         left -= spare
     lagged = [n for row in sorted(left) for n in names_in(model.equations[row].residual) if n.shift < 0]

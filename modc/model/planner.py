@@ -46,6 +46,14 @@ def with_planner(model: Model, commands: Sequence[Command], resolve: Resolver, w
             raise UnsupportedError(f"`{first.keyword}` does not take a model with {what}", first.place, hint)
     instruments, sense = _options(chosen, model)
     planner = Planner(regime, _objective(objectives[-1], resolve), instruments, len(model.equations), first.place)
+    model = replace(
+        model,
+        externals={
+            name: resolve.external_functions[name]
+            for name in sorted(resolve.externals_used)
+            if name in resolve.external_functions
+        },
+    )
     _count_equations(model, planner, first.keyword, warnings)
     bounds = _bounds(blocks, resolve)
     if regime is Regime.LINEAR_QUADRATIC:

@@ -33,6 +33,8 @@ def generated_function(program: Program, name: str, kind: str, outputs: list[str
 
 @lru_cache(maxsize=8)
 def _system(layout: Layout, is_static: bool) -> System:
+    if layout.form.planner:
+        raise Unevaluable("modc has no such function for a model with a planner, whose equations it orders differently")
     model = static_model(layout.form) if is_static else one_period_model(layout.form)
     if model.alternatives or model.endogenous != layout.names:
         raise Unevaluable("modc has no such function for a model with OccBin's tags or a dated `varexo_det`")

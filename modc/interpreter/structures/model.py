@@ -24,8 +24,10 @@ from modc.syntax.expression import Name, show
 VERSION = "5.3"
 # Dynare's solvers read these, so a change to one is a change of the model.
 STRUCTURAL = """endo_nbr exo_nbr exo_det_nbr param_nbr orig_endo_nbr lead_lag_incidence maximum_lag maximum_lead
-    maximum_endo_lag maximum_endo_lead nstatic npred nboth nfwrd nspred nsfwrd""".split()
-LACKING = absent("M_", "NNZDerivatives mapping endo_trends nonzero_hessian_eqs histval_dseries occbin block_structure")
+    maximum_endo_lag maximum_endo_lead nstatic npred nboth nfwrd nspred nsfwrd osr""".split()
+LACKING = absent(
+    "M_", "NNZDerivatives mapping endo_trends nonzero_hessian_eqs histval_dseries occbin block_structure osr"
+)
 
 
 def _names(model: Model, kind: str, names: Sequence[str]) -> Struct:

@@ -66,7 +66,7 @@ def stochastic_step(solver: Solver, settings: PerturbationSettings, draws: Float
     """Responses to one standard deviation, and a simulation along `draws`; and the solver's `restart`."""
     problem, steady, context, model = solver.problem, solver.problem.steady, solver.context, solver.problem.steady.model
     _refuse_what_needs_perturbation(settings)
-    names = tuple(name for name in problem.variables if name in model.endogenous) or model.endogenous
+    names = tuple(name for name in problem.variables if name in model.endogenous) or model.written
     rows, factor, responses = [model.endogenous.index(name) for name in names], problem.factor(), settings.responses
     tables, last = {"steady_state": steady.steady_state_table()}, Solved(np.empty(0), solver.name)
     with Warnings() as warnings:

@@ -22,6 +22,8 @@ from modc.runtime.perturbation.first_order import Verdict
 from modc.runtime.perturbation.resting import stochastic_steady_state
 from modc.runtime.threads import single_threaded
 
+DETERMINACY = {Verdict.UNIQUE: 0.0, Verdict.INDETERMINATE: 1.0, Verdict.UNSTABLE: -1.0, Verdict.RANK: -1.0}
+
 
 def eigenvalues_step(steady: Point, settings: RootSettings, context: Context) -> Step:
     """A model that fails Blanchard and Kahn's conditions gets only a warning: a path may exist all the same."""
@@ -32,6 +34,7 @@ def eigenvalues_step(steady: Point, settings: RootSettings, context: Context) ->
     roots = np.column_stack([np.abs(result.roots), result.roots.real, result.roots.imag])
     table = Table("root", tuple(range(1, len(roots) + 1)), ("modulus", "real", "imaginary"), roots)
     tables = {"steady_state": steady.steady_state_table(), "eigenvalues": table}
+    tables["determinacy"] = Table.of_values("test", ["determinacy"], [DETERMINACY.get(result.verdict, np.nan)])
     if result.verdict is not Verdict.UNIQUE:
         failure = no_unique_solution(system.model, linear, result, expander)
         return steady.step("check", tables, failure.cause, warnings=(Notice(f"{failure.cause}. {failure.hint}"),))

@@ -79,7 +79,7 @@ def test_the_planner_of_brock_and_mirman(run, write, steady):
     if steady == "file":
         write(
             "function [ys, p, check] = model_steadystate(ys, exo, M_, o)\n"
-"p = M_.params; check = 0;\nys = [ys(2)^p(1) - ys(2); ys(2); 0];",
+            "p = M_.params; check = 0;\nys = [ys(2)^p(1) - ys(2); ys(2); 0];",
             "model_steadystate.m",
         )
     solved, valued = run(
@@ -169,6 +169,7 @@ def test_dependent_equations_leave_multipliers_undetermined(run):
         (THREE_EQUATIONS + f"ramsey_model; discretionary_policy{PLANNER};", "each changes the model", 2),
         (THREE_EQUATIONS + "ramsey_model; evaluate_planner_objective;", "needs `stoch_simul`", 2),
         (THREE_EQUATIONS + "planner_objective pi; ramsey_constraints; i > 0; end; ramsey_model;", "`maximize`", 2),
+        (GROWTH + "stoch_simul; alpha = 0.4; evaluate_planner_objective;", "`alpha` has changed", 2),
         (GROWTH.replace("ramsey", "discretionary"), "`k` is one", 2),
         (GROWTH + "steady_state_model; a = 0; k = 0.1; c = k^alpha - k; end; steady;", "no multipliers satisfy", 1),
     ],

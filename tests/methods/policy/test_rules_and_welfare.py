@@ -1,5 +1,7 @@
 """The best simple rule, welfare as a statistic, and the stochastic steady state, against closed forms."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -65,6 +67,16 @@ def test_the_python_call(write):
     assert model.optimal_rule({"phi": (1, 9)}, {"pi": 1, "x": 0.25}).rule["value"]["phi"] == pytest.approx(2, 1e-5)
     with pytest.raises(modc.UsageError, match="a lower and an upper bound"):
         model.optimal_rule({"phi": 1})
+
+
+def test_a_sweep_draws_the_taylor_principle(write, cli):
+    text = RULE.replace("phi*pi", "phi*pi + gap*x").replace("parameters phi;", "parameters phi gap; gap = 0;")
+    write(text + "check; stoch_simul; statistics; region = determinacy(); spread = std(pi); end;")
+    over = ("--over", "phi=0.5,0.99,1.1", "--over", "gap=0,1")
+    assert cli("sweep", "model.mod", *over, "--until", "check", "--jobs", 1, "--out", "out")[0] == 0
+    table = pd.read_csv("out/sweep.csv")
+    assert list(table["region"]) == list(0.5 * (table["phi"] - 1) + 0.01 * table["gap"] < 0)
+    assert "Heat maps" in Path("out/report.html").read_text(encoding="utf-8")
 
 
 def test_welfare_at_second_order(run):
