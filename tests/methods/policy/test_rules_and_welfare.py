@@ -62,6 +62,17 @@ def test_a_statistic_as_the_objective(run):
     assert result.statistics["value"] == pytest.approx(-99 / 3)
 
 
+def test_many_parameters(run):
+    """Each y = (1 - a) u + a v has its least variance at a = var u/(var u + var v)."""
+    each = "var y#; varexo v#; parameters a#; a# = 0.9; model; y# = (1 - a#)*u + a#*v#; end; shocks; var v# = #; end;"
+    text = "varexo u;" + "".join(each.replace("#", k) for k in "12345")
+    lines = """shocks; var u = 1; end; osr_params a1 a2 a3 a4 a5; osr_params_bounds; a5, 0.3, 1; end;
+    optim_weights; y1 1; y2 10; y3 1; y4 0.1; y5 1; end; osr(irf=0);"""
+    found = run(text + lines).steps[0]
+    assert_allclose(found.rule["value"], [1 / 2, 1 / 3, 1 / 4, 1 / 5, 0.3], 1e-4)
+    assert found.notes == {"a5": "on its lower bound"}
+
+
 def test_the_python_call(write):
     model = modc.compile(write(RULE + "steady;"))
     assert model.optimal_rule({"phi": (1, 9)}, {"pi": 1, "x": 0.25}).rule["value"]["phi"] == pytest.approx(2, 1e-5)
