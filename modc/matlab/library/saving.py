@@ -5,17 +5,17 @@ from __future__ import annotations
 import posixpath
 import re
 from collections.abc import Callable
+from pathlib import Path
 
 import numpy as np
 
+from modc.errors import ModcError
 from modc.matlab.library.formatting import as_written, formatted
 from modc.matlab.library.language import matching
 from modc.matlab.library.registry import Call, Effect, builtin
-from modc.matlab.library.scanning import NUMBER, number_in
 from modc.matlab.matfile import is_mat, variables_in
 from modc.matlab.problems import MatlabError, NeedsUnknown, Unevaluable
-from modc.matlab.values import EMPTY, Array, Struct, Value, known, reals, simple, texts
-from modc.syntax.source import decode
+from modc.matlab.values import Array, Struct, Value, known, reals, simple, texts
 
 FORMATS = {
     "-mat",
@@ -49,20 +49,13 @@ def target_file(call: Call, name: Value, suffix: str = "") -> str:
     return path
 
 
-def _numbers_in(source: str, path: str) -> Array:
-    rows: list[list[float]] = []
-    for number, line in enumerate(source.splitlines(), 1):
-        line = re.split("[%#]", line)[0].strip().rstrip(",;")
-        if re.search(r"\d,\d", line) and re.search(r";|[^,\s]\s+[^,\s]", line):
-            raise Unevaluable(f"line {number} of {path} seems to have decimal commas; read it with `readmatrix`")
-        if not (words := re.split(r"\s*[,;]\s*|\s+", line) if line else []):
-            continue
-        if (odd := next((word for word in words if not NUMBER.fullmatch(word)), None)) is not None:
-            raise Unevaluable(f"line {number} of {path} has '{odd[:20]}' where a number belongs")
-        if rows and len(words) != len(rows[0]):
-            raise Unevaluable(f"line {number} of {path} has {len(words)} numbers, and those above {len(rows[0])}")
-        rows.append(list(map(number_in, words)))
-    return np.array(rows) if rows else EMPTY
+def _numbers_in(content: bytes, path: str) -> Array:
+    from modc.data.matrices import read_matrix
+
+    try:
+        return read_matrix(Path(path), content=content)
+    except ModcError as error:
+        raise Unevaluable(f"{error.place or path}: {error.cause}. {error.hint}".rstrip(". ")) from None
 
 
 def file_contents(call: Call, path: str) -> Struct | Array:
@@ -81,7 +74,7 @@ def file_contents(call: Call, path: str) -> Struct | Array:
         raise Unevaluable(f"{path}: {problem}") from None
     if path.lower().endswith(".mat") and b"\0" in content:
         raise Unevaluable(f"{path} is damaged, or not a MAT file of the versions 4 to 7")
-    return _numbers_in(decode(content), path)
+    return _numbers_in(content, path)
 
 
 def _words(given: tuple[Value, ...], options: set[str]) -> tuple[list[str], set[str]]:
