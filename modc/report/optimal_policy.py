@@ -2,10 +2,9 @@
 
 import math
 
-from modc.report.content import Grid, Section
+from modc.report.content import Grid, Section, number
 from modc.report.items import heading, table_grid
 from modc.results import Run, Step
-from modc.support.text import number
 
 
 def welfare_grid(step: Step) -> Grid:

@@ -13,7 +13,10 @@ from modc.commands.execution import RunOptions
 from modc.errors import UnsupportedError, printable
 from modc.interpreter.running import run_program
 from modc.interpreter.session import Session
-from modc.model.model import Equation, Kind, Model, Symbol
+from modc.methods.context import Context
+from modc.methods.steady.settings import SteadySettings
+from modc.methods.steady.solve import find_steady_state
+from modc.model.model import Equation, Kind, Model, Planner, Symbol
 from modc.program.reading import Program
 from modc.studies.export_commands import Recorder
 from modc.support.text import readable
@@ -79,6 +82,16 @@ def _equation(equation: Equation, bounds: tuple[float, float] | None) -> str:
     return (f"  [{head}]\n" if head else "") + f"  {_text(left)} = {_text(right)};"
 
 
+def _for_planner(formulas: list[str], planner: Planner, session: Session) -> list[str]:
+    """In an ordinary model the block must also set the instruments and the multipliers."""
+    values = find_steady_state(session.point, SteadySettings(), Context("export")).point.values
+    first, last = (
+        [f"  {name} = {show_number(values[name])};  // as modc found it" for name in names]
+        for names in (planner.instruments, (*planner.expectations, *planner.multipliers))
+    )
+    return [*first, *formulas, *last]
+
+
 def _model_lines(model: Model, session: Session, fixed: set[str]) -> list[str]:
     def declaration(keyword: str, names: list[str]) -> list[str]:
         return [keyword, *(_declared(model.symbols[name]) for name in names), ";"] if names else []
@@ -112,6 +125,8 @@ def _model_lines(model: Model, session: Session, fixed: set[str]) -> list[str]:
             for line in model.steady_state_model
             if line.target.name not in fixed
         ]
+        if model.planner and model.planner.multipliers:
+            formulas = _for_planner(formulas, model.planner, session)
         lines += ["", "steady_state_model;", *formulas, "end;"]
     return lines
 
@@ -123,6 +138,8 @@ def dynare_file(program: Program, options: RunOptions) -> str:
         raise UnsupportedError("cannot export households to Dynare 5.3", program.households.equations[0].place)
     if calls := [model.steady_state_file, *(node.place for node in model.matlab_calls)][not model.steady_state_file :]:
         raise UnsupportedError("cannot export a model that calls MATLAB functions as one plain file", calls[0])
+    if model.planner and model.awaits_rule:
+        raise UnsupportedError("cannot export `discretionary_policy` as an ordinary model", model.planner.place)
     if model.in_logs:
         raise UnsupportedError("cannot export `var(log)` to Dynare 5.3", model.symbols[model.in_logs[0]].place)
 

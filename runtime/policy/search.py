@@ -86,7 +86,9 @@ def _quasi_newton(loss: Callable[[Floats], float], best: Minimum, lower: Floats,
             curvature = fresh
         elif step @ change > 0:
             pulled = curvature @ step
-            curvature = curvature + np.outer(change, change) / (step @ change) - np.outer(pulled, pulled) / (step @ pulled)
+            curvature = (
+                curvature + np.outer(change, change) / (step @ change) - np.outer(pulled, pulled) / (step @ pulled)
+            )
         best, slopes = moved, later
     return best
 

@@ -147,6 +147,12 @@ def test_the_python_call_follows_the_discount_factor(write):
         model.optimal_policy(planner_discount=0.5)
 
 
+def test_the_export_is_an_ordinary_model(write, cli):
+    write(GROWTH + "steady_state_model; a = 0; c = k^alpha - k; end; stoch_simul(order=1);")
+    assert cli("export", "model.mod", "--out", "plain.mod")[0] == 0
+    assert modc.run("plain.mod").steps[-1].steady_state["k"] == pytest.approx(CAPITAL)
+
+
 def test_dependent_equations_leave_multipliers_undetermined(run):
     result = run(
         "var x y z; model; x = y(-1); y = x(-1); end; planner_objective z^2 + (x - y)^2; ramsey_model; steady;"
