@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from modc.commands.empirics import Empirics
 from modc.errors import Place
+from modc.measures.declarations import Measures
 from modc.methods.grids.specification import Grids
 from modc.methods.point import Point
+from modc.methods.policy.settings import RuleFamily
 from modc.methods.scenarios.scenario import Scenario
 from modc.methods.scenarios.timeline import DatedShock, Past, Timeline
 from modc.methods.steady.search import Move
@@ -42,6 +44,8 @@ class Inputs(NamedTuple):
     file: Path
     matlab: Matlab | None  # what runs the model's MATLAB functions, if it has any
     given_path: Timeline | None  # from `initval_file`
+    rules: RuleFamily
+    measures: Measures
     empirics: Empirics = Empirics()
 
     @property

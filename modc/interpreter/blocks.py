@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 
 from modc.commands.blocks import LATEX
-from modc.interpreter import documents, observables, shocks, values
+from modc.interpreter import documents, observables, rule_family, shocks, values
 from modc.interpreter.session import Session
 from modc.methods.steady.settings import SteadySettings
 from modc.syntax.options import Options
@@ -48,6 +48,9 @@ BLOCKS: Mapping[str, Callable[[Session, Command, Options], None]] = {
     "conditional_forecast_paths": observables.conditional_forecast_paths,
     "smoother2histval": _smoother2histval,
     "periods": lambda *_: None,  # its option stays in force
+    "osr_params": rule_family.parameters,
+    "osr_params_bounds": rule_family.bounds,
+    "optim_weights": rule_family.weights,
     "unit_root_vars": _unit_root_vars,
     "save_params_and_steady_state": documents.save_values,
     "load_params_and_steady_state": documents.load_values,

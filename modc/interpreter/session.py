@@ -20,6 +20,7 @@ from modc.matlab.workspace import Workspace
 from modc.methods.filtering.observation import Observation
 from modc.methods.grids.specification import Grids
 from modc.methods.point import Origins, Point
+from modc.methods.policy.settings import RuleFamily
 from modc.methods.scenarios.timeline import DatedShock, Past, Timeline
 from modc.methods.steady.search import Move
 from modc.model.external import Matlab
@@ -57,6 +58,7 @@ class Session:
         self.surprises: list[DatedShock] = []
         self.revisions: list[DatedShock] = []
         self.homotopy: list[Move] = []
+        self.rules = RuleFamily()
         observed = [s.listed for s in program.statements if isinstance(s, Command) and s.keyword == "varobs"]
         self.empirics = Empirics(Observation(tuple(dict.fromkeys(sum(observed, ())))))
         self.options: Options = {}
@@ -103,6 +105,8 @@ class Session:
             program.path,
             matlab,
             self.given_path,
+            self.rules,
+            program.measures,
             self.empirics,
         )
 

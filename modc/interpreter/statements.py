@@ -31,7 +31,7 @@ from modc.syntax.tree import Assignment, Command, Foreign, Native
 
 Watch: TypeAlias = Callable[[Session, Command, bool], None]  # called before each command, and with True after it
 NEED_VARIANCES: tuple[str, ...] = ("stoch_simul", "extended_path", "global_solver", "sequence_space")
-NEED_VARIANCES += (*keywords.ON_DATA, *keywords.FORECASTS)
+NEED_VARIANCES += (*keywords.ON_DATA, *keywords.FORECASTS, *keywords.SOLVES_FOR_PLANNER, "osr")
 PATH_SOLVERS = ("simul", "perfect_foresight_solver")
 
 

@@ -11,12 +11,14 @@ from dataclasses import replace
 from functools import partial, reduce
 
 from modc.model.functions import evaluate
-from modc.model.model import Model, rewrite_equations
+from modc.model.model import Model, Regime, rewrite_equations
 from modc.model.timing import Helpers, in_logs
-from modc.syntax.expression import PRECEDENCE, Call, Expr, Name, Number, call, names_in, show, with_arguments
+from modc.syntax.expression import PRECEDENCE, Call, Expr, Name, Number, call, fold_all, names_in, show, with_arguments
 
 # By the start of a name, the `type` in `M_.aux_vars`.
 TYPES = {"AUX_ENDO_LEAD": 0, "AUX_ENDO_LAG": 1, "AUX_EXO_LEAD": 2, "AUX_EXO_LAG": 3, "AUX_EXPECT": 4, "LOG": 7}
+TYPES["MULT"] = 6
+Dated = set[tuple[str, int]]
 
 
 class _Auxiliaries(Helpers):
@@ -38,6 +40,30 @@ def dynare_form(model: Model, stochastic: bool) -> Model:
         for exogenous in (False, True):
             model = step(model, exogenous)
     return model
+
+
+def dated_in_conditions(model: Model) -> set[tuple[str, int]]:
+    """The dated variables that Dynare finds in a planner's conditions, since its derivatives cancel nothing."""
+
+    def read(node: Expr, parts: list[tuple[Dated, dict[int, Dated]]]) -> tuple[Dated, dict[int, Dated]]:
+        """The names in a node, and those in its derivatives by the variables of each date."""
+        if not isinstance(node, Call):
+            if isinstance(node, Name) and node.name in own and not node.steady:
+                return {(node.name, node.shift)}, {node.shift: set()}
+            return set(), {}
+        slopes: dict[int, Dated] = {}
+        for k, (_, inner) in enumerate(parts):
+            is_factor = node.function == "*" or (node.function, k) == ("/", 0)
+            outer = [names for j, (names, _) in enumerate(parts) if j != k or not is_factor]
+            for shift, names in inner.items():
+                slopes.setdefault(shift, set()).update(names, *(() if node.function in ("+", "-") else outer))
+        return set().union(*(names for names, _ in parts)), slopes
+
+    if not (model.planner and model.planner.regime is Regime.COMMITMENT):
+        return set()
+    own, constraints = set(model.endogenous), model.equations[: model.planner.constraints]
+    found = fold_all([equation.residual for equation in constraints], read)
+    return {(name, date - by) for _, slopes in found for by, names in slopes.items() for name, date in names}
 
 
 def _folded(node: Expr) -> Expr:

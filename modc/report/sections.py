@@ -9,6 +9,7 @@ from weakref import WeakKeyDictionary
 from modc.report import scripts
 from modc.report.content import Grid, Section, number
 from modc.report.items import heading, table_grid
+from modc.report.optimal_policy import rule_section, welfare_section
 from modc.report.perturbation import check_section, stoch_simul_section
 from modc.results import Run, Step, Variable
 from modc.results.gaps import by_experiment
@@ -155,6 +156,8 @@ SECTIONS: dict[str, Callable[[Run, Step], Section]] = {
     "resid": _residuals,
     "check": check_section,
     "stoch_simul": stoch_simul_section,
+    "evaluate_planner_objective": welfare_section,
+    "osr": rule_section,
     "model_info": _description,
     "model_diagnostics": _description,
 }

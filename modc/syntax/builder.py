@@ -164,6 +164,9 @@ class Builder(Transformer[Token, Any]):
     def group_entry(self, label: Token, *names: Name) -> Clause:
         return Clause(self.text(label) if label.type == "STRING" else str(label), names, (), _place(label))
 
+    def weight_entry(self, first: Name, second: Name | None, weight: Expr) -> Clause:
+        return Clause("", (first, second or first), (weight,), first.place)
+
     def binary(self, left: Expr, operator: Token, right: Expr) -> Call:
         return Call(str(operator), (left, right), left.place)
 

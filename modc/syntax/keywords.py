@@ -26,6 +26,9 @@ BLOCKS = {
     "calibration": "target_entry",
     "grids": "grid_entry",
     "matrices": "statistic_entry",
+    "ramsey_constraints": "model_entry",
+    "optim_weights": "weight_entry",
+    "osr_params_bounds": "homotopy_entry",
     "observation_trends": "trend_entry",
     "shock_groups": "group_entry",
     "conditional_forecast_paths": "shock_entry",
@@ -47,6 +50,12 @@ FORECASTS = _words("forecast conditional_forecast")
 COMMANDS |= ON_DATA | FORECASTS
 COMMANDS |= _words("varobs set_time smoother2histval plot_conditional_forecast plot_shock_decomposition")
 
+# These give the model a planner, wherever in the file they stand. The first two also solve it.
+SOLVES_FOR_PLANNER = _words("ramsey_policy discretionary_policy")
+PLANNERS = SOLVES_FOR_PLANNER | _words("ramsey_model discretionary_model")
+COMMANDS |= PLANNERS | _words("planner_objective evaluate_planner_objective osr osr_params")
+DISCOUNT = "optimal_policy_discount_factor"  # the parameter that `planner_discount` sets
+
 FILE_COMMANDS = _words("load_params_and_steady_state save_params_and_steady_state")
 
 # These only prepare commands that modc does not have, or write files, so a run goes past them.
@@ -54,10 +63,10 @@ INERT_BLOCKS = _words(
     """deterministic_trends epilogue estimated_params estimated_params_bounds
     estimated_params_init estimated_params_remove filter_initial_state generate_irfs heteroskedastic_shocks init2shocks
     irf_calibration matched_irfs matched_irfs_weights matched_moments moment_calibration
-    optim_weights osr_params_bounds ramsey_constraints svar_identification"""
+    svar_identification"""
 )
 INERT = INERT_BLOCKS | _words(
-    """compilation_setup data dsample dynasave dynatype osr_params planner_objective print_bytecode_dynamic_model
+    """compilation_setup data dsample dynasave dynatype print_bytecode_dynamic_model
     print_bytecode_static_model prior varexobs"""
 )
 
@@ -67,10 +76,10 @@ FOREIGN = (
     | FOREIGN_BLOCKS
     | _words(
         """bvar_density bvar_forecast bvar_irf database det_cond_forecast
-    discretionary_policy dynare_sensitivity estimation evaluate_planner_objective identification
+    dynare_sensitivity estimation identification
     initial_condition_decomposition markov_switching method_of_moments model_comparison ms_compute_mdd
-    ms_compute_probabilities ms_estimation ms_forecast ms_irf ms_simulation ms_variance_decomposition osr pac_model
-    posterior_function prior_function ramsey_model ramsey_policy
+    ms_compute_probabilities ms_estimation ms_forecast ms_irf ms_simulation ms_variance_decomposition pac_model
+    posterior_function prior_function
     realtime_shock_decomposition sbvar sensitivity squeeze_shock_decomposition
     svar svar_global_identification_check trend_component_model var_expectation_model var_model
     heterogeneity_load_steady_state"""
@@ -82,6 +91,7 @@ ADDITIONS = _words("variant statistics calibration comparison grids matrices")
 
 WHOLE_FILE = (
     _words("model model_replace model_remove model_options steady_state_model occbin_constraints external_function")
+    | _words("planner_objective ramsey_model discretionary_model ramsey_constraints")
     | ADDITIONS
 )
 EXPERIMENTS = ON_DATA | _words(
@@ -89,16 +99,17 @@ EXPERIMENTS = ON_DATA | _words(
     "sequence_space heterogeneity_simulate "
     "perfect_foresight_with_expectation_errors_setup"
 )
+EXPERIMENTS |= SOLVES_FOR_PLANNER | {"osr"}
 NEED_VALUES = EXPERIMENTS | _words(
     "steady check resid model_diagnostics perfect_foresight_with_expectation_errors_solver "
     "heterogeneity_compute_steady_state heterogeneity_solve"
 )
 NEED_VALUES |= ON_DATA | FORECASTS
 
-SAME_AS = {"simul": "perfect_foresight_solver"}
+SAME_AS = {"simul": "perfect_foresight_solver", **dict.fromkeys(SOLVES_FOR_PLANNER, "stoch_simul")}
 # Further commands that compute from the model as it stands, where others prepare it.
 FOREIGN_COMPUTING = _words(
-    """calib_smoother conditional_forecast dynare_sensitivity estimation forecast identification method_of_moments osr
+    """calib_smoother conditional_forecast dynare_sensitivity estimation forecast identification method_of_moments
     sensitivity shock_decomposition"""
 )
 

@@ -9,7 +9,7 @@ import numpy as np
 from modc.codegen.systems import System, Systems
 from modc.limits import deep_recursion
 from modc.methods.point import Point
-from modc.model.dynare_form import dynare_form
+from modc.model.dynare_form import dated_in_conditions, dynare_form
 from modc.model.model import Model
 from modc.model.timing import one_period_model
 from modc.program.reading import Program
@@ -19,6 +19,7 @@ from modc.syntax.expression import Name, names_in
 from modc.syntax.tree import Command, Foreign
 
 STOCHASTIC = (keywords.FOREIGN_COMPUTING - keywords.FORECASTS - {"shock_decomposition"}) | {"stoch_simul"}
+STOCHASTIC |= keywords.SOLVES_FOR_PLANNER | {"osr"}
 
 
 class _InDynareForm(Systems):
@@ -37,6 +38,7 @@ class Layout:
         self.deterministic = tuple(name for name in self.form.exogenous if name not in self.shocks)
         others = names_in(*(alternative.equation.residual for alternative in self.form.alternatives))
         dated = {(name.name, name.shift) for name in (*self.form.occurrences, *others) if not name.steady}
+        dated |= dated_in_conditions(program.model)
         self.appears: Bools = np.array([[(name, shift) in dated for name in self.names] for shift in (-1, 0, 1)], bool)
         lagged, _, led = self.appears
         self.lag, self.lead = int(lagged.any()), int(led.any())

@@ -19,7 +19,10 @@ from modc.methods.stochastic.problem import Draws, StochasticProblem
 from modc.results import Display, Step, Table
 from modc.results.perturbation_solution import Solution
 from modc.runtime.perturbation.first_order import Verdict
+from modc.runtime.perturbation.resting import stochastic_steady_state
 from modc.runtime.threads import single_threaded
+
+DETERMINACY = {Verdict.UNIQUE: 0.0, Verdict.INDETERMINATE: 1.0, Verdict.UNSTABLE: -1.0, Verdict.RANK: -1.0}
 
 
 def eigenvalues_step(steady: Point, settings: RootSettings, context: Context) -> Step:
@@ -31,6 +34,7 @@ def eigenvalues_step(steady: Point, settings: RootSettings, context: Context) ->
     roots = np.column_stack([np.abs(result.roots), result.roots.real, result.roots.imag])
     table = Table("root", tuple(range(1, len(roots) + 1)), ("modulus", "real", "imaginary"), roots)
     tables = {"steady_state": steady.steady_state_table(), "eigenvalues": table}
+    tables["determinacy"] = Table.of_values("test", ["determinacy"], [DETERMINACY.get(result.verdict, np.nan)])
     if result.verdict is not Verdict.UNIQUE:
         failure = no_unique_solution(system.model, linear, result, expander)
         return steady.step("check", tables, failure.cause, warnings=(Notice(f"{failure.cause}. {failure.hint}"),))
@@ -54,6 +58,8 @@ def perturbation_step(
             "shock_covariance": Table("shock", shocks, shocks, solved.covariance),
             "decision_rules": decision_rules(solved),
         }
+        if solved.order > 1 and (resting := stochastic_steady_state(solved.policy)) is not None:
+            tables["stochastic_steady_state"] = Table.of_values("variable", own, resting[: len(own)])
         if settings.simulation.periods:
             tables |= simulation_tables(problem, solved, settings, context, random, warnings)
         elif not settings.moments.nomoments:
