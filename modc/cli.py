@@ -80,7 +80,8 @@ def _say(text: str) -> None:
 
 def _tell(kind: str, text: str) -> None:
     lines = "\n".join(map(printable, readable(text).split("\n")))
-    print(wrapped(f"{kind}: {lines}", _stream(sys.stderr).width), file=sys.stderr, flush=True)
+    message = f"{kind}: {lines}"  # whole in a log, where people search for it
+    print(wrapped(message, _stream(sys.stderr).width) if sys.stderr.isatty() else message, file=sys.stderr, flush=True)
 
 
 def _check_cache() -> None:

@@ -8,6 +8,7 @@ from modc.cli import main
 def private_cache(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("MODC_CACHE_DIR", str(tmp_path_factory.mktemp("cache")))
+        patch.delenv("COLUMNS", raising=False)  # readline sets it for pytest's workers
         yield
 
 

@@ -33,7 +33,7 @@ def test_output_stands_between_the_steps(drive, cli, write):
     status, output, _ = cli("run", "main.m")
     page = Path("main_results/report.html").read_text()
     assert (status, "<b>1</b>" in output) == (0, True)
-    assert page.index("1. ar -Dsize=1") < page.index("&lt;b&gt;0.5") < page.index("2. ar -Dsize=2")
+    assert page.index("&lt;b&gt;0.5") < page.rindex("2. ar -Dsize=2") < page.index("&lt;b&gt;1")
     assert modc.load("main_results").output == run.output
 
 

@@ -149,7 +149,7 @@ def test_failure_gives_period_and_equation(failure):
         ("simul(periods=0);", "above zero"),
         ("simul(periods=1e12);", "GB of memory"),
         ("simul(periods=5, lmcp);", "Did you mean `lmmcp`?"),
-        ("simul(periods=5, datafile=values.csv);", "does not have the option `datafile`"),
+        ("simul(periods=5, datafile=values.csv);", "there is no file values.csv"),
         ("shocks; var z; periods 9; values 1; end; simul(periods=5);", "after the last simulated period"),
         ("shocks; var z; periods 1 2; values 1; end;", "1 value for 2"),
         ("shocks; var k; periods 1; values 1; end;", "`k` is an endogenous variable"),

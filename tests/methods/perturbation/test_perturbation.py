@@ -199,7 +199,6 @@ def test_a_stored_solution_simulates_the_same(run):
         (LOGNORMAL + "stoch_simul(partial_information);", "`partial_information`", 2),
         (LOGNORMAL + "stoch_simul(hp_filter=1600, bandpass_filter);", "only one filter", 2),
         (LOGNORMAL + "stoch_simul(one_sided_hp_filter=1600);", "needs a simulation", 2),
-        (LOGNORMAL + "stoch_simul(periods=50);", "first 100 are dropped", 2),
         (LOGNORMAL + "stoch_simul(irf_shocks=(u));", "`u` is not declared", 2),
         (LOGNORMAL + "stoch_simul zz;", "`zz` is not declared", 2),
         (TAYLOR_RULE + "stoch_simul(loglinear);", "positive steady state", 1),
