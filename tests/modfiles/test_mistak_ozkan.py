@@ -73,8 +73,8 @@ def test_what_the_user_sees(cli):
     assert re.search(r"US leverage limit \(27\) +lam_us > 0 +hike +periods 1-34", out)
     page = Path("mistak_ozkan_results/report.html").read_text()
     assert "cut, mirrored" in page
-    assert 'class="spell"' in page
-    assert not re.search("https?:|src=|href=", page)
+    assert 'class="strip"' in page
+    assert not re.search('https?:|src=|href="[^#]', page)
 
 
 def test_occbin_misses_by_the_square_of_the_shock_and_the_linear_solution_is_symmetric():
