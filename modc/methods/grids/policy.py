@@ -11,7 +11,8 @@ from modc.errors import ModelFileError, Notice, SolveError, counted
 from modc.limits import require_memory
 from modc.methods.context import Context, Warnings
 from modc.methods.grids.diagnosis import no_policy
-from modc.methods.grids.guesses import first_policies, linear_rule, standing_still
+from modc.methods.grids.guesses import first_policies, standing_still
+from modc.methods.grids.linear_rule import linear_rule
 from modc.methods.grids.problem import GlobalModel, Setup, build, require_solvable
 from modc.methods.grids.settings import GlobalSettings
 from modc.methods.grids.shocks import shocks_of

@@ -15,7 +15,7 @@ from modc.errors import ModelFileError, UnsupportedError
 from modc.limits import require_memory
 from modc.methods.context import Context
 from modc.methods.grids.chains import Process
-from modc.methods.grids.guesses import LinearRule
+from modc.methods.grids.linear_rule import LinearRule
 from modc.methods.grids.shocks import Shocks
 from modc.methods.grids.specification import Grids
 from modc.methods.grids.states import Range, copied, implicit_states, ranges_of, tagged_states, with_implicit

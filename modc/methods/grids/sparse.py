@@ -12,8 +12,8 @@ from modc.errors import ModelFileError, SolveError, UnsupportedError
 from modc.limits import require_memory
 from modc.methods.context import Context, Warnings
 from modc.methods.grids.euler_errors import errors_at
-from modc.methods.grids.guesses import linear_rule
 from modc.methods.grids.laws import laws_of
+from modc.methods.grids.linear_rule import linear_rule
 from modc.methods.grids.policy import failure_of, fixed_point, summary_of
 from modc.methods.grids.problem import GlobalModel, Setup, assembled, require_solvable
 from modc.methods.grids.settings import GlobalSettings
