@@ -49,7 +49,20 @@ def parse_expression(text: str, place: Place) -> Expr:
 
 def parse(source: Source, is_script: Callable[[str], bool] = lambda _: False) -> tuple[Statement, ...]:
     reader = _Reader(source, is_script)
-    return reader.read_all(lambda: reader.verbatim() or reader.with_discount(reader.statement(), True))
+    return _discount_in_time(
+        reader.read_all(lambda: reader.verbatim() or reader.with_discount(reader.statement(), True))
+    )
+
+
+def _discount_in_time(statements: tuple[Statement, ...]) -> tuple[Statement, ...]:
+    """A `steady` that stands before the planner's command solves the planner's model too, and needs the discount."""
+    first = None
+    for position, statement in enumerate(statements):
+        if isinstance(statement, Command) and statement.keyword in ("steady", "check", "resid", "model_diagnostics"):
+            first = position if first is None else first
+        elif isinstance(statement, Assignment) and statement.target.name == keywords.DISCOUNT:
+            return statements if first is None else (*statements[:first], statement, *statements[first:])
+    return statements
 
 
 def base_of(text: str, file: str) -> tuple[str, list[str], Place] | None:

@@ -182,3 +182,11 @@ def test_dependent_equations_leave_multipliers_undetermined(run):
 )
 def test_faults(failure, text, message, status):
     assert message in failure(text, status=status)
+
+
+def test_steady_may_stand_before_the_planners_command(last):
+    model = """var p x; varexo u; parameters b; b = 0.99; model; p = b*p(+1) + 0.1*x + u; end;
+    shocks; var u = 1; end; planner_objective p^2 + 0.1*x^2;"""
+    plain, early = (last(model + before + "ramsey_policy(planner_discount=b, order=1);") for before in ("", "steady;"))
+    assert early.irfs["u"]["x"].tolist() == pytest.approx(plain.irfs["u"]["x"].tolist())
+    assert early.irfs["u"]["x"].iloc[0] == pytest.approx(-early.irfs["u"]["p"].iloc[0])
